@@ -1,0 +1,52 @@
+import js from '@eslint/js';
+import globals from 'globals';
+import ts from 'typescript-eslint';
+
+/** The folders of src/ that each folder may import. Every edge points toward core/, so there are no cycles. */
+const layers = {
+  core: [],
+  graphql: ['core'],
+  regex: ['core'],
+  tensor: ['core'],
+  labeled: ['core', 'tensor'],
+  compare: ['core', 'tensor'],
+  backend: ['core', 'tensor'],
+  report: ['core', 'tensor', 'compare', 'backend'],
+  check: ['core', 'tensor', 'compare', 'backend', 'report'],
+  stencil: ['core', 'tensor', 'compare', 'backend', 'report', 'check'],
+  models: ['core', 'tensor', 'compare', 'backend', 'report', 'check'],
+  audit: ['core', 'tensor', 'compare', 'backend', 'report', 'check'],
+  cli: ['core', 'tensor', 'backend', 'report', 'audit'],
+};
+
+const restrict = (files, regex, message) => ({
+  files,
+  rules: { 'no-restricted-imports': ['error', { patterns: [{ regex, message }] }] },
+});
+
+export default ts.config(
+  { ignores: ['dist/', '.tensorcheck/'] },
+  js.configs.recommended,
+  ts.configs.recommended,
+  { languageOptions: { globals: { ...globals.node, ...globals.mocha } } },
+  {
+    files: ['{src,kernels,suites,bench}/**/*.ts'],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/no-floating-promises': 'error',
+      '@typescript-eslint/await-thenable': 'error',
+      '@typescript-eslint/no-unsafe-assignment': 'error',
+      '@typescript-eslint/no-unsafe-member-access': 'error',
+      '@typescript-eslint/no-unsafe-return': 'error',
+    },
+  },
+  Object.entries(layers).map(([folder, allowed]) => {
+    const others = Object.keys(layers).filter((other) => other !== folder && !allowed.includes(other));
+    return restrict(
+      [`src/${folder}/**`],
+      `^(\\.\\./)+(${others.join('|')})/|^tensorcheck`,
+      `${folder}/ may import only: ${allowed.join(', ') || 'itself'}.`,
+    );
+  }),
+  restrict(['{kernels,suites}/**'], '/src/', "Suites and kernels use the package's public names, as a user would."),
+);

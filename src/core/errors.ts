@@ -1,0 +1,52 @@
+/** A check that could not be made. It ends the run at once, and is never shrunk or blamed on an input. */
+export class CheckError extends Error {
+  override name = 'CheckError';
+
+  /** True if nothing more can run after it, as when the device is gone. Shrinking then stops where it is. */
+  readonly fatal: boolean;
+
+  constructor(message: string, options?: ErrorOptions & { fatal?: boolean }) {
+    super(message, options);
+    this.fatal = options?.fatal ?? false;
+  }
+}
+
+/** A wrong result that the harness itself saw. Shrinking keeps to faults of the same `kind`. */
+export class Fault extends Error {
+  override name = 'Fault';
+
+  constructor(
+    readonly kind: string,
+    message: string,
+    options?: ErrorOptions,
+  ) {
+    super(message, options);
+  }
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+const CORE = new URL('.', import.meta.url).pathname;
+
+/** Where an error was thrown and who called that code, so that two uses of one assertion helper differ. */
+export function placeOf(error: Error): string {
+  const frames: { name?: string; place: string }[] = [];
+  for (const line of (error.stack ?? '').split('\n')) {
+    const [, name, place] = /^\s+at (?:async )?(?:(.+?) \()?(.+:\d+:\d+)\)?$/.exec(line) ?? [];
+    // Below this lies the runner, which calls the test from several places.
+    if (place?.includes(CORE) || place?.includes(decodeURI(CORE))) break;
+    if (place && !place.startsWith('node:')) frames.push({ name, place });
+  }
+  const [top, ...rest] = frames;
+  // A recursive function throws from one place at any depth.
+  const caller = rest.find(({ name }) => name === undefined || name !== top?.name);
+  return `${top?.place} ${caller?.place}`;
+}
+
+/** Two errors with the same key count as the same failure. Messages are left out, because they quote the input. */
+export function failureKey(error: unknown): string {
+  if (error instanceof Fault) return `fault ${error.kind}`;
+  return error instanceof Error ? `${error.name} ${placeOf(error)}` : typeof error;
+}

@@ -1,0 +1,3 @@
+export { assume } from './assume.js';
+export { composite, type Draw } from './composite.js';
+export { sample, type SampleOptions } from './sample.js';

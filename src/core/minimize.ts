@@ -1,0 +1,106 @@
+import { isDiscard } from './assume.js';
+import { type Span, store, type Stored } from './choice.js';
+import { CheckError, failureKey, Fault } from './errors.js';
+import { Shrinker } from './shrinker.js';
+import { type Buildable, Source } from './source.js';
+
+export interface Property<T> {
+  readonly generator: Buildable<T>;
+  /** Fails by throwing, rejecting or giving false. A `CheckError` ends the run instead. */
+  test(value: T): unknown;
+  /** How many generated cases may be under way at once, so that a device can batch them. Default 1. */
+  readonly concurrency?: number;
+}
+
+export interface Failure<T> {
+  readonly value: T;
+  readonly error: unknown;
+  /** The choices that make `value`; absent if it is an explicit example. */
+  readonly stored?: readonly Stored[];
+  /** Which explicit example it is. */
+  readonly example?: number;
+  /** How many times shrinking ran the test. */
+  readonly calls: number;
+  /** Why shrinking stopped early, if it did. */
+  readonly unfinished?: string;
+  /** Present if a failing case passed when it was run again. */
+  readonly unstable?: { readonly failed: number; readonly of: number };
+}
+
+export type Verdict = { status: 'passed' | 'discarded' } | { status: 'failed'; error: unknown };
+
+interface Limits {
+  readonly shrinkTimeMs: number;
+  readonly timeoutMs?: number;
+}
+
+export async function tryCase<T>(property: Property<T>, value: T): Promise<Verdict> {
+  try {
+    if ((await property.test(value)) === false) throw new Fault('false', 'The test returned false.');
+    return { status: 'passed' };
+  } catch (error) {
+    if (error instanceof CheckError) throw error;
+    return isDiscard(error) ? { status: 'discarded' } : { status: 'failed', error };
+  }
+}
+
+/** The framework's own timeout is off during a check, so without this a promise that never settles would go unseen. */
+export function watched<T>(work: Promise<T>, { timeoutMs = 60_000 }: Pick<Limits, 'timeoutMs'>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const message = `A case did not finish within ${timeoutMs} ms. If it is only slow, raise timeoutMs.`;
+    const timer = setTimeout(() => reject(new CheckError(message, { fatal: true })), timeoutMs);
+    void work.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
+}
+
+const REPEATS = { before: 2, after: 4, perUnstableCandidate: 3 };
+
+/** Shrinks a failing record, keeping to the failure that it began with, and finds out whether that is stable. */
+export async function minimize<T>(property: Property<T>, first: Span, error: unknown, limits: Limits) {
+  const key = failureKey(error);
+  const deadline = performance.now() + limits.shrinkTimeMs;
+  let unfinished: string | undefined;
+  let calls = 0;
+  const repeats = { failed: 1, of: 1 };
+
+  const mustStop = () => {
+    if (performance.now() >= deadline) unfinished ??= `its ${limits.shrinkTimeMs} ms (shrinkTimeMs) ran out`;
+    return unfinished !== undefined;
+  };
+  const valueOf = (record: Span) => Source.replay(property.generator, store(record)).value;
+  const fails = async (value: T) => {
+    calls++;
+    try {
+      const verdict = await watched(tryCase(property, value), limits);
+      if (verdict.status !== 'failed' || failureKey(verdict.error) !== key) return false;
+      error = verdict.error;
+      return true;
+    } catch (other) {
+      if ((other as CheckError).fatal) unfinished = `a smaller case ended the run: ${(other as CheckError).message}`;
+      return false;
+    }
+  };
+  const repeat = async (record: Span, times: number) => {
+    for (let i = 0; i < times && !unfinished; i++) {
+      const failed = await fails(valueOf(record));
+      if (unfinished) return;
+      repeats.of++;
+      if (failed) repeats.failed++;
+      if (performance.now() >= deadline) return;
+    }
+  };
+
+  await repeat(first, REPEATS.before);
+  const tries = repeats.failed < repeats.of ? REPEATS.perUnstableCandidate : 1;
+  const shrinker = new Shrinker(property.generator, first, mustStop);
+  const candidates = shrinker.candidates();
+  for (let next = candidates.next(); !next.done;) {
+    let failed = await fails(next.value.value);
+    for (let i = 1; i < tries && !failed && !mustStop(); i++) failed = await fails(valueOf(next.value.record));
+    next = candidates.next(failed);
+  }
+  const { record } = shrinker;
+  await repeat(record, REPEATS.after);
+  const unstable = repeats.failed < repeats.of ? repeats : undefined;
+  return { value: valueOf(record), error, stored: store(record), calls, unfinished, unstable } satisfies Failure<T>;
+}

@@ -1,0 +1,10 @@
+// Suites import the package by its public names. Inside the repository those names mean src/, not a stale dist/.
+import { readFileSync } from 'node:fs';
+
+const root = new URL('../', import.meta.url);
+const { name, exports } = JSON.parse(readFileSync(new URL('package.json', root), 'utf8'));
+
+export function resolve(specifier, context, next) {
+  const built = specifier.split('/')[0] === name ? exports[`.${specifier.slice(name.length)}`] : undefined;
+  return next(built ? new URL(built.replace(/^\.\/dist\/(.*)\.js$/, 'src/$1.ts'), root).href : specifier, context);
+}
