@@ -1,0 +1,62 @@
+import type { Arbitrary } from 'fast-check';
+import type { Attempt, Steps } from '../../core/choice.js';
+import { CheckError } from '../../core/errors.js';
+import { type ForeignChoice, ForeignKind } from '../../core/foreign-choice.js';
+import { show } from '../../core/options.js';
+import { mix32, Random } from '../../core/random.js';
+import { type DType, type Scalar, toScalar } from '../dtype.js';
+import type { Cell, Distribution, Sampler, Space } from './space.js';
+
+/** Elements from the user's own arbitrary, which also shrinks them. They are made on the host and uploaded. */
+export class ArbitrarySpace implements Space {
+  readonly background: ForeignChoice;
+  readonly count = Infinity;
+  private readonly kind: ForeignKind<unknown>;
+
+  constructor(
+    private readonly where: string,
+    private readonly dtype: DType,
+    arbitrary: Arbitrary<unknown>,
+  ) {
+    this.kind = new ForeignKind(arbitrary);
+    this.background = this.kind.simplest();
+    // An arbitrary of the wrong sort shows at once, not in the middle of a run.
+    for (let seed = 0; seed < 16; seed++) this.valueOf({ seed, path: [] });
+  }
+
+  valueOf(cell: Cell): Scalar {
+    // Anything else is a `fill`, which need not be a value of the arbitrary.
+    const plain = typeof cell === 'string' && this.dtype.endsWith('int64') ? BigInt(cell) : Number(cell);
+    const value = typeof cell === 'object' ? this.kind.valueAt(cell) : plain;
+    const scalar = toScalar(this.dtype, value);
+    if (scalar !== undefined) return scalar;
+    throw new CheckError(
+      `${this.where}: elements gave ${show(value)}, which ${this.dtype} cannot hold. Narrow the arbitrary or use a wider dtype.`,
+    );
+  }
+
+  restore(stored: unknown): Cell | undefined {
+    return this.kind.restore(stored);
+  }
+
+  complexity(cell: Cell): number[] {
+    return typeof cell === 'object' ? this.kind.complexity(cell) : [];
+  }
+
+  *simplify(cell: Cell, attempt: Attempt<Cell>): Steps {
+    if (typeof cell === 'object') yield* this.kind.simplify(cell, attempt);
+  }
+
+  sampler(distribution: Distribution, seed: number, fill?: Cell): Sampler {
+    const cellAt = (key: number): Cell => {
+      if (fill !== undefined && new Random(key).chance(0.85)) return fill;
+      // Ties come from a pool of four seeds.
+      return { seed: (distribution === 'small' ? seed + (mix32(key) & 3) : mix32(key)) >>> 0, path: [] };
+    };
+    return { cellAt };
+  }
+
+  *plainValues(): Iterable<Scalar> {
+    yield this.valueOf(this.background);
+  }
+}
