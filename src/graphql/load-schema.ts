@@ -1,0 +1,103 @@
+import { buildASTSchema, buildClientSchema, GraphQLError, isSchema, Kind, parse, validateSchema } from 'graphql';
+import type { DocumentNode, GraphQLSchema, IntrospectionQuery } from 'graphql';
+// buildSchema runs the same checks, but keeps only their messages and loses their places.
+import { validateSDL } from 'graphql/validation/validate.js';
+import { messageOf } from '../core/errors.js';
+import { show } from '../core/options.js';
+
+/**
+ * A schema in any usual form: SDL (text, bytes or a parsed document), a `GraphQLSchema`, or an introspection result
+ * (an object or its JSON, with or without the `data` wrapper).
+ */
+export type SchemaInput =
+  string | Uint8Array | GraphQLSchema | DocumentNode | IntrospectionQuery | { readonly data?: unknown };
+
+const MAX_ERRORS_SHOWN = 5;
+
+function refuse(errors: readonly GraphQLError[], remedy = ''): void {
+  if (errors.length === 0) return;
+  // graphql's own rendering has the line, the column and an excerpt.
+  const shown = errors
+    .slice(0, MAX_ERRORS_SHOWN)
+    .map((error) => error.toString().replaceAll('GraphQL request:', 'schema:'));
+  if (errors.length > shown.length) shown.push(`There are ${errors.length - shown.length} more errors.`);
+  throw new Error(`the schema is not valid. ${[...shown, remedy].join('\n\n').trimEnd()}`, { cause: errors[0] });
+}
+
+/** A schema starts with an ASCII character, so a zero byte there means UTF-16 even with no byte-order mark. */
+function decode(bytes: Uint8Array): string {
+  const [first, second] = bytes;
+  const bigEndian = (first === 0xfe && second === 0xff) || first === 0;
+  const littleEndian = (first === 0xff && second === 0xfe) || second === 0;
+  // A legacy code page does no harm: only comments, descriptions and defaults can hold more than ASCII.
+  return new TextDecoder(bigEndian ? 'utf-16be' : littleEndian ? 'utf-16le' : 'utf-8').decode(bytes);
+}
+
+function fromDocument(document: DocumentNode): GraphQLSchema {
+  refuse(validateSDL(document));
+  return buildASTSchema(document, { assumeValidSDL: true });
+}
+
+function fromIntrospection(result: object): GraphQLSchema {
+  const { data, errors } = result as { data?: unknown; errors?: unknown };
+  const introspection = data ?? result;
+  if (typeof introspection === 'object' && '__schema' in introspection) {
+    return buildClientSchema(introspection as IntrospectionQuery);
+  }
+  if (errors) throw new Error(`the introspection result holds errors and no schema: ${show(errors)}.`);
+  throw notASchema(result);
+}
+
+function notASchema(input: unknown): Error {
+  const remedy = input instanceof Promise ? ' Await it first.' : '';
+  return new Error(`expected SDL, a GraphQLSchema or an introspection result, but got ${show(input)}.${remedy}`);
+}
+
+function fromText(raw: string): GraphQLSchema {
+  const text = raw.replace(/^\uFEFF/, '');
+  if (/^\s*\{\s*"/.test(text)) return fromIntrospection(JSON.parse(text) as object);
+  if (/^(https?:\/\/\S+|[^\n{}]+\.(graphqls?|gql|json))$/.test(text)) {
+    throw new Error(`${show(text)} is the name of a schema, not its text. Read it first, as with readFileSync(path).`);
+  }
+  if (text.slice(0, 8).includes('\0')) {
+    throw new Error('the text looks like UTF-16 that was read as UTF-8. Pass the Buffer itself, with no encoding.');
+  }
+  return fromDocument(parse(text));
+}
+
+/** A suite builds many generators from one text, and a large schema takes a good part of a second to build. */
+let latest: { readonly text: string; readonly schema: GraphQLSchema } | undefined;
+
+function build(input: unknown): GraphQLSchema {
+  if (input instanceof Uint8Array) return build(decode(input));
+  if (typeof input === 'string') {
+    if (latest?.text !== input) latest = { text: input, schema: fromText(input) };
+    return latest.schema;
+  }
+  if (isSchema(input)) return input;
+  if (typeof input !== 'object' || input === null) throw notASchema(input);
+  return 'kind' in input && input.kind === Kind.DOCUMENT
+    ? fromDocument(input as DocumentNode)
+    : fromIntrospection(input);
+}
+
+function buildValid(input: unknown): GraphQLSchema {
+  try {
+    const schema = build(input);
+    refuse(validateSchema(schema), 'To use it as it is, pass buildSchema(sdl, { assumeValid: true }).');
+    return schema;
+  } catch (error) {
+    if (error instanceof GraphQLError) refuse([error]);
+    throw error;
+  }
+}
+
+/** A valid schema, or an error that begins with `where`, the function that the user called. */
+export function loadSchema(where: string, input: SchemaInput): GraphQLSchema {
+  try {
+    return buildValid(input);
+  } catch (error) {
+    const prefix = error instanceof SyntaxError ? 'the introspection result is not JSON. ' : '';
+    throw new TypeError(`${where}: ${prefix}${messageOf(error)}`, { cause: (error as Error).cause ?? error });
+  }
+}
