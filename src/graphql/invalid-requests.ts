@@ -131,10 +131,11 @@ export function invalidRequests(schema: SchemaInput, options: InvalidRequestOpti
     });
     const { root, place, step } = targets[index]!;
     const request = drawRequest(source, plan, root, (top, drawers) => {
-      const { selections } = drawers;
+      const { selections, values } = drawers;
       const route = routeTo(plan.routes.from(root), place);
+      const args = source.span('route', () => route.map(({ field }) => (field ? values.entries(field) : [])));
       const wrong = source.span('violation', () =>
-        selections.along(route, top, (site) => [bad.draw(step, site, drawers)]),
+        selections.along(route, args, top, (site) => [bad.draw(step, site, drawers)]),
       );
       const valid = selections.list(top, 0);
       return source.boolean() ? [...valid, ...wrong] : [...wrong, ...valid];

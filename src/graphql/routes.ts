@@ -60,6 +60,8 @@ export class Routes {
   find(start: Place, wanted: Step): { route: Step[]; step: Step } | undefined {
     const local = localStep(start, wanted);
     if (local) return { route: [], step: local };
+    // A needless fragment at the end of a route could no longer be shrunk away.
+    if (!wanted.field && !wanted.narrows) return undefined;
     const arrivals = this.from(start);
     for (const place of arrivals.keys()) {
       if (place.steps.includes(wanted)) return { route: routeTo(arrivals, place), step: wanted };

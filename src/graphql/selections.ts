@@ -3,14 +3,14 @@ import type { DirectiveNode, FieldNode, FragmentDefinitionNode, FragmentSpreadNo
 import type { SelectionNode, SelectionSetNode } from 'graphql';
 import { discard } from '../core/assume.js';
 import type { Random } from '../core/random.js';
-import type { Source } from '../core/source.js';
+import { Source } from '../core/source.js';
 import type { FieldStep, FragmentStep, Place, Step } from './graph.js';
 import { freeName, type ResponseKeys, unreserved } from './names.js';
 import { nameNode } from './nodes.js';
 import type { Plan } from './plan.js';
 import { roomFor } from './routes.js';
 import type { Role } from './steering.js';
-import { argumentNodes, type Entry, type Values } from './values.js';
+import { argumentNodes, type Entry, Values } from './values.js';
 import { namedTypeNode } from './variables.js';
 
 /** One selection set of a request. */
@@ -95,12 +95,20 @@ export class Selections {
     const { route, step } = routes.find(place, graph.steps[id]!) ?? discard();
     if (route.filter(({ field }) => field).length + roomFor(step) > room) discard();
     taken.add(step);
-    return this.along(route, site, (end) => (step.field ? this.field(step, end) : [this.fragment(step, end)]));
+    // One empty span a step, whatever its arguments: the shorter of two routes must make the smaller record.
+    const args = this.source.span('route', () =>
+      route.map((via) => this.source.span('step', () => this.leastArguments(via))),
+    );
+    return this.along(route, args, site, (end) => (step.field ? this.field(step, end) : [this.fragment(step, end)]));
   }
 
-  /** Selects just the steps of a route, and what `fill` gives at its end. */
-  along(route: readonly Step[], start: Site, fill: Fill): SelectionNode[] {
-    const args = this.source.span('route', () => route.map(({ field }) => (field ? this.values.entries(field) : [])));
+  private leastArguments({ field }: Step): Entry[] {
+    const build = (blank: Source) => (field ? new Values(blank, this.plan).entries(field) : []);
+    return Source.replay({ label: 'arguments', build }, []).value;
+  }
+
+  /** Selects just the steps of a route, each with its `args`, and what `fill` gives at its end. */
+  along(route: readonly Step[], args: readonly Entry[][], start: Site, fill: Fill): SelectionNode[] {
     const from = (index: number, site: Site): SelectionNode[] => {
       const step = route[index];
       if (!step) return fill(site);

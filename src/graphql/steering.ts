@@ -4,7 +4,7 @@ import { cached, type Graph, isLeaf, type Place, simplestStep, type Step } from 
 import type { Arrival } from './routes.js';
 
 /**
- * What a selection is for. A `lead` heads for some field, each as likely as the next however deep it lies. A `side`
+ * What a selection is for. A `lead` heads for some field, a deep one as likely as a shallow one. A `side`
  * stands beside a lead. A `tail` closes a side off soon. A `last` has no room below it.
  */
 export type Role = 'lead' | 'side' | 'tail' | 'last';
@@ -19,6 +19,12 @@ interface Table {
   readonly simplest: Step;
   readonly weights: Partial<Record<Role, number[]>>;
 }
+
+/** The weight of what is drawn only where there is nothing else. */
+const LAST_RESORT = 1e-9;
+
+/** A field with arguments has more to go wrong, so it gets more turns. */
+const interest = (step: Step) => (!step.field || !step.owner ? 0 : step.field.args.length > 0 ? 2 : 1);
 
 const sum = (numbers: readonly number[]) => numbers.reduce((total, number) => total + number, 0);
 
@@ -71,7 +77,7 @@ export class Steering {
         isShortest(place, step) ? masses.get(step.target!)! / ways.get(step.target)! : 0,
       );
       this.beyond.set(place, beyond);
-      masses.set(place, sum(beyond) + place.steps.filter((step) => step.field && step.owner).length);
+      masses.set(place, sum(beyond) + sum(place.steps.map(interest)));
     }
     return masses;
   }
@@ -84,9 +90,8 @@ export class Steering {
     const { steps } = place;
     const restating = steps.filter((step) => !step.field && !step.narrows).length;
     const own = (step: Step) => {
-      // Without `rich`, this is drawn only where there is nothing else.
-      if (step.field === TypeNameMetaFieldDef) return this.rich ? 0.3 + steps.length / 50 : 1e-9;
-      if (step.field) return isLeaf(step) || place.operation ? 1 : NESTING[role];
+      if (step.field === TypeNameMetaFieldDef) return this.rich ? 0.3 + steps.length / 50 : LAST_RESORT;
+      if (step.field) return place.operation ? 1 : interest(step) * (isLeaf(step) ? 1 : NESTING[role]);
       return step.narrows ? 1 : (0.1 + steps.length / 25) / restating;
     };
     const beyond = role === 'lead' ? this.beyond.get(place) : undefined;
@@ -105,7 +110,9 @@ export class Steering {
     const weighedAs = even ? 'side' : role;
     const weights = (this.table(place).weights[weighedAs] ??= this.weights(place, weighedAs));
     const step = place.steps[random.weighted(weights)]!;
-    return taken.has(step) ? place.steps[random.weighted(weights)]! : step;
+    if (!taken.has(step) || random.chance(0.1)) return step;
+    const others = weights.map((weight, i) => (taken.has(place.steps[i]!) ? 0 : weight));
+    return sum(others) > LAST_RESORT ? place.steps[random.weighted(others)]! : step;
   }
 
   /** How many selections a fresh set has. */

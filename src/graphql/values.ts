@@ -84,7 +84,6 @@ export class Values {
     const entry = (slot: Slot): Entry => [slot.name, this.value(positionOf(owner, slot), context)];
     return source.span('entries', () => {
       const entries = required.filter((slot) => slot !== except).map(entry);
-      if (optional.length === 0) return entries;
       const free = optional.filter((slot) => slot !== except);
       const most = Math.min(free.length, context.depth < 2 ? 4 : context.depth < 4 ? 2 : 1);
       const count = (random: Random) => {
@@ -93,7 +92,7 @@ export class Values {
         return random.chance(0.03) ? Math.min(free.length, MANY_VALUES) : random.integer(0, most);
       };
       const sample = (random: Random) => optional.indexOf(random.pick(free));
-      source.repeat('optional', { count }, () => {
+      source.repeat('optional', { max: free.length, count }, () => {
         const at = free.indexOf(optional[source.integer(0, optional.length - 1, { sample })]!);
         if (at >= 0) entries.push(entry(free.splice(at, 1)[0]!));
       });
