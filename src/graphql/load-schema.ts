@@ -1,7 +1,6 @@
+import { createRequire } from 'node:module';
 import { buildASTSchema, buildClientSchema, GraphQLError, isSchema, Kind, parse, validateSchema } from 'graphql';
 import type { DocumentNode, GraphQLSchema, IntrospectionQuery } from 'graphql';
-// buildSchema runs the same checks, but keeps only their messages and loses their places.
-import { validateSDL } from 'graphql/validation/validate.js';
 import { messageOf } from '../core/errors.js';
 import { show } from '../core/options.js';
 
@@ -13,6 +12,9 @@ export type SchemaInput =
   string | Uint8Array | GraphQLSchema | DocumentNode | IntrospectionQuery | { readonly data?: unknown };
 
 const MAX_ERRORS_SHOWN = 5;
+
+/** A rule that is new in graphql 17 and has no bearing on requests. Live schemas break it, GitHub's among them. */
+const HARMLESS = /is not deprecated, so implementation field .* must not be deprecated/;
 
 function refuse(errors: readonly GraphQLError[], remedy = ''): void {
   if (errors.length === 0) return;
@@ -33,9 +35,28 @@ function decode(bytes: Uint8Array): string {
   return new TextDecoder(bigEndian ? 'utf-16be' : littleEndian ? 'utf-16le' : 'utf-8').decode(bytes);
 }
 
+/**
+ * `buildASTSchema` keeps only the messages of its checks, and loses their places. The function that has them is not
+ * public, so it is loaded only to explain a failure, and may be missing.
+ */
+function locatedErrors(document: DocumentNode): readonly GraphQLError[] {
+  try {
+    const internal = createRequire(import.meta.url)('graphql/validation/validate') as {
+      validateSDL(document: DocumentNode): readonly GraphQLError[];
+    };
+    return internal.validateSDL(document);
+  } catch {
+    return [];
+  }
+}
+
 function fromDocument(document: DocumentNode): GraphQLSchema {
-  refuse(validateSDL(document));
-  return buildASTSchema(document, { assumeValidSDL: true });
+  try {
+    return buildASTSchema(document);
+  } catch (error) {
+    refuse(locatedErrors(document));
+    throw error;
+  }
 }
 
 function fromIntrospection(result: object): GraphQLSchema {
@@ -84,7 +105,8 @@ function build(input: unknown): GraphQLSchema {
 function buildValid(input: unknown): GraphQLSchema {
   try {
     const schema = build(input);
-    refuse(validateSchema(schema), 'To use it as it is, pass buildSchema(sdl, { assumeValid: true }).');
+    const errors = validateSchema(schema).filter(({ message }) => !HARMLESS.test(message));
+    refuse(errors, 'To use it as it is, pass buildSchema(sdl, { assumeValid: true }).');
     return schema;
   } catch (error) {
     if (error instanceof GraphQLError) refuse([error]);

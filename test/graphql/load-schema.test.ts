@@ -27,6 +27,11 @@ describe('graphql: schemas', () => {
   for (const [name, form] of Object.entries(forms))
     it(`reads ${name}`, () => assert.deepEqual(drawn(form), drawn(SDL)));
 
+  it('reads a schema that deprecates a field which its interface does not', () => {
+    const sdl = 'interface I { a: Int } type Query implements I { a: Int @deprecated }';
+    assert.deepEqual(new Set(drawn(sdl)), new Set(['{ a }']));
+  });
+
   const refusals = {
     'bad syntax': [
       'type Query {\n  a Int\n}',
