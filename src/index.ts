@@ -1,2 +1,12 @@
+export type { Backend } from './backend/backend.js';
+export { cpu } from './backend/cpu.js';
+export { assertClose } from './check/assert-close.js';
+export { crossCheck, type CrossCheckOptions } from './check/cross-check.js';
+export { given } from './check/given.js';
+export type { Settings } from './check/settings.js';
+export type { Tolerance } from './compare/tolerance.js';
 export * from './core/index.js';
+export { Falsified } from './report/falsified.js';
+export { loadFailure } from './report/load-failure.js';
+export type { RunSummary } from './report/summary.js';
 export * from './tensor/index.js';

@@ -1,4 +1,10 @@
 import assert from 'node:assert/strict';
+import { exec } from 'node:child_process';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { defaultGpu } from '../src/backend/webgpu/backend.js';
 import { Gen } from '../src/core/gen.js';
 import { runProperty } from '../src/core/runner.js';
 
@@ -39,3 +45,71 @@ export async function rejection(check) {
   assert.ok('error' in outcome, `expected a failure, but got ${JSON.stringify(outcome.summary)}`);
   return outcome.error;
 }
+
+/** Settings that make a check seeded and keep it off the disk. */
+export const SEEDED = { seed: 1, database: false };
+
+/** Runs `body` with some environment variables set, or unset where the value is undefined. */
+export async function withEnv(variables, body) {
+  const before = Object.fromEntries(Object.keys(variables).map((name) => [name, process.env[name]]));
+  const assign = (values) => {
+    for (const [name, value] of Object.entries(values)) {
+      if (value === undefined) delete process.env[name];
+      else process.env[name] = value;
+    }
+  };
+  assign(variables);
+  try {
+    return await body();
+  } finally {
+    assign(before);
+  }
+}
+
+/** For `before`: makes a block of tests pending where there is no WebGPU adapter, unless one is required. */
+export async function needsGpu() {
+  try {
+    await defaultGpu();
+  } catch (error) {
+    if (process.env.TENSORCHECK_REQUIRE) throw error;
+    this.skip();
+  }
+}
+
+export const ROOT = fileURLToPath(new URL('..', import.meta.url));
+
+/** A new folder, removed when the tests end. Inside the checkout, files in it can import the package. */
+export function scratch(parent = tmpdir()) {
+  mkdirSync(parent, { recursive: true });
+  const folder = mkdtempSync(join(parent, 'scratch-'));
+  folders.push(folder);
+  return folder;
+}
+
+const folders = [];
+process.on('exit', () => folders.forEach((folder) => rmSync(folder, { recursive: true, force: true })));
+
+/** Writes a module that can import the package, and gives its path. */
+export function scriptFile(source, name = 'script.ts') {
+  const path = join(scratch(join(ROOT, '.tensorcheck')), name);
+  writeFileSync(path, source);
+  return path;
+}
+
+/** Runs a shell command in the checkout, as a user would. Gives its status and all that it printed. */
+export function shell(command, env = {}) {
+  const options = {
+    cwd: ROOT,
+    env: { ...process.env, NO_COLOR: '1', ...env },
+    timeout: 100_000,
+    killSignal: 'SIGKILL',
+  };
+  return new Promise((resolve) =>
+    exec(command, options, (error, stdout, stderr) =>
+      resolve({ status: error ? (error.code ?? error.signal) : 0, stdout, stderr, output: stdout + stderr }),
+    ),
+  );
+}
+
+/** The start of a command that runs a TypeScript file. */
+export const NODE = 'node --import ./tools/register.js';

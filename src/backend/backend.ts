@@ -1,0 +1,82 @@
+import { CheckError } from '../core/errors.js';
+import { show } from '../core/options.js';
+import type { DType } from '../tensor/dtype.js';
+import type { AnyTensor } from '../tensor/host-tensor.js';
+
+export type DeviceKind = 'hardware' | 'software' | 'cpu';
+
+/** The values of `TENSORCHECK_REQUIRE`. */
+export type Requirement = 'webgpu' | 'hardware';
+
+/** Somewhere to compute, whose tensors are of type `T`. Making one costs nothing: it is opened when a check runs. */
+export interface Backend<T = unknown> {
+  /** Its name in reports and in `TENSORCHECK_BACKENDS`. */
+  readonly name: string;
+  /** The dtypes that it holds on every device. */
+  readonly dtypes: readonly DType[];
+  /** Never set. It only carries the type. */
+  readonly tensorType?: T;
+  /** @internal The requirements under which it is a failure, not a skip, for this backend to be without a GPU. */
+  readonly requiredBy: readonly Requirement[];
+  /** @internal Rejects with `Unavailable` if it is missing. */
+  open(request: OpenRequest): Promise<Session<T>>;
+}
+
+export interface OpenRequest {
+  /** Limits a backend that picks among several. */
+  readonly allowed: (name: string) => boolean;
+  /** How long a device may take over one case. */
+  readonly timeoutMs: number;
+}
+
+/** What a backend has done for one check. */
+export interface Usage {
+  /** Runs of the code under test: compute dispatches on a WebGPU device, kernels or calls elsewhere. */
+  dispatches: number;
+  bytesUploaded: number;
+}
+
+/** A backend, open for the length of one check. */
+export interface Session<T = unknown> {
+  readonly backend: Backend<T>;
+  readonly device: string;
+  readonly kind: DeviceKind;
+  readonly usage: Usage;
+  /**
+   * Runs one case with this backend active. What `place` makes is freed afterwards, and an error on the device
+   * takes the place of the body's own outcome. Cases must not overlap.
+   */
+  run<R>(body: (place: (tensor: AnyTensor) => T) => R | Promise<R>): Promise<R>;
+  close(): Promise<void>;
+}
+
+/** A backend that is not there. The message gives the cause and the remedy. */
+export class Unavailable extends Error {
+  override name = 'Unavailable';
+}
+
+/** The names of the built-in backends. */
+export const BACKEND_NAMES = ['cpu', 'webgpu', 'tfjs-cpu', 'tfjs-wasm', 'tfjs-webgpu', 'tfjs-tensorflow'] as const;
+
+export function checkBackend(where: string, name: string, value: unknown): Backend {
+  if (typeof (value as Partial<Backend> | undefined)?.open === 'function') return value as Backend;
+  const remedy = typeof value === 'function' ? 'Call it' : 'Use cpu(), webgpu() or tfjs()';
+  throw new TypeError(`${where}: ${name} must be a backend, but got ${show(value)}. ${remedy}.`);
+}
+
+export function unsupportedDType(backend: Backend, dtype: DType): CheckError {
+  return new CheckError(
+    `${backend.name} has no ${dtype}, and a cast would test something else. Generate one of: ${backend.dtypes.join(', ')}.`,
+  );
+}
+
+/** Inputs as a body receives them on a backend whose tensors are `T`. */
+export type Placed<V, T> = [T] extends [AnyTensor] ? V : Replaced<V, T>;
+
+type Replaced<V, T> = V extends AnyTensor
+  ? T
+  : V extends ((...args: never[]) => unknown) | ArrayBufferView | Date | Backend
+    ? V
+    : V extends object
+      ? { [K in keyof V]: Replaced<V[K], T> }
+      : V;

@@ -1,0 +1,14 @@
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+
+/** Where a package's entry point is, seen from `from` or else from here or the project, if it is installed. */
+export function findPackage(name: string, from?: string): string | undefined {
+  for (const base of from ? [from] : [import.meta.url, join(process.cwd(), 'index.js')]) {
+    try {
+      return createRequire(base).resolve(name);
+    } catch {
+      // Not installed there.
+    }
+  }
+  return undefined;
+}

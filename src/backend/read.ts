@@ -1,0 +1,36 @@
+import type { DataOf, DType } from '../tensor/dtype.js';
+import { type AnyTensor, isHostTensor, wrap } from '../tensor/host-tensor.js';
+import { replaceAll } from '../tensor/traverse.js';
+import type { GpuTensor } from './webgpu/tensor.js';
+
+interface TfTensor {
+  readonly dtype: DType | 'string';
+  readonly shape: number[];
+  data(): Promise<DataOf[DType] | string[]>;
+}
+
+const has = (value: unknown, ...keys: string[]) =>
+  typeof value === 'object' && value !== null && keys.every((key) => key in value);
+
+const isTfTensor = (value: unknown): value is TfTensor => has(value, 'dataId', 'dtype', 'shape', 'data');
+const isGpuTensor = (value: unknown): value is GpuTensor => has(value, 'buffer', 'device', 'dtype', 'shape');
+
+type Readable = TfTensor | GpuTensor | AnyTensor;
+const isReadable = (value: unknown): value is Readable =>
+  isHostTensor(value) || isTfTensor(value) || isGpuTensor(value);
+
+async function read(tensor: Readable): Promise<unknown> {
+  if (isGpuTensor(tensor)) return (await import('./webgpu/tensor.js')).readGpuTensor(tensor);
+  if (!isTfTensor(tensor)) return tensor;
+  const data = await tensor.data();
+  // The data is taken as it comes, even at the wrong length: that is one of the faults to be found.
+  return tensor.dtype === 'string' ? data : wrap(tensor.dtype, tensor.shape, data.slice() as DataOf[DType]);
+}
+
+/** The same value with every backend's tensors read to the host, wherever they sit in arrays and plain objects. */
+export async function toHost(value: unknown): Promise<unknown> {
+  const reads = new Map<Readable, unknown>();
+  replaceAll(value, isReadable, (tensor) => (reads.set(tensor, tensor), tensor));
+  await Promise.all([...reads.keys()].map(async (tensor) => reads.set(tensor, await read(tensor))));
+  return replaceAll(value, isReadable, (tensor) => reads.get(tensor));
+}

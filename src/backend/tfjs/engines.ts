@@ -1,0 +1,90 @@
+import util from 'node:util';
+import type { WebGPUBackend } from '@tensorflow/tfjs-backend-webgpu';
+import { type DeviceKind, Unavailable } from '../backend.js';
+import { HOST_DEVICE } from '../cpu.js';
+import { findPackage } from '../peers.js';
+import { defaultGpu } from '../webgpu/backend.js';
+import { Gpu } from '../webgpu/gpu.js';
+import { loadPeer, type Tf } from './load.js';
+
+export const TFJS_NAMES = ['cpu', 'wasm', 'webgpu', 'tensorflow'] as const;
+export type TfjsName = (typeof TFJS_NAMES)[number];
+
+/** One of TensorFlow.js's own backends, loaded and started. */
+export interface Engine {
+  readonly device: string;
+  readonly kind: DeviceKind;
+  readonly gpu?: Gpu;
+}
+
+export async function activate(tf: Tf, name: string): Promise<void> {
+  if (tf.getBackend() === name && tf.engine().registry[name]) return;
+  if (!(await tf.setBackend(name))) throw new Unavailable(`TensorFlow.js could not start its ${name} backend.`);
+}
+
+/** The WebGPU backend is given its device, but refuses to start unless `navigator.gpu` is there too. */
+function asInBrowser<T>(body: () => T): T {
+  const before = Object.getOwnPropertyDescriptor(globalThis, 'navigator');
+  Object.defineProperty(globalThis, 'navigator', { value: { gpu: {} }, configurable: true });
+  try {
+    return body();
+  } finally {
+    if (before) Object.defineProperty(globalThis, 'navigator', before);
+    else Reflect.deleteProperty(globalThis, 'navigator');
+  }
+}
+
+/** The backends that tensorcheck registered itself, and so may replace when their device is lost. */
+const registered = new WeakSet<object>();
+
+/** Each loads and registers one backend, and leaves it active. */
+export const ENGINES: Record<TfjsName, (tf: Tf) => Promise<Engine>> = {
+  async cpu(tf) {
+    loadPeer('@tensorflow/tfjs-backend-cpu');
+    await activate(tf, 'cpu');
+    // Otherwise it prints an advertisement for tfjs-node on first use.
+    Reflect.set(tf.backend(), 'firstUse', false);
+    return { device: HOST_DEVICE, kind: 'cpu' };
+  },
+
+  async wasm(tf) {
+    loadPeer('@tensorflow/tfjs-backend-wasm');
+    await activate(tf, 'wasm');
+    const simd = await tf.env().getAsync('WASM_HAS_SIMD_SUPPORT');
+    return { device: `WebAssembly${simd ? ' SIMD' : ''} in ${HOST_DEVICE}`, kind: 'cpu' };
+  },
+
+  async webgpu(tf) {
+    const current = tf.engine().registry.webgpu as WebGPUBackend | undefined;
+    if (current && registered.has(current) && Gpu.of(current.device) !== (await defaultGpu()))
+      tf.removeBackend('webgpu');
+    // If the user's own set-up registered the backend, it keeps its device.
+    if (!tf.findBackendFactory('webgpu')) {
+      const { device } = await defaultGpu();
+      const module = loadPeer<{ WebGPUBackend: typeof WebGPUBackend }>('@tensorflow/tfjs-backend-webgpu');
+      if (tf.findBackendFactory('webgpu')) tf.removeBackend('webgpu');
+      const backend = asInBrowser(() => new module.WebGPUBackend(device, device.adapterInfo));
+      registered.add(backend);
+      tf.registerBackend('webgpu', () => backend, 0);
+    }
+    await activate(tf, 'webgpu');
+    const gpu = Gpu.of((tf.backend() as WebGPUBackend).device);
+    return { device: gpu.description, kind: gpu.kind, gpu };
+  },
+
+  async tensorflow(tf) {
+    // tfjs-node 4.22 calls these two, which Node 23 and later no longer have.
+    const legacy = util as unknown as Record<string, unknown>;
+    legacy.isNullOrUndefined ??= (value: unknown) => value === null || value === undefined;
+    legacy.isArray ??= Array.isArray;
+    if (!tf.findBackendFactory('tensorflow')) {
+      const names = ['@tensorflow/tfjs-node-gpu', '@tensorflow/tfjs-node'];
+      loadPeer(names.find((name) => findPackage(name)) ?? names[0]!, '@tensorflow/tfjs');
+    }
+    await activate(tf, 'tensorflow');
+    // The GPU package falls back to the CPU, without a word, when CUDA is missing.
+    return Reflect.get(tf.backend(), 'isUsingGpuDevice') === true
+      ? { device: 'libtensorflow on CUDA', kind: 'hardware' }
+      : { device: 'libtensorflow on the CPU', kind: 'cpu' };
+  },
+};

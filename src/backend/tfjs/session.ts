@@ -1,0 +1,136 @@
+import type { WebGPUBackend } from '@tensorflow/tfjs-backend-webgpu';
+import type { DataType, Tensor } from '@tensorflow/tfjs-core';
+import { type AnyTensor, type HostTensor } from '../../tensor/host-tensor.js';
+import { sizeOf } from '../../tensor/shape.js';
+import { copyTensors } from '../../tensor/traverse.js';
+import { type Backend, type OpenRequest, type Session, unsupportedDType } from '../backend.js';
+import { webgpu } from '../webgpu/backend.js';
+import type { GpuTensor } from '../webgpu/tensor.js';
+import { activate, type Engine, ENGINES, type TfjsName } from './engines.js';
+import { loadCore, type Tf } from './load.js';
+
+type Body<R> = (place: (tensor: AnyTensor) => Tensor) => R | Promise<R>;
+
+const FORWARD = 'WEBGPU_CPU_FORWARD';
+
+function upload(tf: Tf, tensor: AnyTensor): Tensor {
+  // TensorFlow.js keeps the array that it is given.
+  const { dtype, shape, data } = copyTensors(tensor) as HostTensor<'float32' | 'int32' | 'bool' | 'complex64'>;
+  if (dtype !== 'complex64') return tf.tensor(data, shape, dtype);
+  const part = (offset: number) =>
+    tf.tensor(
+      data.filter((_, i) => i % 2 === offset),
+      shape,
+      'float32',
+    );
+  return tf.complex(part(0), part(1));
+}
+
+/** Frees every tensor that the body makes, as `tf.tidy` would if it could wait. */
+async function inScope<R>(tf: Tf, body: () => R | Promise<R>): Promise<R> {
+  const engine = tf.engine();
+  const depth = engine.state.scopeStack.length;
+  engine.startScope('tensorcheck');
+  try {
+    return await body();
+  } finally {
+    while (engine.state.scopeStack.length > depth) engine.endScope();
+  }
+}
+
+/** On a host backend or libtensorflow, the kernels run are what shows that it was used. */
+function hostRunner(tf: Tf, name: TfjsName, engine: Engine) {
+  const usage = { dispatches: 0, bytesUploaded: 0 };
+  async function run<R>(body: Body<R>): Promise<R> {
+    const core = tf.engine();
+    const { runKernel } = core;
+    let placing = false;
+    const counting: typeof runKernel = (...args) => {
+      if (!placing && tf.getBackend() === name) usage.dispatches++;
+      return runKernel.apply(core, args) as never;
+    };
+    const place = (tensor: AnyTensor) => {
+      if (engine.kind === 'hardware') usage.bytesUploaded += tensor.data.byteLength;
+      placing = true;
+      const placed = upload(tf, tensor);
+      placing = false;
+      return placed;
+    };
+    core.runKernel = counting;
+    try {
+      return await inScope(tf, () => body(place));
+    } finally {
+      core.runKernel = runKernel;
+    }
+  }
+  return { usage, run, close: async () => {} };
+}
+
+/** On WebGPU, tensors are filled on the device and adopted, and nothing may be quietly handed to the CPU. */
+function gpuRunner(tf: Tf, session: Session<GpuTensor>) {
+  const backend = tf.backend() as WebGPUBackend;
+  const flush = () => {
+    backend.endComputePassEncoder();
+    if (Reflect.get(backend, 'commandEncoder')) backend.submitQueue();
+  };
+  const run = <R>(body: Body<R>): Promise<R> =>
+    session.run(async (placeOnGpu) => {
+      const place = (tensor: AnyTensor) => {
+        if (tensor.dtype === 'complex64' || sizeOf(tensor.shape) === 0) return upload(tf, tensor);
+        const { buffer, shape, dtype } = placeOnGpu(tensor);
+        return backend.createTensorFromGPUData({ buffer, zeroCopy: true }, shape, dtype as DataType);
+      };
+      try {
+        return await inScope(tf, () => body(place));
+      } finally {
+        // Work is held back until something is read. It must run, and be counted, before its buffers go.
+        flush();
+      }
+    });
+  flush();
+  return { usage: session.usage, run, close: () => session.close() };
+}
+
+/** Opens one of TensorFlow.js's backends. Closing it puts back the backend and the flags that were active. */
+export async function openTfjs(
+  backend: Backend<Tensor>,
+  name: TfjsName,
+  request: OpenRequest,
+): Promise<Session<Tensor>> {
+  const tf = loadCore();
+  // Settles which backend the user's own imports chose, before loading another can change that.
+  if (!tf.getBackend()) await (tf.engine().backendNames().length > 0 ? tf.ready() : ENGINES.cpu(tf).catch(() => {}));
+  const previous = tf.getBackend();
+  const flags = { ...tf.env().getFlags() };
+  const restore = async () => {
+    const now = tf.env().getFlags();
+    delete now[FORWARD];
+    tf.env().setFlags({ ...now, ...flags });
+    if (previous && tf.findBackendFactory(previous)) await activate(tf, previous);
+  };
+  try {
+    const engine = await ENGINES[name](tf);
+    const device = engine.gpu?.device;
+    const runner = device ? gpuRunner(tf, await webgpu({ device }).open(request)) : hostRunner(tf, name, engine);
+    return {
+      backend,
+      device: engine.device,
+      kind: engine.kind,
+      usage: runner.usage,
+      async run(body) {
+        await activate(tf, name);
+        if (device) tf.env().set(FORWARD, false);
+        return runner.run((place) =>
+          body((tensor) => {
+            if (!backend.dtypes.includes(tensor.dtype)) throw unsupportedDType(backend, tensor.dtype);
+            return place(tensor);
+          }),
+        );
+      },
+      close: () => runner.close().finally(restore),
+    };
+  } catch (error) {
+    await restore();
+    throw error;
+  }
+}

@@ -1,0 +1,43 @@
+/// <reference types="@webgpu/types" preserve="true" />
+import { checkOptions, show } from '../../core/options.js';
+import type { Backend } from '../backend.js';
+import { Workshop } from './batch.js';
+import { Gpu } from './gpu.js';
+import { GpuSession } from './session.js';
+import type { GpuTensor } from './tensor.js';
+import { GPU_DTYPES } from './words.js';
+
+export interface WebGpuOptions {
+  /** A device of your own, which is never destroyed or replaced. Default: one that tensorcheck finds and shares. */
+  readonly device?: GPUDevice;
+  /** Part of an adapter's name, in any case, such as `'nvidia'` or `'llvmpipe'`. Default: `TENSORCHECK_ADAPTER`, or the best. */
+  readonly adapter?: string;
+}
+
+/** The shared device of the named adapter, or of the default one. */
+export function defaultGpu(adapter?: string): Promise<Gpu> {
+  return Gpu.shared(adapter ?? (process.env.TENSORCHECK_ADAPTER || undefined));
+}
+
+/** WebGPU, through Dawn. With an `adapter`, its name in reports is `webgpu:<adapter>`. */
+export function webgpu(options: WebGpuOptions = {}): Backend<GpuTensor> {
+  checkOptions('webgpu', options, ['device', 'adapter']);
+  const { device, adapter } = options;
+  if (device !== undefined && typeof device?.createBuffer !== 'function') {
+    throw new TypeError(`webgpu: device must be a GPUDevice, but got ${show(device)}. Await adapter.requestDevice().`);
+  }
+  if (adapter !== undefined && (typeof adapter !== 'string' || adapter === '')) {
+    throw new TypeError(`webgpu: adapter must be part of an adapter's name, but got ${show(adapter)}.`);
+  }
+  if (device && adapter) throw new TypeError('webgpu: device clashes with adapter. Give one of them.');
+  const backend: Backend<GpuTensor> = {
+    name: adapter ? `webgpu:${adapter}` : 'webgpu',
+    dtypes: GPU_DTYPES,
+    requiredBy: ['webgpu', 'hardware'],
+    async open({ timeoutMs }) {
+      const gpu = device ? Gpu.of(device) : await defaultGpu(adapter);
+      return new GpuSession(backend, await Workshop.of(gpu), timeoutMs);
+    },
+  };
+  return backend;
+}

@@ -1,0 +1,171 @@
+import type { AnyTensor, LazyTensor } from '../../tensor/host-tensor.js';
+import { sizeOf } from '../../tensor/shape.js';
+import { BufferPool } from './buffer-pool.js';
+import { encodeProgram, FILL_SHADER, FILL_WORKGROUP } from './fill-shader.js';
+import { type Gpu, STORAGE_USAGE, USAGE } from './gpu.js';
+import { type GpuDType, toDevice } from './words.js';
+
+/** Part of a buffer, as it is bound. A shader sees just this much. */
+export interface Slice {
+  readonly buffer: GPUBuffer;
+  readonly offset: number;
+  readonly size: number;
+}
+
+export type Workgroups = readonly [x: number, y?: number, z?: number];
+
+/** Bindings of group 0 by their numbers. Leave out those that the entry point does not use. */
+export type Bindings = Iterable<readonly [binding: number, slice: Slice]>;
+
+/** What batches on one device share. */
+export class Workshop {
+  private static readonly known = new WeakMap<Gpu, Promise<Workshop>>();
+  readonly storage: BufferPool;
+  readonly constants: BufferPool;
+  readonly staging: BufferPool;
+  private readonly layouts = new WeakMap<GPUComputePipeline, GPUBindGroupLayout>();
+
+  private constructor(
+    readonly gpu: Gpu,
+    readonly fill: GPUComputePipeline,
+  ) {
+    this.storage = new BufferPool(gpu.device, STORAGE_USAGE);
+    this.constants = new BufferPool(gpu.device, USAGE.uniform | USAGE.storage | USAGE.copyTarget);
+    this.staging = new BufferPool(gpu.device, USAGE.mapRead | USAGE.copyTarget);
+  }
+
+  static of(gpu: Gpu): Promise<Workshop> {
+    if (!this.known.has(gpu))
+      this.known.set(
+        gpu,
+        gpu.pipeline(FILL_SHADER).then((fill) => new Workshop(gpu, fill)),
+      );
+    return this.known.get(gpu)!;
+  }
+
+  layoutOf(pipeline: GPUComputePipeline): GPUBindGroupLayout {
+    if (!this.layouts.has(pipeline)) this.layouts.set(pipeline, pipeline.getBindGroupLayout(0));
+    return this.layouts.get(pipeline)!;
+  }
+}
+
+const ALIGNMENT = 256;
+const PAGE = 2 ** 16;
+const MAX_GROUPS = 65535;
+
+/** Work for one submit: first all writes, then the dispatches in order, then all reads. */
+export class Batch {
+  /** Bytes to be read back so far. */
+  readBytes = 0;
+  private readonly encoder: GPUCommandEncoder;
+  private pass: GPUComputePassEncoder | undefined;
+  private readonly borrowed: [BufferPool, GPUBuffer][] = [];
+  private readonly pages: { buffer: GPUBuffer; bytes: Uint8Array<ArrayBuffer>; used: number }[] = [];
+  private readonly reads: Slice[] = [];
+  private staging: GPUBuffer | undefined;
+
+  constructor(private readonly shop: Workshop) {
+    this.encoder = shop.gpu.harnessEncoder();
+  }
+
+  private borrow(pool: BufferPool, bytes: number): GPUBuffer {
+    const buffer = pool.take(bytes);
+    this.borrowed.push([pool, buffer]);
+    return buffer;
+  }
+
+  /** Storage for this batch alone, holding stale bytes. `size` is a positive multiple of 4. */
+  allocate(size: number, what = 'A buffer'): Slice {
+    this.shop.gpu.checkSize(size, what);
+    return { buffer: this.borrow(this.shop.storage, size), offset: 0, size };
+  }
+
+  write({ buffer, offset }: Slice, data: ArrayBufferView<ArrayBuffer>, at = 0): void {
+    if (data.byteLength > 0) this.shop.gpu.device.queue.writeBuffer(buffer, offset + at, data);
+  }
+
+  /** Up to 64 KiB to bind as a uniform or as read-only storage. All of a batch's go up in one write. */
+  constant(data: ArrayBufferView): Slice {
+    const size = Math.max(16, Math.ceil(data.byteLength / 16) * 16);
+    let page = this.pages.at(-1);
+    if (!page || page.used + size > page.bytes.length) {
+      const bytes = new Uint8Array(Math.min(PAGE, Math.max(size, 4096 << this.pages.length)));
+      this.pages.push((page = { buffer: this.borrow(this.shop.constants, bytes.length), bytes, used: 0 }));
+    }
+    const offset = page.used;
+    page.bytes.set(new Uint8Array(data.buffer, data.byteOffset, data.byteLength), offset);
+    page.used = Math.min(page.bytes.length, offset + Math.ceil(size / ALIGNMENT) * ALIGNMENT);
+    return { buffer: page.buffer, offset, size };
+  }
+
+  /** Puts a tensor at the start of a slice: made by the fill shader if it is an unread recipe, else uploaded. */
+  fill(slice: Slice, tensor: AnyTensor): void {
+    const { program, dtype } = tensor as LazyTensor<GpuDType>;
+    const groups = Math.ceil(sizeOf(tensor.shape) / FILL_WORKGROUP);
+    if (groups === 0) return;
+    if (!program || dtype === 'float16')
+      return this.write(slice, toDevice(dtype, (tensor as LazyTensor<GpuDType>).data));
+    const rows = Math.ceil(groups / MAX_GROUPS);
+    const bindings = [this.constant(encodeProgram(program, dtype)), slice].entries();
+    this.harnessDispatch(this.shop.fill, bindings, [Math.ceil(groups / rows), rows]);
+  }
+
+  /** A dispatch of the harness's own, which proves nothing about the code under test. */
+  harnessDispatch(pipeline: GPUComputePipeline, bindings: Bindings, [x, y, z]: Workgroups): void {
+    const entries = Array.from(bindings, ([binding, resource]) => ({ binding, resource }));
+    this.pass ??= this.encoder.beginComputePass();
+    this.pass.setPipeline(pipeline);
+    if (entries.length > 0) {
+      this.pass.setBindGroup(
+        0,
+        this.shop.gpu.device.createBindGroup({ layout: this.shop.layoutOf(pipeline), entries }),
+      );
+    }
+    this.pass.dispatchWorkgroups(x, y ?? 1, z ?? 1);
+  }
+
+  /** A dispatch of the code under test. */
+  dispatch(pipeline: GPUComputePipeline, bindings: Bindings, workgroups: Workgroups): void {
+    if (workgroups.includes(0)) return;
+    this.harnessDispatch(pipeline, bindings, workgroups);
+    this.shop.gpu.usage.dispatches++;
+  }
+
+  /** Asks for a slice as it is after all dispatches. Returns where it will lie in the bytes that come back. */
+  read(slice: Slice): number {
+    this.reads.push(slice);
+    return (this.readBytes += slice.size) - slice.size;
+  }
+
+  submit(): void {
+    const { queue } = this.shop.gpu.device;
+    this.pass?.end();
+    for (const { buffer, bytes, used } of this.pages) queue.writeBuffer(buffer, 0, bytes, 0, used);
+    if (this.readBytes > 0) this.staging = this.borrow(this.shop.staging, this.readBytes);
+    let at = 0;
+    for (const { buffer, offset, size } of this.reads) {
+      this.encoder.copyBufferToBuffer(buffer, offset, this.staging!, at, size);
+      at += size;
+    }
+    queue.submit([this.encoder.finish()]);
+  }
+
+  /** Waits for the reads. `use` must copy what it wants to keep. */
+  async collect(use: (bytes: ArrayBuffer) => void, timeoutMs: number): Promise<void> {
+    if (!this.staging) return use(new ArrayBuffer(0));
+    await this.shop.gpu.wait(this.staging.mapAsync(USAGE.mapRead, 0, this.readBytes), timeoutMs);
+    try {
+      use(this.staging.getMappedRange(0, this.readBytes));
+    } finally {
+      this.staging.unmap();
+    }
+  }
+
+  /** After a failure the buffers may be invalid or still mapping, so they are not reused. */
+  release(sound: boolean): void {
+    for (const [pool, buffer] of this.borrowed.splice(0)) {
+      if (sound) pool.give(buffer);
+      else pool.discard(buffer);
+    }
+  }
+}

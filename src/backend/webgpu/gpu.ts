@@ -1,0 +1,147 @@
+import { CheckError } from '../../core/errors.js';
+import type { DeviceKind, Usage } from '../backend.js';
+import { requestDevice } from './dawn.js';
+import { SOFTWARE } from './drivers.js';
+import { exitDespiteHang } from './exit-guard.js';
+import { instrument } from './instrument.js';
+
+/** WebGPU's buffer usage flags. The global that holds them is absent if the user brought the device. */
+export const USAGE = { mapRead: 1, copySource: 4, copyTarget: 8, uniform: 64, storage: 128 } as const;
+export const STORAGE_USAGE = USAGE.storage | USAGE.copySource | USAGE.copyTarget;
+
+/** The device refused something, or is gone. No input is to blame. */
+export class DeviceError extends CheckError {
+  override name = 'DeviceError';
+}
+
+const SCOPES = ['internal', 'out-of-memory', 'validation'] as const;
+const MAX_PIPELINES = 256;
+
+/** One WebGPU device, watched for errors, loss and use. */
+export class Gpu {
+  private static readonly known = new WeakMap<GPUDevice, Gpu>();
+  private static readonly opened = new Map<string | undefined, Promise<Gpu>>();
+
+  readonly description: string;
+  readonly kind: DeviceKind;
+  /** All use of the device so far. */
+  readonly usage: Usage = { dispatches: 0, bytesUploaded: 0 };
+  /** An encoder whose dispatches are not counted. */
+  readonly harnessEncoder: () => GPUCommandEncoder;
+  private lost: DeviceError | undefined;
+  private readonly waiting = new Set<(error: DeviceError) => void>();
+  private readonly pipelines = new Map<string, Promise<GPUComputePipeline>>();
+
+  private constructor(
+    readonly device: GPUDevice,
+    readonly origin: string,
+  ) {
+    const info = device.adapterInfo as GPUAdapterInfo | undefined;
+    const name = [info?.device.replace(/-+$/, ''), info?.description].filter(Boolean).join(', ');
+    this.description = name || info?.vendor || 'unnamed adapter';
+    // An adapter that does not say what it is gets no credit for being hardware.
+    const software =
+      !info || info.isFallbackAdapter || SOFTWARE.test(`${info.architecture} ${name}`) || !(name || info.vendor);
+    this.kind = software ? 'software' : 'hardware';
+    this.harnessEncoder = instrument(device, this.usage);
+    void device.lost.then(({ reason, message }) => this.abandon(`The WebGPU device was lost (${reason}): ${message}`));
+  }
+
+  static of(device: GPUDevice, origin = 'the caller'): Gpu {
+    if (!Gpu.known.has(device)) Gpu.known.set(device, new Gpu(device, origin));
+    return Gpu.known.get(device)!;
+  }
+
+  /** The process's device for an adapter. After a loss, the next call makes a new one. */
+  static async shared(adapter?: string): Promise<Gpu> {
+    const current = Gpu.opened.get(adapter);
+    if (current && (await (await current).isAlive())) return current;
+    if (Gpu.opened.get(adapter) === current) {
+      Gpu.opened.set(
+        adapter,
+        requestDevice(adapter).then(({ device, origin }) => Gpu.of(device, origin)),
+      );
+    }
+    return Gpu.opened.get(adapter)!;
+  }
+
+  /** News of a loss comes with the device's next answer, so this asks it something. */
+  async isAlive(): Promise<boolean> {
+    return this.guard(() => true).catch(() => false);
+  }
+
+  private abandon(message: string): void {
+    this.lost ??= new DeviceError(message, { fatal: true });
+    for (const reject of this.waiting) reject(this.lost);
+  }
+
+  /** Waits for the device, but not past its loss, nor past the time limit, after which it is never used again. */
+  wait<T>(work: Promise<T>, timeoutMs?: number): Promise<T> {
+    return new Promise((resolve, reject) => {
+      const giveUp = () => {
+        this.abandon(
+          `The device did not finish within ${timeoutMs} ms. Look for a loop that never ends, or raise timeoutMs.`,
+        );
+        exitDespiteHang();
+      };
+      const timer = timeoutMs === undefined ? undefined : setTimeout(giveUp, timeoutMs);
+      const end = (settle: () => void) => {
+        clearTimeout(timer);
+        this.waiting.delete(fail);
+        settle();
+      };
+      const fail = (error: unknown) => end(() => reject(this.lost ?? error));
+      this.waiting.add(fail);
+      work.then((value) => end(() => resolve(value)), fail);
+      if (this.lost) fail(this.lost);
+    });
+  }
+
+  /**
+   * Runs `body` and turns any error that the device saw meanwhile into a `DeviceError`, which outranks what the body
+   * made of the wrong results. Bodies may overlap only if they are synchronous.
+   */
+  async guard<T>(body: () => T | Promise<T>, timeoutMs?: number): Promise<T> {
+    if (this.lost) throw this.lost;
+    for (const scope of SCOPES) this.device.pushErrorScope(scope);
+    let outcome: () => T;
+    try {
+      const result = body();
+      const value = result instanceof Promise ? await this.wait(result, timeoutMs) : result;
+      outcome = () => value;
+    } catch (error) {
+      outcome = () => {
+        throw error;
+      };
+    }
+    if (this.lost) throw this.lost;
+    const errors = await this.wait(Promise.all(SCOPES.map(() => this.device.popErrorScope())), timeoutMs);
+    if (this.lost) throw this.lost;
+    const error = errors.find(Boolean);
+    if (error) throw new DeviceError(`WebGPU reported an error on ${this.description}:\n${error.message.trim()}`);
+    return outcome();
+  }
+
+  /** Compiles once for each distinct request. The error holds the compiler's message, with its line. */
+  pipeline(code: string, entryPoint?: string, constants?: Record<string, number>): Promise<GPUComputePipeline> {
+    const key = `${entryPoint} ${JSON.stringify(constants)} ${code}`;
+    if (!this.pipelines.has(key)) {
+      if (this.pipelines.size === MAX_PIPELINES) this.pipelines.delete(this.pipelines.keys().next().value!);
+      const compile = () => {
+        const module = this.device.createShaderModule({ code });
+        return this.device.createComputePipeline({ layout: 'auto', compute: { module, entryPoint, constants } });
+      };
+      this.pipelines.set(key, this.guard(compile));
+    }
+    return this.pipelines.get(key)!;
+  }
+
+  /** Refuses a buffer that the device could not bind, before anything is allocated. */
+  checkSize(bytes: number, what: string): void {
+    const limit = Math.min(this.device.limits.maxBufferSize, this.device.limits.maxStorageBufferBindingSize);
+    if (bytes <= limit) return;
+    throw new CheckError(
+      `${what} needs ${bytes} bytes, past the limit of ${limit} on ${this.description}. Use smaller sides.`,
+    );
+  }
+}

@@ -1,0 +1,70 @@
+import type { Usage } from '../backend.js';
+import { Batch, type Workshop } from './batch.js';
+
+/** Records work in a batch, and returns how to decode its reads. The decoder must copy what it keeps. */
+export type Job<T> = (batch: Batch) => (bytes: ArrayBuffer) => T;
+
+interface Waiting {
+  readonly job: Job<unknown>;
+  readonly resolve: (value: unknown) => void;
+  readonly reject: (error: unknown) => void;
+}
+
+/** A batch takes no more jobs once it reads back this much. */
+const FULL_BYTES = 16 * 2 ** 20;
+
+/** Adds to `total` what `source` gains from now until the returned function is called. */
+export function meter(source: Usage, total: Usage): () => void {
+  const before = { ...source };
+  return () => {
+    total.dispatches += source.dispatches - before.dispatches;
+    total.bytesUploaded += source.bytesUploaded - before.bytesUploaded;
+  };
+}
+
+/** Runs jobs on a device. Those that arrive together share one submit and one read-back. */
+export class JobQueue {
+  private readonly waiting: Waiting[] = [];
+
+  constructor(
+    private readonly shop: Workshop,
+    private readonly usage: Usage,
+    private readonly timeoutMs: number,
+  ) {}
+
+  run<T>(job: Job<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      if (this.waiting.push({ job, resolve: resolve as Waiting['resolve'], reject }) === 1)
+        setImmediate(() => this.flush());
+    });
+  }
+
+  /** Submits what is waiting now, so that the device works while the caller computes something else. */
+  flush(): void {
+    while (this.waiting.length > 0) void this.runBatch();
+  }
+
+  private async runBatch(): Promise<void> {
+    const { gpu } = this.shop;
+    const batch = new Batch(this.shop);
+    const taken = this.waiting.splice(0, 1);
+    const decoders: ((bytes: ArrayBuffer) => unknown)[] = [];
+    const record = () => {
+      const stop = meter(gpu.usage, this.usage);
+      for (const { job } of taken) {
+        decoders.push(job(batch));
+        if (batch.readBytes < FULL_BYTES) taken.push(...this.waiting.splice(0, 1));
+      }
+      batch.submit();
+      stop();
+    };
+    try {
+      await gpu.guard(record, this.timeoutMs);
+      await batch.collect((bytes) => taken.forEach(({ resolve }, i) => resolve(decoders[i]!(bytes))), this.timeoutMs);
+      batch.release(true);
+    } catch (error) {
+      batch.release(false);
+      for (const { reject } of taken) reject(error);
+    }
+  }
+}

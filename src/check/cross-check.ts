@@ -1,0 +1,92 @@
+import { type Backend, checkBackend, type Placed, type Session } from '../backend/backend.js';
+import { toHost } from '../backend/read.js';
+import { compareResults } from '../compare/compare.js';
+import { checkTolerance, type Tolerance } from '../compare/tolerance.js';
+import { isDiscard } from '../core/assume.js';
+import { type Arbitraries, recordOf, type ValuesOf } from '../core/composite.js';
+import { CheckError, failureKey, Fault } from '../core/errors.js';
+import { checkFunction, checkOptions, show } from '../core/options.js';
+import { copyTensors, mapTensors } from '../tensor/traverse.js';
+import { type Check, defineCheck } from './check.js';
+import { SETTINGS, type Settings } from './settings.js';
+
+type TensorOf<B> = B extends Backend<infer T> ? T : never;
+
+export interface CrossCheckOptions<A extends Arbitraries, B extends Backend> extends Settings<NoInfer<ValuesOf<A>>> {
+  readonly inputs: A;
+  /** Called on each backend with the same values. It returns a tensor, an array, a number, or a list or record of them. */
+  readonly run: (values: Placed<ValuesOf<A>, TensorOf<B>>, backend: B) => unknown;
+  readonly backends: readonly B[];
+  /** Computes the right result from host tensors, best in float64. Default: the first backend's result. */
+  readonly reference?: (values: ValuesOf<A>) => unknown;
+  /** Default `'auto'`. */
+  readonly tolerance?: Tolerance;
+}
+
+/** Runs one side, and says which it was if it throws. */
+async function blaming(side: string, compute: () => unknown): Promise<unknown> {
+  try {
+    return await compute();
+  } catch (cause) {
+    if (cause instanceof CheckError || isDiscard(cause)) throw cause;
+    throw new Fault(`${side} throws ${failureKey(cause)}`, `${side} threw ${String(cause)}`, { cause });
+  }
+}
+
+/** A test that runs the same code on several backends and compares the results. With fewer than two sides it never passes. */
+export function crossCheck<A extends Arbitraries, B extends Backend>(options: CrossCheckOptions<A, B>): Check {
+  const where = 'crossCheck';
+  checkOptions(where, options, ['inputs', 'run', 'backends', 'reference', 'tolerance', ...SETTINGS]);
+  const { inputs, run, backends, reference } = options;
+  const generator = recordOf(`${where}: inputs`, inputs);
+  const tolerance = checkTolerance(where, options.tolerance ?? 'auto');
+  checkFunction(where, 'run', run);
+  if (reference !== undefined) checkFunction(where, 'reference', reference);
+  const needed = reference ? 1 : 2;
+  if (!Array.isArray(backends as unknown) || backends.length < needed) {
+    throw new TypeError(
+      `${where}: a comparison needs two sides: two backends, or one and a reference. backends is ${show(backends)}.`,
+    );
+  }
+  backends.forEach((backend, i) => checkBackend(where, `backends[${i}]`, backend));
+
+  const resultOn = (session: Session, values: ValuesOf<A>) =>
+    blaming(session.backend.name, () =>
+      session.run(async (place) => {
+        const placed = mapTensors(values, place) as Placed<ValuesOf<A>, TensorOf<B>>;
+        return toHost(await run(placed, session.backend as B));
+      }),
+    );
+
+  return defineCheck({
+    where,
+    generator,
+    inputs: Object.keys(inputs),
+    settings: options,
+    identity: String(run),
+    neverIdle: true,
+    async start(sessions) {
+      const open: Session[] = [];
+      for (const backend of backends)
+        open.push(...[await sessions.open(backend)].filter((session) => session !== undefined));
+      if (open.length < needed) return undefined;
+      const [baseline, others] = reference ? ['the reference', open] : [open[0]!.backend.name, open.slice(1)];
+      return {
+        async test(values) {
+          const expected = reference
+            ? await blaming(baseline, async () => toHost(await reference(copyTensors(values))))
+            : await resultOn(open[0]!, values);
+          for (const session of others) {
+            const { name } = session.backend;
+            const sides = {
+              heading: `${name} differs from ${baseline}`,
+              kind: name,
+              reference: reference !== undefined,
+            };
+            compareResults(await resultOn(session, values), expected, tolerance, sides);
+          }
+        },
+      };
+    },
+  });
+}

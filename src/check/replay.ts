@@ -1,0 +1,71 @@
+import { store } from '../core/choice.js';
+import { digest, fingerprint } from '../core/digest.js';
+import { CheckError } from '../core/errors.js';
+import { type Failure, type Property, tryCase, watched } from '../core/minimize.js';
+import type { Outcome } from '../core/runner.js';
+import { type Buildable, Source } from '../core/source.js';
+import { decodeToken, encodeToken, type Token } from '../core/token.js';
+import { warn } from '../report/ledger.js';
+import type { Settings } from './settings.js';
+
+type Replayable<T> = Pick<Failure<T>, 'value' | 'stored' | 'example'>;
+
+/** Makes and reads the replay tokens of one test. */
+export class Replays<T> {
+  private readonly owner: string;
+
+  constructor(
+    private readonly generator: Buildable<T>,
+    private readonly settings: Settings<T>,
+    private readonly title: string | undefined,
+    inputs: readonly string[],
+  ) {
+    this.owner = digest(JSON.stringify([title, inputs]));
+  }
+
+  tokenFor({ value, stored, example }: Replayable<T>): string {
+    return encodeToken({ owner: this.owner, fingerprint: fingerprint(value), content: stored ?? example! });
+  }
+
+  /** The token's case, if these generators make just the value that it was printed for. */
+  private read({ content, fingerprint: expected }: Token): Replayable<T> | undefined {
+    const fits = (value: unknown) => value !== undefined && fingerprint(value) === expected;
+    if (typeof content === 'number') {
+      const value = this.settings.examples?.[content];
+      return fits(value) ? { value: value!, example: content } : undefined;
+    }
+    try {
+      const { value, record } = Source.replay(this.generator, content);
+      return fits(value) && JSON.stringify(store(record)) === JSON.stringify(content)
+        ? { value, stored: content }
+        : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+
+  /** The one case to run, if the settings or the environment ask for one. The environment's token is for one test only. */
+  requested(fromEnvironment: Token | undefined): Replayable<T> | undefined {
+    const { replay } = this.settings;
+    const token = replay === undefined ? fromEnvironment : decodeToken('replay', replay);
+    if (!token || (replay === undefined && token.owner !== this.owner && this.title !== undefined)) return undefined;
+    const found = this.read(token);
+    if (found) return found;
+    const problem = 'The replay token is from another property, or the generators have changed since it was printed.';
+    if (replay !== undefined || this.title !== undefined)
+      throw new CheckError(`${problem} Remove it, and run again for a new one.`);
+    // With no titles to go by, one script's other checks see the token too.
+    if (token.owner === this.owner) warn(`${problem} This check runs as usual.`);
+    return undefined;
+  }
+
+  async run(property: Property<T>, replayed: Replayable<T>, timeoutMs: number): Promise<Outcome<T>> {
+    const { stored } = replayed;
+    const verdict = await watched(tryCase(property, replayed.value), { timeoutMs });
+    if (verdict.status === 'discarded')
+      throw new CheckError('The replayed case was discarded by assume(), so nothing was checked.');
+    if (verdict.status !== 'failed') return { runs: 1, discarded: 0 };
+    const value = stored ? Source.replay(this.generator, stored).value : replayed.value;
+    return { runs: 1, discarded: 0, failure: { ...replayed, value, error: verdict.error, calls: 0 } };
+  }
+}

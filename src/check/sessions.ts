@@ -1,0 +1,72 @@
+import { type Backend, type Session, Unavailable } from '../backend/backend.js';
+import { CheckError } from '../core/errors.js';
+import { type BackendSummary, showBackend, type Skip } from '../report/summary.js';
+import type { Environment } from './environment.js';
+
+function summarize({ backend, device, kind, usage }: Session): BackendSummary {
+  return { name: backend.name, device, kind, ...usage };
+}
+
+/** The backends of one run of a check: those that opened, and those that were skipped. */
+export class Sessions {
+  readonly opened: Session[] = [];
+  readonly skipped: Skip[] = [];
+  private readonly known = new Map<Backend, Session | undefined>();
+
+  constructor(
+    private readonly environment: Pick<Environment, 'backends' | 'require'>,
+    readonly timeoutMs: number,
+  ) {}
+
+  /** Gives undefined for a backend that is left out or missing, unless `TENSORCHECK_REQUIRE` needs it. */
+  async open<T>(backend: Backend<T>): Promise<Session<T> | undefined> {
+    if (!this.known.has(backend)) this.known.set(backend, await this.tryToOpen(backend));
+    return this.known.get(backend) as Session<T> | undefined;
+  }
+
+  private async tryToOpen(backend: Backend): Promise<Session | undefined> {
+    const { backends, require } = this.environment;
+    // `webgpu` covers `webgpu:<adapter>`, and `tfjs` stands for whichever of its own it picks.
+    const allowed = (name: string) =>
+      !backends || backends.some((listed) => listed === name.split(':')[0] || listed.startsWith(`${name}-`));
+    const skip = (reason: string) => void this.skipped.push({ name: backend.name, reason });
+    if (!allowed(backend.name)) return skip('TENSORCHECK_BACKENDS leaves it out.');
+
+    const required = require !== undefined && backend.requiredBy.includes(require);
+    const unmet = (problem: string) => new CheckError(`TENSORCHECK_REQUIRE=${require}, but ${problem}`);
+    let session: Session;
+    try {
+      session = await backend.open({ allowed, timeoutMs: this.timeoutMs });
+    } catch (error) {
+      if (!(error instanceof Unavailable)) throw error;
+      if (required) throw unmet(`${backend.name} is missing: ${error.message}`);
+      return skip(error.message);
+    }
+    this.opened.push(session);
+    if (required && session.kind !== 'hardware' && (require === 'hardware' || session.kind === 'cpu')) {
+      throw unmet(`there is only ${showBackend(summarize(session))}. Run \`npx tensorcheck doctor\` to see why.`);
+    }
+    return session;
+  }
+
+  summaries(): BackendSummary[] {
+    return this.opened.map(summarize);
+  }
+
+  /** Closes them all, last first, and then throws the first error that closing met. */
+  async close(): Promise<void> {
+    const errors: unknown[] = [];
+    for (const session of this.opened.toReversed()) await session.close().catch((error) => errors.push(error));
+    if (errors.length > 0) throw errors[0];
+  }
+
+  /** A GPU that ran none of the code under test has shown nothing about it. */
+  assertUsed(): void {
+    const idle = this.opened.find(({ kind, usage }) => kind !== 'cpu' && usage.dispatches === 0);
+    if (!idle) return;
+    throw new CheckError(
+      `${showBackend(summarize(idle))} dispatched none of the code under test, so this is no check of it. ` +
+        'Run a kernel on the tensors that the test is given, or take that backend out.',
+    );
+  }
+}

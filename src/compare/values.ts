@@ -1,0 +1,85 @@
+import { Fault } from '../core/errors.js';
+import { DTYPES, type Entries, type Scalar } from '../tensor/dtype.js';
+import type { AnyTensor } from '../tensor/host-tensor.js';
+import { showElement, showScalar } from '../tensor/print.js';
+import { showShape, sizeOf, unravel } from '../tensor/shape.js';
+import type { Allowance } from './tolerance.js';
+
+/** How two tensors of one shape differ. Positions count elements in row-major order. */
+export interface Difference {
+  readonly actual: AnyTensor;
+  readonly expected: AnyTensor;
+  /** 1 for each element that is wrong. */
+  readonly wrong: Uint8Array;
+  readonly count: number;
+  /** The element that is the most times over its allowed error. */
+  readonly worst: { readonly position: number; readonly error: number; readonly allowed: number };
+}
+
+/** Wrong values. It carries both tensors, so that a report can draw them. */
+export class Mismatch extends Fault {
+  override name = 'Mismatch';
+  // Not enumerable, so that printing or serialising the error does not walk the tensors.
+  declare readonly difference: Difference;
+
+  /** `heading` says who differs from whom; `kind` is what shrinking keeps to. */
+  constructor(kind: string, heading: string, difference: Difference) {
+    super(kind, `${heading}: ${describeDifference(difference)}`);
+    Object.defineProperty(this, 'difference', { value: difference });
+  }
+}
+
+/** How far apart two unequal values are. NaN and each infinity are infinitely far from all but themselves. */
+function distance(actual: Scalar, expected: Scalar): number {
+  if (typeof actual === 'number' && typeof expected === 'number') {
+    const error = Math.abs(actual - expected);
+    return Number.isNaN(error) ? (Number.isNaN(actual) && Number.isNaN(expected) ? 0 : Infinity) : error;
+  }
+  const whole = (value: Scalar) => typeof value === 'bigint' || Number.isInteger(value);
+  return whole(actual) && whole(expected) ? Math.abs(Number(BigInt(actual) - BigInt(expected))) : Infinity;
+}
+
+/**
+ * Compares two tensors whose data have the same length. `expected` may be more precise than `actual`, and its
+ * nearest value in that dtype is always right. The two zeros are equal, since WGSL may lose the sign.
+ */
+export function findDifference(actual: AnyTensor, expected: AnyTensor, allowance: Allowance): Difference | undefined {
+  const { format, parts } = DTYPES[actual.dtype];
+  const [got, wanted]: Entries[] = [actual.data, expected.data] as [Entries, Entries];
+  let wrong: Uint8Array | undefined;
+  let count = 0;
+  let worst = { position: 0, error: 0, allowed: 1 };
+  for (let i = 0; i < got!.length; i++) {
+    const a = got![i]!;
+    const e = wanted![i]!;
+    if (a === e) continue;
+    const error = distance(a, e);
+    if (error === 0) continue;
+    const allowed = allowance(Number(e), i);
+    if ((error <= allowed && error < Infinity) || a === format?.round(Number(e))) continue;
+    const position = Math.floor(i / parts);
+    wrong ??= new Uint8Array(got!.length / parts);
+    count += 1 - wrong[position]!;
+    wrong[position] = 1;
+    const [over, worstOver] = [error / (Number.isFinite(allowed) ? allowed : 0), worst.error / worst.allowed];
+    if (over > worstOver || (over === worstOver && error > worst.error)) {
+      worst = { position, error, allowed: Number.isFinite(allowed) ? allowed : 0 };
+    }
+  }
+  return wrong && { actual, expected, wrong, count, worst };
+}
+
+const brief = (value: number) => showScalar(Number(value.toPrecision(3)), 'float64');
+
+export function describeDifference({ actual, expected, count, worst }: Difference): string {
+  const { position, error, allowed } = worst;
+  const size = sizeOf(actual.shape);
+  const margin =
+    allowed > 0 ? `, ${brief(error / allowed)} times the allowed ${brief(allowed)}` : ', where no error is allowed';
+  return (
+    `${count} of ${size} ${size === 1 ? 'cell' : 'cells'} ${count === 1 ? 'differs' : 'differ'}. ` +
+    `The worst is at ${showShape(unravel(position, actual.shape))}: ` +
+    `got ${showElement(actual, position)}, expected ${showElement(expected, position)}` +
+    `${error < Infinity ? ` (off by ${brief(error)}${margin})` : ''}.`
+  );
+}

@@ -1,0 +1,86 @@
+import { inspect } from 'node:util';
+import { Fault } from '../core/errors.js';
+import type { Failure } from '../core/minimize.js';
+import { isPlainObject } from '../core/options.js';
+import { type RunSummary, showBackend } from './summary.js';
+import { indent } from './table.js';
+
+/** A property that does not hold. `cause` is what the test threw on the counterexample. */
+export class Falsified<Inputs = Record<string, unknown>> extends Error {
+  override name = 'Falsified';
+  // Not enumerable: the message shows them, and mocha's workers cannot send every value to their parent.
+  /** The shrunk inputs, with host tensors. */
+  declare readonly counterexample: Inputs;
+  /** For the `replay` setting, or for `TENSORCHECK_REPLAY`. */
+  declare readonly replay: string;
+  declare readonly seed: number;
+  /** True if the same inputs passed on another try. */
+  declare readonly unstable: boolean;
+
+  /** @internal */
+  constructor(failure: Failure<Inputs>, account: Account) {
+    super(describe(failure, account), { cause: failure.error });
+    Object.defineProperties(this, {
+      counterexample: { value: failure.value },
+      replay: { value: account.replay, enumerable: true },
+      seed: { value: account.summary.seed, enumerable: true },
+      unstable: { value: failure.unstable !== undefined, enumerable: true },
+    });
+    // The harness's own frames tell the reader nothing; the cause has the ones that do.
+    this.stack = `${this.name}: ${this.message}`;
+  }
+}
+
+/** @internal What there is to say about a failure besides the failure itself. */
+export interface Account {
+  readonly summary: RunSummary;
+  readonly origin: 'generated' | 'saved' | 'replayed';
+  readonly replay: string;
+  readonly command: string;
+  /** Closing lines, such as where it was saved. */
+  readonly notes: readonly string[];
+}
+
+/** @internal Each input on a line of its own. */
+export function showInputs(inputs: unknown): string {
+  const text = (value: unknown) => inspect(value, { depth: 8, breakLength: 100, maxStringLength: 4000 });
+  if (!isPlainObject(inputs)) return text(inputs);
+  return Object.entries(inputs)
+    .map(([name, value]) => `${name}: ${text(value)}`)
+    .join('\n');
+}
+
+function headline({ example, calls }: Failure<unknown>, { summary, origin }: Account): string {
+  if (example !== undefined) return `Explicit example ${example + 1} failed.`;
+  if (origin === 'replayed') return 'The replayed case failed.';
+  const found =
+    origin === 'saved' ? 'A saved failure failed again' : `Case ${summary.runs} of seed ${summary.seed} failed`;
+  return `${found}, and was shrunk in ${calls} calls.`;
+}
+
+function describe(failure: Failure<unknown>, account: Account): string {
+  const { error, unstable, unfinished } = failure;
+  const { backends, skipped } = account.summary;
+  const what =
+    error instanceof Fault ? error.message : error instanceof Error ? String(error) : `Threw ${inspect(error)}`;
+  const paragraphs = [
+    [
+      headline(failure, account),
+      unstable &&
+        `It is unstable: with the same inputs it failed ${unstable.failed} of ${unstable.of} times. Look for a race or for state kept between cases.`,
+      unfinished && `This is the best case so far. Shrinking stopped because ${unfinished}.`,
+    ],
+    [what],
+    ['Inputs:', indent(showInputs(failure.value))],
+    [
+      backends.length + skipped.length > 0 && 'Backends:',
+      ...backends.map((backend) => indent(showBackend(backend))),
+      ...skipped.map(({ name, reason }) => indent(`${name} was skipped: ${reason}`)),
+    ],
+    ['Replay:', indent(account.command), ...account.notes],
+  ];
+  return paragraphs
+    .map((lines) => lines.filter(Boolean).join('\n'))
+    .filter(Boolean)
+    .join('\n\n');
+}

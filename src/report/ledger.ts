@@ -1,0 +1,28 @@
+import type { RunSummary } from './summary.js';
+
+/** One check's part in a test run. */
+export interface LedgerEntry extends RunSummary {
+  readonly test?: string;
+  readonly outcome: 'passed' | 'failed' | 'skipped';
+  /** Whether it took up `TENSORCHECK_REPLAY`. */
+  readonly replayed?: boolean;
+  /** Remarks for the closing table, such as a share of inconclusive cells. */
+  readonly notes?: readonly string[];
+}
+
+let listener: ((entry: LedgerEntry) => void) | undefined;
+
+/** The root hook listens. With no listener nothing is kept. */
+export function listenToLedger(next: typeof listener): void {
+  listener = next;
+}
+
+/** Returns false if nobody will report the entry. */
+export function record(entry: LedgerEntry): boolean {
+  listener?.(entry);
+  return listener !== undefined;
+}
+
+export function warn(message: string): void {
+  console.warn(`tensorcheck: ${message}`);
+}

@@ -1,0 +1,63 @@
+import { relative } from 'node:path';
+
+/** Which test is running, as far as the framework says. */
+export interface TestIdentity {
+  readonly framework?: 'mocha' | 'vitest' | 'node:test';
+  readonly title?: string;
+  readonly file?: string;
+}
+
+const POWERSHELL = process.platform === 'win32';
+
+function quote(word: string): string {
+  if (/^[\w./:=,+-]+$/.test(word)) return word;
+  return `'${word.replaceAll("'", POWERSHELL ? "''" : "'\\''")}'`;
+}
+
+/** A pattern for just this text. All but printable ASCII is escaped, so that it survives any terminal and shell. */
+function patternFor(text: string): string {
+  const escape = (char: string) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return text.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&').replace(/[^ -~]/g, escape);
+}
+
+/** mocha's options that decide how a test file is loaded. */
+const LOADING = /^(-r|--require|--import|--loader|--config|--package|--file|-u|--ui)(=|$)/;
+
+function mochaOptions(): string[] {
+  const args = process.argv.slice(2);
+  const loading = args.flatMap((arg, i) =>
+    !LOADING.test(arg) ? [] : arg.includes('=') ? [arg] : [arg, args[i + 1] ?? ''],
+  );
+  const node = process.execArgv
+    .join('\0')
+    .replace(/\0(?!-)/g, '=')
+    .split('\0');
+  const forNode = node.filter((arg) => arg.startsWith('--') && !arg.startsWith('--inspect'));
+  return [...loading, ...forNode.map((arg) => `--node-option=${arg.slice(2)}`)];
+}
+
+function local(path: string): string {
+  const near = relative(process.cwd(), path);
+  return near.startsWith('-') ? `./${near}` : near;
+}
+
+function words({ framework, title = '', file }: TestIdentity): string[] {
+  const files = file ? [local(file)] : [];
+  if (framework === 'mocha') return ['npx', 'mocha', ...mochaOptions(), ...files, '--grep', `^${patternFor(title)}$`];
+  if (framework === 'vitest') return ['npx', 'vitest', 'run', ...files];
+  const [, script, ...args] = process.argv;
+  return ['node', ...process.execArgv, ...(script ? [local(script)] : []), ...args];
+}
+
+/** A shell command that runs just the failing case again, from the current folder. */
+export function replayCommand(test: TestIdentity, token: string): string {
+  const carried = ['NODE_OPTIONS', 'TENSORCHECK_ADAPTER', 'TENSORCHECK_BACKENDS'].filter((name) => process.env[name]);
+  const variables = [
+    ...carried.map((name) => [name, process.env[name]!] as const),
+    ['TENSORCHECK_REPLAY', token] as const,
+  ];
+  const settings = variables.map(([name, value]) =>
+    POWERSHELL ? `$env:${name}='${value.replaceAll("'", "''")}';` : `${name}=${quote(value)}`,
+  );
+  return [...settings, ...words(test).map(quote)].join(' ');
+}

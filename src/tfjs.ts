@@ -1,0 +1,1 @@
+export { tfjs } from './backend/tfjs/backend.js';
