@@ -1,0 +1,115 @@
+import { types } from 'node:util';
+import { RegExpSyntaxError, RegExpValidator } from '@eslint-community/regexpp';
+import { messageOf } from '../core/errors.js';
+import { show } from '../core/options.js';
+
+/** Constructs of other dialects, with what to write in their place. Some would compile, but mean something else. */
+const FOREIGN: readonly (readonly [start: RegExp, name: string, remedy: string])[] = [
+  [/\(\?\(/y, 'a conditional', 'Write its two cases as alternatives.'],
+  [/\(\?>/y, 'an atomic group', 'Use (?:…), or (?=(…))\\1 if it must not backtrack.'],
+  [/(?:[*+?]|\{\d+,?\d*\})\+/y, 'a possessive quantifier', 'Drop the last +.'],
+  [/\(\?(?:R|[+-]?\d+|(?:&|P>)\w+)\)|\\g[<'{\d]/y, 'a recursion or subroutine call', 'Write the group out.'],
+  [/\(\?\|/y, 'a branch reset group', 'Use (?:…) and number the groups anew.'],
+  [/\(\*[A-Z]+/y, 'a backtracking verb', 'Remove it.'],
+  [/\(\?[a-zA-Z]+\)/y, 'an inline flag group', 'Only a, i, m, s, u and x can be set so, and only at the start.'],
+  [/\\[GKQRXHh]|\\N\{/y, 'an escape of another dialect', 'Write out the characters that it stands for.'],
+];
+
+const FOREIGN_IN_CLASS: typeof FOREIGN = [[/\[:\^?[a-z]+:\]/y, 'a POSIX class', 'Use a range such as a-z, or \\p{…}.']];
+
+/** How to spell what starts at some place in JavaScript. */
+type Spelling = readonly [start: RegExp, spell: (match: RegExpExecArray) => string];
+
+const ANYWHERE: readonly Spelling[] = [
+  [/\\U([\da-fA-F]{8})/y, ([, digits]) => `\\u{${digits}}`],
+  [/\\[pPu]\{[\w=]*\}|\\?[^]/y, ([text]) => text],
+];
+
+function spellingsOutsideClasses(multiline: boolean, verbose: boolean): Spelling[] {
+  return [
+    [/\(\?P</y, () => '(?<'],
+    [/\(\?P=([^)]*)\)/y, ([, name]) => `\\k<${name}>`],
+    [/\\A/y, () => (multiline ? '(?<![\\s\\S])' : '^')],
+    [/\\[Zz]/y, () => (multiline ? '(?![\\s\\S])' : '$')],
+    [verbose ? /\(\?#[^)]*\)|[ \t-\r]+|#[^\n]*/y : /\(\?#[^)]*\)/y, () => ''],
+    ...ANYWHERE,
+  ];
+}
+
+function matchAt(start: RegExp, text: string, index: number): RegExpExecArray | null {
+  start.lastIndex = index;
+  return start.exec(text);
+}
+
+function syntaxError(where: string, pattern: string, index: number, problem: string): SyntaxError {
+  const place = `at index ${index} (${show(pattern.slice(index, index + 12))})`;
+  return new SyntaxError(`${where}: the pattern ${show(pattern)} does not compile: ${place}, ${problem}`);
+}
+
+/** The pattern in JavaScript's spelling, and for each of its characters, where in `pattern` that came from. */
+function respell(where: string, pattern: string, from: number, outside: readonly Spelling[]) {
+  let source = '';
+  const origins: number[] = [];
+  for (let index = from, inClass = false; index < pattern.length;) {
+    for (const [start, name, remedy] of inClass ? FOREIGN_IN_CLASS : FOREIGN) {
+      if (!matchAt(start, pattern, index)) continue;
+      throw syntaxError(where, pattern, index, `it has ${name}, which JavaScript lacks. ${remedy}`);
+    }
+    const spellings: readonly Spelling[] = inClass ? ANYWHERE : outside;
+    const [start, spell] = spellings.find(([start]) => matchAt(start, pattern, index))!;
+    const match = matchAt(start, pattern, index)!;
+    source += spell(match);
+    while (origins.length < source.length) origins.push(index);
+    inClass = inClass ? match[0] !== ']' : match[0] === '[';
+    index += match[0].length;
+  }
+  return { source, origins };
+}
+
+/** Where a pattern goes wrong, which the engine's own error does not say. The older syntax is that of Node 20. */
+function faultIn(source: string, unicode: boolean): { index: number; isNewer: boolean } {
+  for (const ecmaVersion of [2025, 2024] as const) {
+    try {
+      new RegExpValidator({ ecmaVersion }).validatePattern(source, 0, source.length, { unicode });
+    } catch (error) {
+      if (error instanceof RegExpSyntaxError) return { index: error.index, isNewer: ecmaVersion === 2024 };
+    }
+  }
+  return { index: 0, isNewer: false };
+}
+
+function compiled(source: string, flags: string): RegExp | Error {
+  try {
+    return new RegExp(source, flags);
+  } catch (error) {
+    return error as Error;
+  }
+}
+
+function fromString(where: string, pattern: string): RegExp {
+  const [inline] = /^(?:\(\?[aimsux]+\))*/.exec(pattern)!;
+  const flags = [...'ims'].filter((flag) => inline.includes(flag)).join('');
+  const outside = spellingsOutsideClasses(/\(\?[a-z]*m/.test(pattern), inline.includes('x'));
+  const { source, origins } = respell(where, pattern, inline.length, outside);
+
+  const needsUnicode = /(?<!\\)(?:\\\\)*\\[pPu]\{/.test(source);
+  const prefersUnicode = inline.includes('u') || /[\u{10000}-\u{10ffff}]/u.test(source);
+  const modes = needsUnicode ? ['u', 'v'] : prefersUnicode ? ['u', ''] : [''];
+  const results = modes.map((mode) => compiled(source, flags + mode));
+  const regexp = results.find((result) => result instanceof RegExp);
+  if (regexp) return regexp;
+
+  const { index, isNewer } = faultIn(source, modes[0] === 'u');
+  const cause = messageOf(results[0]).split(': ').at(-1)!.toLowerCase();
+  const remedy = isNewer
+    ? 'Modifiers such as (?i:…) and groups that share a name need Node 23 or later.'
+    : `Correct it${needsUnicode ? ' for the flag u, which \\p{…} and \\u{…} need' : ''}, or escape what is meant literally.`;
+  throw syntaxError(where, pattern, origins[index] ?? origins.at(-1) ?? 0, `${cause}. ${remedy}`);
+}
+
+/** The user's pattern as a `RegExp`. A string may use Python's spellings. `where` is the function that was called. */
+export function readPattern(where: string, pattern: unknown): RegExp {
+  if (types.isRegExp(pattern)) return pattern;
+  if (typeof pattern === 'string') return fromString(where, pattern);
+  throw new TypeError(`${where}: the pattern must be a RegExp or a string, but got ${show(pattern)}.`);
+}

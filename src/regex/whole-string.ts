@@ -1,0 +1,84 @@
+// A pattern says what a part of a string is like. These trees say what the whole of it is like.
+import { ASTRAL, CharSet, CODE_POINTS, codesOf } from './char-set.js';
+import type { Request } from './request.js';
+import { chars, choice, edge, isAnchor, look, type Node, nodesOf, repeat, sequence } from './tree.js';
+
+const throughout = (tree: Node) => sequence([tree, edge('end')]);
+
+/** The node without an anchor at one end, if every way through it has one there. */
+function unanchored(node: Node, end: 'start' | 'end'): Node | undefined {
+  if (isAnchor(node, end)) return sequence([]);
+  if (node.kind === 'choice') {
+    const branches = node.branches.map((branch) => unanchored(branch, end));
+    return branches.every((branch) => branch !== undefined) ? choice(branches) : undefined;
+  }
+  if (node.kind !== 'sequence' || node.items.length === 0) return undefined;
+  const index = end === 'start' ? 0 : node.items.length - 1;
+  const item = unanchored(node.items[index]!, end);
+  return item && sequence(node.items.with(index, item));
+}
+
+/** The pattern with its padding. Outer anchors go with the padding that they forbid, which leaves most patterns plain. */
+function padded({ tree, fullMatch, regexp, alphabet }: Request): Node {
+  const padding = repeat(chars(alphabet.set), 0, Infinity, 'padding');
+  const pad = (node: Node) => {
+    const fromStart = unanchored(node, 'start');
+    const toEnd = unanchored(fromStart ?? node, 'end');
+    const before = fromStart || fullMatch || regexp.sticky ? [] : [padding];
+    return sequence([...before, toEnd ?? fromStart ?? node, ...(toEnd || fullMatch ? [] : [padding])]);
+  };
+  return tree.kind === 'choice' && !tree.plain ? choice(tree.branches.map(pad)) : pad(tree);
+}
+
+/** A plain tree that matches all that this one does, and more. */
+function loosened(node: Node, anything: Node): Node {
+  const loosen = (child: Node) => loosened(child, anything);
+  switch (node.kind) {
+    case 'chars':
+      return node;
+    case 'sequence':
+      return sequence(node.items.map(loosen));
+    case 'choice':
+      return choice(node.branches.map(loosen));
+    case 'repeat':
+      return repeat(loosen(node.body), node.least, node.most, node.style);
+    case 'group':
+      return loosen(node.body);
+    case 'reference':
+      return repeat(anything, 0, node.max);
+    default:
+      return sequence([]);
+  }
+}
+
+/** Without a Unicode flag, the halves of an alphabet's astral characters have to be kept together. */
+function inAlphabet(tree: Node, { unicode, alphabet: { codePoints } }: Request): Node {
+  const astral = codePoints.intersect(ASTRAL);
+  if (unicode || codePoints === CODE_POINTS || astral.size === 0) return tree;
+  const halves = (code: number) => codesOf(String.fromCodePoint(code), false).map((half) => chars(CharSet.range(half)));
+  const character = choice([chars(codePoints.minus(ASTRAL)), ...Array.from(astral, (code) => sequence(halves(code)))]);
+  return sequence([look(throughout(repeat(character, 0, Infinity))), tree]);
+}
+
+/** Matches the strings that the request accepts. */
+export function acceptedStrings(request: Request): Node {
+  const tree = padded(request);
+  // A writer goes from left to right, so it cannot take captures from a lookaround. It follows an outline instead,
+  // and the pattern itself becomes a condition.
+  const exports = [...nodesOf(tree)].some((node) => node.kind === 'look' && node.slot !== undefined);
+  const outlined = () => sequence([look(throughout(tree)), loosened(tree, chars(request.alphabet.set))]);
+  return inAlphabet(exports ? outlined() : tree, request);
+}
+
+/** Matches the strings that the request refuses. */
+export function refusedStrings(request: Request): Node {
+  const anything = repeat(chars(request.alphabet.set), 0, Infinity);
+  return inAlphabet(sequence([look(throughout(padded(request)), { negate: true }), anything]), request);
+}
+
+/** Does what the engine does with a string: tries the pattern at each place where a match may start. */
+export function engineSearch({ tree, fullMatch, regexp }: Request): Node {
+  if (fullMatch) return throughout(tree);
+  if (regexp.sticky || unanchored(tree, 'start')) return tree;
+  return sequence([repeat(chars(CODE_POINTS), 0, Infinity, 'lazy'), tree]);
+}
