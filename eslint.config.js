@@ -16,7 +16,7 @@ const layers = {
   stencil: ['core', 'tensor', 'compare', 'backend', 'report', 'check'],
   models: ['core', 'tensor', 'compare', 'backend', 'report', 'check'],
   audit: ['core', 'tensor', 'compare', 'backend', 'report', 'check'],
-  cli: ['core', 'tensor', 'backend', 'report', 'audit'],
+  cli: ['core', 'tensor', 'compare', 'backend', 'report', 'check', 'audit'],
 };
 
 const restrict = (files, regex, message) => ({

@@ -1,10 +1,14 @@
-import { type Backend, type Session, Unavailable } from '../backend/backend.js';
+import { type Backend, type DeviceKind, type Requirement, type Session, Unavailable } from '../backend/backend.js';
 import { CheckError } from '../core/errors.js';
 import { type BackendSummary, showBackend, type Skip } from '../report/summary.js';
 import type { Environment } from './environment.js';
 
 function summarize({ backend, device, kind, usage }: Session): BackendSummary {
   return { name: backend.name, device, kind, ...usage };
+}
+
+export function unmetRequirement(requirement: Requirement, kind: DeviceKind): boolean {
+  return requirement === 'hardware' ? kind !== 'hardware' : kind === 'cpu';
 }
 
 /** The backends of one run of a check: those that opened, and those that were skipped. */
@@ -43,7 +47,7 @@ export class Sessions {
       return skip(error.message);
     }
     this.opened.push(session);
-    if (required && session.kind !== 'hardware' && (require === 'hardware' || session.kind === 'cpu')) {
+    if (required && unmetRequirement(require, session.kind)) {
       throw unmet(`there is only ${showBackend(summarize(session))}. Run \`npx tensorcheck doctor\` to see why.`);
     }
     return session;

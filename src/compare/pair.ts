@@ -77,7 +77,6 @@ function pairOperands(
       `the ${side} has shape ${showShape(tensor.shape)} but holds ${count} elements, not ${sizeOf(tensor.shape)}.`,
     );
   }
-  let [a, e] = [actual.tensor, expected.tensor];
   // Flat data takes the shape of the tensor that it is compared with.
   const asDataOf = ({ tensor, form }: Operand, other: Operand) => {
     const fits = tensor.data.length === other.tensor.data.length;
@@ -86,7 +85,7 @@ function pairOperands(
     const complex = DTYPES[other.tensor.dtype].parts === 2;
     return wrap(complex ? 'complex128' : tensor.dtype, other.tensor.shape, tensor.data);
   };
-  [a, e] = [asDataOf(actual, expected), asDataOf(expected, actual)];
+  const [a, e] = [asDataOf(actual, expected), asDataOf(expected, actual)];
   if (!sameShape(a.shape, e.shape))
     fail('shape', `the shape is ${showShape(a.shape)}, expected ${showShape(e.shape)}.`);
 
@@ -99,8 +98,7 @@ function pairOperands(
   }
   // Plain numbers say nothing of their precision, so the other side's dtype sets the tolerance.
   const untyped = actual.form === 'flat' || actual.form === 'nested';
-  if (untyped && wanted.format && got.format) a = wrap(e.dtype, a.shape, a.data);
-  return { actual: a, expected: e };
+  return { actual: untyped && wanted.format && got.format ? wrap(e.dtype, a.shape, a.data) : a, expected: e };
 }
 
 /**

@@ -1,0 +1,12 @@
+import { checkOneOf } from '../core/options.js';
+import { type Backend, BACKEND_NAMES } from './backend.js';
+import { cpu } from './cpu.js';
+import { tfjs } from './tfjs/backend.js';
+import type { TfjsName } from './tfjs/engines.js';
+import { webgpu } from './webgpu/backend.js';
+
+/** The built-in backend that has this name in reports. */
+export function backendNamed(where: string, name: string): Backend {
+  checkOneOf(where, 'backend', name, BACKEND_NAMES);
+  return name === 'cpu' ? cpu() : name === 'webgpu' ? webgpu() : tfjs(name.slice('tfjs-'.length) as TfjsName);
+}

@@ -1,0 +1,62 @@
+import { parseArgs } from 'node:util';
+import { type Backend, BACKEND_NAMES, type DeviceKind, Unavailable } from '../backend/backend.js';
+import { backendNamed } from '../backend/by-name.js';
+import { toHost } from '../backend/read.js';
+import { loadCore } from '../backend/tfjs/load.js';
+import { GpuSession } from '../backend/webgpu/session.js';
+import { readEnvironment } from '../check/environment.js';
+import { unmetRequirement } from '../check/sessions.js';
+import { compareResults } from '../compare/compare.js';
+import { messageOf } from '../core/errors.js';
+import { sample } from '../core/sample.js';
+import { table } from '../report/table.js';
+import type { HostTensor } from '../tensor/host-tensor.js';
+import { tensors } from '../tensor/tensors.js';
+
+type Diagnosis = { readonly name: string } & (
+  | { readonly status: 'ok'; readonly device: string; readonly kind: DeviceKind; readonly driver?: string }
+  | { readonly status: 'missing' | 'broken'; readonly problem: string }
+);
+
+/** Opens a backend and has it compute something, since one that opens may still not work. */
+async function examine(backend: Backend): Promise<Diagnosis> {
+  const { name } = backend;
+  try {
+    const session = await backend.open({ allowed: () => true, timeoutMs: 20_000 });
+    try {
+      const [x] = sample(tensors({ shape: [9, 9] }), { count: 1, seed: 1 }) as [HostTensor];
+      const result = await session.run((place) => {
+        if (!name.startsWith('tfjs')) return toHost(place(x));
+        const tf = loadCore();
+        return toHost(tf.neg(tf.neg(place(x) as never)));
+      });
+      compareResults(result, x, 'exact', { heading: 'a test tensor came back wrong', kind: '', reference: false });
+      const driver = session instanceof GpuSession ? session.gpu.origin : undefined;
+      return { name, status: 'ok', device: session.device, kind: session.kind, driver };
+    } finally {
+      await session.close();
+    }
+  } catch (error) {
+    return { name, status: error instanceof Unavailable ? 'missing' : 'broken', problem: messageOf(error) };
+  }
+}
+
+function row(found: Diagnosis): string[] {
+  if (found.status !== 'ok') return [found.name, found.status, '', found.problem];
+  return [found.name, 'ok', found.kind, `${found.device}${found.driver ? `, from ${found.driver}` : ''}`];
+}
+
+/** Returns the exit status: 1 if a backend is there but broken, or if `webgpu` does not meet `TENSORCHECK_REQUIRE`. */
+export async function doctor(args: string[]): Promise<number> {
+  const { values } = parseArgs({ args, options: { json: { type: 'boolean' } } });
+  const { require } = readEnvironment();
+  const backends: Diagnosis[] = [];
+  for (const name of BACKEND_NAMES) backends.push(await examine(backendNamed('doctor', name)));
+  const heading = ['backend', 'status', 'kind', 'device, or what to do'];
+  console.log(values.json ? JSON.stringify({ version: 1, backends }, null, 2) : table([heading, ...backends.map(row)]));
+
+  const gpu = backends.find(({ name }) => name === 'webgpu')!;
+  const unmet = require !== undefined && (gpu.status !== 'ok' || unmetRequirement(require, gpu.kind));
+  if (unmet) console.error(`TENSORCHECK_REQUIRE=${require} is not met.`);
+  return unmet || backends.some(({ status }) => status === 'broken') ? 1 : 0;
+}
