@@ -65,12 +65,13 @@ export function exponentOf(value: number): number {
   return ((bits.getUint16(0) >> 4) & 0x7ff) - 1023;
 }
 
-/** Exact, which `2 ** n` is not in every engine. */
+const LEAST_EXPONENT = -1074;
+const POWERS = new Float64Array(2098).fill(Number.MIN_VALUE);
+for (let i = 1; i < POWERS.length; i++) POWERS[i] = POWERS[i - 1]! * 2;
+
+/** Exact, which `2 ** n` is not in every engine, and much faster. */
 export function powerOfTwo(exponent: number): number {
-  if (exponent < -1022) return powerOfTwo(exponent + 64) / 0x1_0000_0000_0000_0000;
-  bits.setUint32(0, (exponent + 1023) << 20);
-  bits.setUint32(4, 0);
-  return bits.getFloat64(0);
+  return POWERS[exponent - LEAST_EXPONENT] ?? (exponent < 0 ? 0 : Infinity);
 }
 
 export const FLOAT16 = new FloatFormat(11, 15);

@@ -12,7 +12,7 @@ const HEADER = [
   'first', 'span', 'gapAt', 'gapSize', 'exponent', 'halvings', 'least', 'rarity', 'entries',
 ] as const;
 
-/** `valueAt` and `runProgram` of the recipes, in integer operations alone, which every device does exactly. */
+/** `scalarFiller` and `runProgram` of the recipes, in integer operations alone, which every device does exactly. */
 export const FILL_SHADER = /* wgsl */ `
 struct Program {
   ${HEADER.map((name) => `${name}: u32,`).join(' ')}
@@ -46,7 +46,7 @@ fn floatBits(magnitude: u32, exponent: i32) -> u32 {
 
 fn element(key: u32) -> u32 {
   let hash = mix32(key);
-  let second = mix32(hash + ${SECOND_HASH}u);
+  let second = mix32(hash + ${SECOND_HASH >>> 0}u);
   if ((second & 255u) < p.rarity) {
     return p.rest[2u * (p.rank * (1u + p.boxes) + p.cells) + ((((second >> 8u) & 255u) * p.entries) >> 8u)];
   }

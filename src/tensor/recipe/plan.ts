@@ -1,11 +1,12 @@
 import { mix32, Random } from '../../core/random.js';
+import type { Entries } from '../dtype.js';
 import { contains, nearestToZero, type NumberRange } from '../elements.js';
 import { exponentOf, type FloatFormat, powerOfTwo } from '../float-format.js';
 import type { Distribution } from './space.js';
 
 /**
  * A distribution as a few numbers. An element is `k * 2^exponent` for a whole `k` picked by a hash, so every step is
- * exact, and a shader that has only integer operations gets the same bits. `valueAt` is the definition.
+ * exact, and a shader that has only integer operations gets the same bits.
  */
 export interface Plan {
   readonly integer: boolean;
@@ -28,26 +29,43 @@ export interface Plan {
 const WORD = 2 ** 32;
 
 /** Offsets the first hash before it is mixed again to give the second. */
-export const SECOND_HASH = 0x9e3779b9;
+export const SECOND_HASH = 0x9e3779b9 | 0;
 
-/** floor(word * span / 2^32), exactly, for a span up to 2^32. */
-export function scaleWord(word: number, span: number): number {
-  return Math.floor(((word >>> 16) * span + Math.floor(((word & 0xffff) * span) / 0x10000)) / 0x10000);
+/** Writes `length` elements from position `start` on. Their keys begin at `key` and rise by `step`. */
+export type RunFiller = (start: number, length: number, key: number, step: number) => void;
+
+/** The definition of what a plan means. The SIMD loop and the fill shader are tested against it. */
+export function scalarFiller(plan: Plan, data: Entries): RunFiller {
+  const { integer, ramp, first, span, gapAt, gapSize, halvings, floor, rarity, table } = plan;
+  const unit = powerOfTwo(plan.exponent);
+  return (start, length, key, step) => {
+    for (let at = start; at < start + length; at++, key = (key + step) | 0) {
+      const hash = mix32(key);
+      const second = mix32((hash + SECOND_HASH) | 0);
+      if ((second & 255) < rarity) {
+        data[at] = table[(((second >>> 8) & 255) * table.length) >>> 8]!;
+        continue;
+      }
+      let index: number;
+      if (ramp) index = (key >>> 0) % span;
+      else if (span > WORD) index = Math.floor((((hash >>> 0) * 2 ** 21 + (mix32(second) >>> 11)) / 2 ** 53) * span);
+      // floor(hash * span / 2^32), in two halves so that it is exact.
+      else index = Math.floor(((hash >>> 16) * span + Math.floor(((hash & 0xffff) * span) / 0x10000)) / 0x10000);
+      let value = (first + index + (index >= gapAt ? gapSize : 0)) * unit;
+      if (halvings > 1) {
+        const halved = value * powerOfTwo(-(((second >>> 16) * halvings) >>> 16));
+        const kept = integer ? Math.trunc(halved) + 0 : halved;
+        if (Math.abs(kept) >= floor) value = kept;
+      }
+      data[at] = value;
+    }
+  };
 }
 
 export function valueAt(plan: Plan, key: number): number {
-  const hash = mix32(key);
-  const second = mix32(hash + SECOND_HASH);
-  if ((second & 255) < plan.rarity) return plan.table[(((second >>> 8) & 255) * plan.table.length) >>> 8]!;
-  let index: number;
-  if (plan.ramp) index = (key >>> 0) % plan.span;
-  else if (plan.span <= WORD) index = scaleWord(hash, plan.span);
-  else index = Math.floor((((hash >>> 0) * 2 ** 21 + (mix32(second) >>> 11)) / 2 ** 53) * plan.span);
-  const value = (plan.first + index + (index >= plan.gapAt ? plan.gapSize : 0)) * powerOfTwo(plan.exponent);
-  if (plan.halvings <= 1) return value;
-  const halved = value * powerOfTwo(-(((second >>> 16) * plan.halvings) >>> 16));
-  const kept = plan.integer ? Math.trunc(halved) + 0 : halved;
-  return Math.abs(kept) >= plan.floor ? kept : value;
+  const one = new Float64Array(1);
+  scalarFiller(plan, one)(0, 1, key | 0, 0);
+  return one[0]!;
 }
 
 type Grid = Pick<Plan, 'first' | 'span' | 'gapAt' | 'gapSize' | 'exponent'>;

@@ -1,7 +1,8 @@
-import type { Entries } from '../dtype.js';
-import { dot, type Shape, sizeOf, stridesOf } from '../shape.js';
-import { type Plan, valueAt } from './plan.js';
-import { type Box, forEachRow, keyAt } from './recipe.js';
+import type { DataOf, DType } from '../dtype.js';
+import { type Shape, sizeOf, stridesOf } from '../shape.js';
+import { type Plan, type RunFiller, scalarFiller } from './plan.js';
+import { type Box, forEachRow, volumeOf } from './recipe.js';
+import { simdFiller } from './simd-fill.js';
 
 /** A recipe with everything worked out but the elements. The host and the fill shader both run it. */
 export interface FillProgram {
@@ -14,25 +15,39 @@ export interface FillProgram {
   readonly cells: readonly { readonly position: number; readonly value: number }[];
 }
 
-/** Calls `visit` for each row of the boxes: where it starts in the data, its length, its first key and its step. */
-export function forEachRun(
-  { shape, base, steps, boxes }: Pick<FillProgram, 'shape' | 'base' | 'steps' | 'boxes'>,
-  visit: (start: number, length: number, key: number, step: number) => void,
-): void {
+type Region = Pick<FillProgram, 'shape' | 'base' | 'steps' | 'boxes'>;
+
+/** Calls `fill` for each row of the boxes. */
+export function forEachRun({ shape, base, steps, boxes }: Region, fill: RunFiller): void {
   const strides = stridesOf(shape);
+  const step = (steps.at(-1) ?? 0) | 0;
   for (const box of boxes) {
     const length = (box.to.at(-1) ?? 1) - (box.from.at(-1) ?? 0);
-    forEachRow(box, (at) => visit(dot(at, strides), length, keyAt({ base, steps }, at), steps.at(-1) ?? 0));
+    forEachRow(box, (at) => {
+      let start = 0;
+      let key = base | 0;
+      for (let axis = 0; axis < at.length; axis++) {
+        start += at[axis]! * strides[axis]!;
+        key = (key + Math.imul(at[axis]!, steps[axis]!)) | 0;
+      }
+      fill(start, length, key, step);
+    });
   }
 }
 
+/** Below these, setting up the SIMD loop costs more than it saves. */
+const SIMD = { minElements: 256, minRow: 8 };
+
 /** Fills a zeroed array. */
-export function runProgram(program: FillProgram, data: Entries & { fill(value: never): unknown }): void {
-  const { plan, background } = program;
-  if (sizeOf(program.shape) === 0) return;
-  if (!Object.is(background, 0)) data.fill(background as never);
-  forEachRun(program, (start, length, key, step) => {
-    for (let i = 0; i < length; i++, key = (key + step) | 0) data[start + i] = valueAt(plan, key);
-  });
+export function runProgram(program: FillProgram, data: DataOf[DType]): void {
+  const { shape, plan, boxes, background } = program;
+  const live = boxes.reduce((sum, box) => sum + volumeOf(box), 0);
+  if (live < sizeOf(shape) && !Object.is(background, 0)) data.fill(background as never);
+  const worthwhile = live >= SIMD.minElements && (shape.at(-1) ?? 0) >= SIMD.minRow;
+  if (plan.rarity === 256 && plan.table.length === 1) {
+    forEachRun(program, (start, length) => data.fill(plan.table[0] as never, start, start + length));
+  } else if (live > 0) {
+    forEachRun(program, (worthwhile && simdFiller(plan, data)) || scalarFiller(plan, data));
+  }
   for (const { position, value } of program.cells) data[position] = value;
 }
