@@ -51,7 +51,7 @@ describe('A GraphQL server on loopback', () => {
       );
       const outcome = await check().catch((error: unknown) => error);
       assert.ok(outcome instanceof Falsified, 'the fault was not found');
-      return outcome;
+      return outcome as Falsified;
     };
     const request = { query: '{ authors { books { excerpt(words: -1) } } }', variables: {}, operationName: undefined };
     const { counterexample, replay } = await failureWith({ runs: 500, seed: 1 });

@@ -120,6 +120,6 @@ export function loadSchema(where: string, input: SchemaInput): GraphQLSchema {
     return buildValid(input);
   } catch (error) {
     const prefix = error instanceof SyntaxError ? 'the introspection result is not JSON. ' : '';
-    throw new TypeError(`${where}: ${prefix}${messageOf(error)}`, { cause: (error as Error).cause ?? error });
+    throw new TypeError(`${where}: ${prefix}${messageOf(error)}`, { cause: error });
   }
 }
