@@ -30,7 +30,7 @@ export default ts.config(
   ts.configs.recommended,
   { languageOptions: { globals: { ...globals.node, ...globals.mocha } } },
   {
-    files: ['{src,kernels,suites,bench}/**/*.ts'],
+    files: ['{src,kernels,suites,bench,tools}/**/*.ts'],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
       '@typescript-eslint/no-floating-promises': 'error',

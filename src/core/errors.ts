@@ -14,6 +14,8 @@ export class CheckError extends Error {
 /** A wrong result that the harness itself saw. Shrinking keeps to faults of the same `kind`. */
 export class Fault extends Error {
   override name = 'Fault';
+  /** How many times over its allowed error it is, if it has one. Shrinking keeps a clear fault clear. */
+  declare readonly severity?: number;
 
   constructor(
     readonly kind: string,
@@ -28,15 +30,13 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-const CORE = new URL('.', import.meta.url).pathname;
-
 /** Where an error was thrown and who called that code, so that two uses of one assertion helper differ. */
 export function placeOf(error: Error): string {
   const frames: { name?: string; place: string }[] = [];
   for (const line of (error.stack ?? '').split('\n')) {
     const [, name, place] = /^\s+at (?:async )?(?:(.+?) \()?(.+:\d+:\d+)\)?$/.exec(line) ?? [];
-    // Below this lies the runner, which calls the test from several places.
-    if (place?.includes(CORE) || place?.includes(decodeURI(CORE))) break;
+    // From here down it is the runner, which calls the test from several places.
+    if (name?.startsWith('tryCase')) break;
     if (place && !place.startsWith('node:')) frames.push({ name, place });
   }
   const [top, ...rest] = frames;

@@ -34,6 +34,7 @@ interface Limits {
   readonly timeoutMs?: number;
 }
 
+/** Runs one case. `placeOf` knows this function by its name. */
 export async function tryCase<T>(property: Property<T>, value: T): Promise<Verdict> {
   try {
     if ((await property.test(value)) === false) throw new Fault('false', 'The test returned false.');
@@ -55,9 +56,15 @@ export function watched<T>(work: Promise<T>, { timeoutMs = 60_000 }: Pick<Limits
 
 const REPEATS = { before: 2, after: 4, perUnstableCandidate: 3 };
 
+/** Left to itself, shrinking would end just past the tolerance, where a real fault looks like rounding. */
+const CLEAR_SEVERITY = 10;
+
+const severityOf = (error: unknown) => (error instanceof Fault ? error.severity : undefined) ?? Infinity;
+
 /** Shrinks a failing record, keeping to the failure that it began with, and finds out whether that is stable. */
 export async function minimize<T>(property: Property<T>, first: Span, error: unknown, limits: Limits) {
   const key = failureKey(error);
+  const leastSeverity = Math.min(CLEAR_SEVERITY, severityOf(error) / 2);
   const deadline = performance.now() + limits.shrinkTimeMs;
   let unfinished: string | undefined;
   let calls = 0;
@@ -73,6 +80,7 @@ export async function minimize<T>(property: Property<T>, first: Span, error: unk
     try {
       const verdict = await watched(tryCase(property, value), limits);
       if (verdict.status !== 'failed' || failureKey(verdict.error) !== key) return false;
+      if (severityOf(verdict.error) < leastSeverity) return false;
       error = verdict.error;
       return true;
     } catch (other) {
