@@ -59,7 +59,8 @@ export function closingTable({ checks, backends, skipped, notes }: RunTotals): s
   ];
   const heading = ['backend', 'kind', 'checks', 'cases', 'dispatches', 'device, or why it was skipped'];
   const lines = [
-    `tensorcheck ran ${checks.passed + checks.failed} checks, of which ${checks.failed} failed, and skipped ${checks.skipped}.`,
+    // Failures are mocha's to count: a test may expect its check to fail.
+    `tensorcheck: ${checks.passed + checks.failed} checks ran, ${checks.skipped} skipped.`,
     rows.length > 0 && `\n${table([heading, ...rows])}`,
     backends.some(({ kind }) => kind === 'software') &&
       "\nA software adapter runs real shaders on the CPU. It does not show a GPU driver's own faults.",
