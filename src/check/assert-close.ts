@@ -14,18 +14,19 @@ class Assertion extends Promise<void> {
   }
 }
 
-/** The comparisons begun by the body that is running. */
-let begun: Assertion[] | undefined;
+/** For each body that is running, the comparisons that it has begun. */
+const running: Assertion[][] = [];
 
 /** Runs a body, and then waits for each `assertClose` that it forgot to await, which would otherwise pass unseen. */
 export async function awaitingAssertions<R>(body: () => R): Promise<Awaited<R>> {
-  const [outer, mine] = [begun, (begun = [] as Assertion[])];
+  const mine: Assertion[] = [];
+  running.push(mine);
   try {
     const result = await body();
     for (const assertion of mine) if (!assertion.heeded) await assertion;
     return result;
   } finally {
-    if (begun === mine) begun = outer;
+    running.splice(running.indexOf(mine), 1);
   }
 }
 
@@ -56,6 +57,7 @@ export function assertClose(actual: unknown, expected: unknown, tolerance: Toler
     }
   };
   const assertion = new Assertion((resolve) => resolve(compare()));
+  const begun = running.at(-1);
   if (begun) {
     begun.push(assertion);
     // The body's runner answers for it, so Node need not report it as unhandled.

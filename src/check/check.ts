@@ -15,8 +15,11 @@ import { Replays } from './replay.js';
 import { Sessions } from './sessions.js';
 import { checkSettings, type Settings } from './settings.js';
 
-/** A test function. It suits the `it` of mocha, vitest and node:test, and also runs on its own. */
-export type Check = () => Promise<RunSummary>;
+/**
+ * A test function. It suits the `it` of mocha and vitest, and also runs on its own. Given the context of vitest or
+ * node:test, it can mark the test as skipped.
+ */
+export type Check = (context?: unknown) => Promise<RunSummary>;
 
 /** A check whose backends are open. */
 export interface Trial<T> extends Omit<Property<T>, 'generator'> {
