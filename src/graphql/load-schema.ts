@@ -3,6 +3,7 @@ import { buildASTSchema, buildClientSchema, GraphQLError, isSchema, Kind, parse,
 import type { DocumentNode, GraphQLSchema, IntrospectionQuery } from 'graphql';
 import { messageOf } from '../core/errors.js';
 import { show } from '../core/options.js';
+import { decodeText } from '../core/text-file.js';
 
 /**
  * A schema in any usual form: SDL (text, bytes or a parsed document), a `GraphQLSchema`, or an introspection result
@@ -24,15 +25,6 @@ function refuse(errors: readonly GraphQLError[], remedy = ''): void {
     .map((error) => error.toString().replaceAll('GraphQL request:', 'schema:'));
   if (errors.length > shown.length) shown.push(`There are ${errors.length - shown.length} more errors.`);
   throw new Error(`the schema is not valid. ${[...shown, remedy].join('\n\n').trimEnd()}`, { cause: errors[0] });
-}
-
-/** A schema starts with an ASCII character, so a zero byte there means UTF-16 even with no byte-order mark. */
-function decode(bytes: Uint8Array): string {
-  const [first, second] = bytes;
-  const bigEndian = (first === 0xfe && second === 0xff) || first === 0;
-  const littleEndian = (first === 0xff && second === 0xfe) || second === 0;
-  // A legacy code page does no harm: only comments, descriptions and defaults can hold more than ASCII.
-  return new TextDecoder(bigEndian ? 'utf-16be' : littleEndian ? 'utf-16le' : 'utf-8').decode(bytes);
 }
 
 /**
@@ -90,7 +82,8 @@ function fromText(raw: string): GraphQLSchema {
 let latest: { readonly text: string; readonly schema: GraphQLSchema } | undefined;
 
 function build(input: unknown): GraphQLSchema {
-  if (input instanceof Uint8Array) return build(decode(input));
+  // A legacy code page does no harm: only comments, descriptions and defaults can hold more than ASCII.
+  if (input instanceof Uint8Array) return build(decodeText(input, { fatal: false }));
   if (typeof input === 'string') {
     if (latest?.text !== input) latest = { text: input, schema: fromText(input) };
     return latest.schema;
