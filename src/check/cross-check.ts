@@ -1,7 +1,10 @@
 import { type Backend, checkBackend, type Placed, type Session } from '../backend/backend.js';
 import { toHost } from '../backend/read.js';
-import { compareResults } from '../compare/compare.js';
-import { checkTolerance, type Tolerance } from '../compare/tolerance.js';
+import { watchLooseFunctions } from '../backend/webgpu/instrument.js';
+import { AutoTolerance, type LooseFunctions } from '../compare/auto.js';
+import { comparePair } from '../compare/compare.js';
+import { dataIn, pairResults } from '../compare/pair.js';
+import { allowanceOf, checkTolerance, type Tolerance } from '../compare/tolerance.js';
 import { isDiscard } from '../core/assume.js';
 import { type Arbitraries, recordOf, type ValuesOf } from '../core/composite.js';
 import { CheckError, failureKey, Fault } from '../core/errors.js';
@@ -19,7 +22,7 @@ export interface CrossCheckOptions<A extends Arbitraries, B extends Backend> ext
   readonly backends: readonly B[];
   /** Computes the right result from host tensors, best in float64. Default: the first backend's result. */
   readonly reference?: (values: ValuesOf<A>) => unknown;
-  /** Default `'auto'`. */
+  /** Default `'auto'`, which runs the reference, or else the first backend, again on slightly moved inputs. */
   readonly tolerance?: Tolerance;
 }
 
@@ -31,6 +34,14 @@ async function blaming(side: string, compute: () => unknown): Promise<unknown> {
     if (cause instanceof CheckError || isDiscard(cause)) throw cause;
     throw new Fault(`${side} throws ${failureKey(cause)}`, `${side} threw ${String(cause)}`, { cause });
   }
+}
+
+/** A side's result, and the loose functions that it or the side before it ran on a GPU. */
+async function withLooseFunctions(compute: () => Promise<unknown>, before?: LooseFunctions) {
+  const seen = watchLooseFunctions();
+  const result = await compute();
+  const { trigonometry, power } = seen();
+  return [result, { trigonometry: before?.trigonometry || trigonometry, power: before?.power || power }] as const;
 }
 
 /** A test that runs the same code on several backends and compares the results. With fewer than two sides it never passes. */
@@ -71,11 +82,14 @@ export function crossCheck<A extends Arbitraries, B extends Backend>(options: Cr
         open.push(...[await sessions.open(backend)].filter((session) => session !== undefined));
       if (open.length < needed) return undefined;
       const [baseline, others] = reference ? ['the reference', open] : [open[0]!.backend.name, open.slice(1)];
+      const expectedOf = (values: ValuesOf<A>) =>
+        reference
+          ? blaming(baseline, async () => toHost(await reference(copyTensors(values))))
+          : resultOn(open[0]!, values);
+      const auto = new AutoTolerance(generator, async (values) => dataIn(await expectedOf(values)));
       return {
         async test(values) {
-          const expected = reference
-            ? await blaming(baseline, async () => toHost(await reference(copyTensors(values))))
-            : await resultOn(open[0]!, values);
+          const [expected, looseBaseline] = await withLooseFunctions(() => expectedOf(values));
           for (const session of others) {
             const { name } = session.backend;
             const sides = {
@@ -83,9 +97,16 @@ export function crossCheck<A extends Arbitraries, B extends Backend>(options: Cr
               kind: name,
               reference: reference !== undefined,
             };
-            compareResults(await resultOn(session, values), expected, tolerance, sides);
+            const [actual, loose] = await withLooseFunctions(() => resultOn(session, values), looseBaseline);
+            const pairs = pairResults(actual, expected, sides);
+            const allowances =
+              tolerance === 'auto'
+                ? await auto.allowances(values, pairs, loose)
+                : pairs.map((pair) => allowanceOf(tolerance, pair.actual.dtype));
+            pairs.forEach((pair, i) => comparePair(pair, allowances[i]!, sides));
           }
         },
+        finish: () => auto.finish(),
       };
     },
   });

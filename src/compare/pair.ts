@@ -101,6 +101,18 @@ function pairOperands(
   return { actual: untyped && wanted.format && got.format ? wrap(e.dtype, a.shape, a.data) : a, expected: e };
 }
 
+/** The data of each tensor, array and number in a result, in the order in which `pairResults` pairs them. */
+export function dataIn(result: unknown): Entries[] {
+  const operand = operandOf(result);
+  if (operand) return [operand.tensor.data];
+  if (Array.isArray(result)) return result.flatMap(dataIn);
+  return isPlainObject(result)
+    ? Object.keys(result)
+        .sort()
+        .flatMap((key) => dataIn(result[key]))
+    : [];
+}
+
 /**
  * Walks two results, already on the host, and pairs their tensors. Throws a `Fault` if their structure, shapes,
  * dtypes or element counts differ.

@@ -25,7 +25,8 @@ export class Mismatch extends Fault {
   /** `heading` says who differs from whom; `kind` is what shrinking keeps to. */
   constructor(kind: string, heading: string, difference: Difference) {
     super(kind, `${heading}: ${describeDifference(difference)}`);
-    Object.defineProperty(this, 'difference', { value: difference });
+    const { error, allowed } = difference.worst;
+    Object.defineProperties(this, { difference: { value: difference }, severity: { value: error / allowed } });
   }
 }
 

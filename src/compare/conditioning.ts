@@ -1,0 +1,143 @@
+import type { Entries } from '../tensor/dtype.js';
+import { disturb, type FloatInputs, flushSubnormals, jitter, type Move, nudge } from './perturb.js';
+import { longestSum, mostAlike, roundingsIn } from './roundings.js';
+import { COARSE_STEP, relativeError, type Suspect } from './suspect.js';
+import type { Evaluate } from './typical.js';
+
+const DIRECTIONS = [0, 1, 2, 3, 4, 5];
+
+/** Each is a sixteenth of the one before, down to two ULPs of float32. */
+const FINE_STEPS = [2 ** -10, 2 ** -14, 2 ** -18, 2 ** -22];
+
+/** At sixteen times the step, a slope moves a result 16 times as far, a square root 4 times, and a jump no farther. */
+const CONTINUOUS = 2.5;
+
+const FAR_STEP = 1 / 4;
+
+/** A cell that ignores a change to one input in `every` has, all but surely, no more than `terms` terms. */
+const REACH = [
+  { every: 4, terms: 32 },
+  { every: 64, terms: 512 },
+] as const;
+
+/** Runs the reference again on moved inputs, to learn what error each suspect cell of one case may have. */
+export class Conditioning<T> {
+  constructor(
+    private readonly inputs: FloatInputs<T>,
+    private readonly evaluate: Evaluate<T>,
+    /** The length of each result. */
+    private readonly lengths: readonly number[],
+    /** Those that are not cleared yet. */
+    public suspects: readonly Suspect[],
+  ) {}
+
+  /** What is learnt only ever widens an allowance, so stopping once all are cleared changes no verdict. */
+  async study(inputUnit: number): Promise<void> {
+    const stages = [() => this.coarseSlopes(), () => this.longSums(), () => this.fineSlopes(), () => this.curvature()];
+    for (const stage of stages) if (this.remain() && this.suspects.some(({ format }) => format)) await stage();
+    if (this.remain()) await this.nearJumps(inputUnit);
+    this.remain();
+  }
+
+  private remain(): boolean {
+    this.suspects = this.suspects.filter((suspect) => !suspect.cleared);
+    return this.suspects.length > 0;
+  }
+
+  /** Gives how far each suspect's expected value moves. That is NaN where the moved inputs have no finite result. */
+  private async probe(move: Move): Promise<(suspect: Suspect) => number> {
+    const results = this.inputs.all.length > 0 && this.split(await this.evaluate(this.inputs.moved(move)));
+    if (!results) return () => NaN;
+    return ({ result, position, expected }) => {
+      const change = Number(results[result]![position]) - expected;
+      return Number.isFinite(change) ? change : NaN;
+    };
+  }
+
+  /** A reference may give as one nested array what a backend gives as several tensors. */
+  private split(results: readonly Entries[] | undefined): readonly Entries[] | undefined {
+    const { lengths } = this;
+    if (!results || lengths.every((length, i) => results[i]?.length === length)) return results;
+    const flat = results.flatMap((data) => Array.from(data));
+    const parts = lengths.map((length) => flat.splice(0, length));
+    return flat.length === 0 && parts.every((part, i) => part.length === lengths[i]) ? parts : undefined;
+  }
+
+  private async coarseSlopes(): Promise<void> {
+    for (const direction of DIRECTIONS) {
+      const change = await this.probe(jitter(direction, COARSE_STEP));
+      for (const suspect of this.suspects) suspect.movedCoarsely(direction, Math.abs(change(suspect)));
+      if (!this.remain()) return;
+    }
+  }
+
+  /** Grants more roundings to the cells that depend on many inputs. */
+  private async longSums(): Promise<void> {
+    const longest = this.lengths.map((length) => longestSum(this.inputs.shapes, length));
+    const terms = this.suspects.map(({ result }) => longest[result]!);
+    for (const reach of REACH) {
+      for (const direction of longest.some((length) => length > reach.terms) ? [0, 1] : []) {
+        const change = await this.probe(disturb(direction, reach.every));
+        for (const [i, suspect] of this.suspects.entries()) {
+          if (change(suspect) === 0) terms[i] = Math.min(terms[i]!, reach.terms);
+        }
+      }
+    }
+    const { all } = this.inputs;
+    const alike = all.length > 0 ? Math.max(...all.map(({ data }) => mostAlike(data))) : Infinity;
+    this.suspects.forEach((suspect, i) => (suspect.roundings += roundingsIn(terms[i]!, alike) - roundingsIn(0, 0)));
+  }
+
+  /** Finds slopes that are steep only close by. A move counts only if a larger step made a larger one. */
+  private async fineSlopes(): Promise<void> {
+    for (const direction of DIRECTIONS) {
+      for (const step of FINE_STEPS) {
+        const change = await this.probe(jitter(direction, step));
+        for (const suspect of this.suspects) {
+          const move = Math.abs(change(suspect));
+          if (suspect.moves[direction]! >= CONTINUOUS * move) suspect.raiseMagnitude(move / step);
+          suspect.moves[direction] = move;
+        }
+      }
+      if (!this.remain()) return;
+    }
+  }
+
+  /** At the bottom of a bowl, as for the variance of equal values, there is no slope, yet large squares cancel. */
+  private async curvature(): Promise<void> {
+    for (const direction of [0, 1, 3]) {
+      const [out, back] = [
+        await this.probe(jitter(direction, FAR_STEP)),
+        await this.probe(jitter(direction, -FAR_STEP)),
+      ];
+      for (const suspect of this.suspects) {
+        const [a, b] = [out(suspect), back(suspect)];
+        if (a * b > 0) suspect.raiseMagnitude((2 * Math.min(Math.abs(a), Math.abs(b))) / FAR_STEP ** 2);
+      }
+    }
+  }
+
+  /**
+   * Right code may round to the other side of a jump that is very near. The nudges keep exact ties, so they never
+   * cross a jump that the inputs lie right on, where the rule for ties decides.
+   */
+  private async nearJumps(unit: number): Promise<void> {
+    const moves = [
+      flushSubnormals,
+      ...[0, 1, 2, 3, 4, 5].map((direction) => nudge(direction, 2 ** -22, unit)),
+      ...[0, 1, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15].map((direction) => nudge(direction, 2 ** -19, 0)),
+    ];
+    for (const move of moves) {
+      const changeOf = await this.probe(move);
+      for (const suspect of this.suspects) {
+        const { actual, expected, allowed, format } = suspect;
+        const [change, needed] = [changeOf(suspect), actual - expected];
+        const slack = format ? Math.min(allowed, Math.abs(change) / 8) + Math.abs(actual) * relativeError(format) : 0;
+        // Several jumps add up in a count, and any number of them may have been crossed.
+        const counted = Number.isInteger(actual) && Number.isInteger(change) && change / needed >= 1;
+        suspect.besideJump = Math.abs(change) > allowed && (counted || Math.abs(change - needed) <= slack);
+      }
+      if (!this.remain()) return;
+    }
+  }
+}

@@ -1,0 +1,116 @@
+import { mix32 } from '../core/random.js';
+import { DTYPES, type DType } from '../tensor/dtype.js';
+import { FLOAT32, FLOAT64, type FloatFormat } from '../tensor/float-format.js';
+import { type AnyTensor, isHostTensor, wrap } from '../tensor/host-tensor.js';
+import type { Shape } from '../tensor/shape.js';
+import { replaceAll } from '../tensor/traverse.js';
+
+export type Floats = Float32Array | Float64Array | number[];
+
+/** Writes the moved values of one input into `to`. `key` tells the inputs apart. */
+export type Move = (from: Floats, to: Floats, key: number) => void;
+
+interface FloatInput {
+  readonly data: Floats;
+  readonly shape: Shape;
+  readonly format: FloatFormat;
+}
+
+/** A list of whole numbers is more likely a shape or a permutation than data. */
+const isFloatList = (value: unknown): value is number[] =>
+  Array.isArray(value) && value.every((item) => typeof item === 'number') && !value.every(Number.isInteger);
+
+const isNumeric = (value: unknown): value is AnyTensor | Floats =>
+  isHostTensor(value) || value instanceof Float32Array || value instanceof Float64Array || isFloatList(value);
+
+/** The floats among a case's inputs, and the same inputs with those floats moved. */
+export class FloatInputs<T> {
+  readonly all: readonly FloatInput[];
+  /** The shapes of all the tensors and arrays, floats or not. */
+  readonly shapes: Shape[] = [];
+  private readonly found = new Map<unknown, FloatInput>();
+
+  constructor(private readonly values: T) {
+    replaceAll(values, isNumeric, (value) => {
+      const shape = 'dtype' in value ? value.shape : [value.length];
+      const format = 'dtype' in value ? DTYPES[value.dtype].format : value instanceof Float32Array ? FLOAT32 : FLOAT64;
+      this.shapes.push(shape);
+      // A copy is read, so that the next backend can still make the tensor on its device.
+      if (format)
+        this.found.set(value, { data: isHostTensor(value) ? value.copy().data : value, shape, format } as FloatInput);
+      return value;
+    });
+    this.all = [...this.found.values()];
+  }
+
+  /** Each keeps its dtype and its kind of array, so that code which took the originals takes these. */
+  moved(move: Move): T {
+    let key = 0;
+    return replaceAll(this.values, isNumeric, (value) => {
+      const from = this.found.get(value)?.data;
+      if (!from) return isHostTensor(value) ? value.copy() : value;
+      const to = from.slice();
+      move(from, to, mix32(++key));
+      return 'dtype' in value ? wrap<DType>(value.dtype, value.shape, to as Float32Array) : to;
+    }) as T;
+  }
+}
+
+/** The greatest finite magnitude, or 0. */
+export function largest(data: ArrayLike<number | bigint>): number {
+  let top = 0;
+  for (let i = 0; i < data.length; i++) {
+    const magnitude = Math.abs(Number(data[i]));
+    if (magnitude > top && magnitude < Infinity) top = magnitude;
+  }
+  return top;
+}
+
+/** From a half to one, of either sign. Equal sizes would often cancel, and small ones would show nothing. */
+function noise(word: number): number {
+  const hash = mix32(word);
+  return hash / 2 ** 32 + (hash < 0 ? -0.5 : 0.5);
+}
+
+/** Moves each value by up to `step` of itself. One direction gives the same pattern at every step. */
+export function jitter(direction: number, step: number): Move {
+  const salt = mix32(direction + 0x51ed);
+  return (from, to, key) => {
+    // Whole numbers may be indices, which mean nothing once moved, so some directions leave them be.
+    if (direction % 3 === 2 && from.every(Number.isInteger)) return;
+    for (let i = 0; i < from.length; i++) to[i] = from[i]! * (1 + step * noise((key ^ salt) + i));
+  };
+}
+
+/** Changes one value in `every` beyond recognition, zeros too, and leaves the rest. */
+export function disturb(direction: number, every: number): Move {
+  const salt = mix32(direction * 977 + every);
+  return (from, to, key) => {
+    const shift = (largest(from) || 1) / 7;
+    for (let i = 0; i < from.length; i++) if (mix32((key ^ salt) + i) % every === 0) to[i] = from[i]! / 2 + shift;
+  };
+}
+
+export const double: Move = (from, to) => from.forEach((value, i) => (to[i] = 2 * value));
+
+export const flushSubnormals: Move = (from, to) =>
+  from.forEach((value, i) => (to[i] = Math.abs(value) < FLOAT32.minNormal ? 0 : value));
+
+const single = new Float32Array(1);
+const singleBits = new Int32Array(single.buffer);
+
+/**
+ * Moves values by `step` of themselves or of `unit`, but keeps every exact tie: equal values stay equal, and round
+ * ones, such as 2.5, stay where they are. The first four directions are up, down, outward and inward for all.
+ */
+export function nudge(direction: number, step: number, unit: number): Move {
+  return (from, to) =>
+    from.forEach((value, i) => {
+      const magnitude = (single[0] = Math.abs(value));
+      const round = Number.isInteger(2 * value) || (Number.isInteger(512 * value) && (singleBits[0]! & 0xfff) === 0);
+      if (round || !Number.isFinite(value)) return;
+      const sign = Math.sign(value);
+      const outward = [sign, -sign, 1, -1][direction] ?? noise(singleBits[0]! ^ mix32(direction));
+      to[i] = sign * Math.max(0, magnitude + outward * step * Math.max(magnitude, unit));
+    });
+}

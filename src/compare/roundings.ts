@@ -1,0 +1,33 @@
+import { type Shape, sizeOf } from '../tensor/shape.js';
+import { type Floats, largest } from './perturb.js';
+
+/** The roundings granted to any formula, however short. WGSL's `exp`, `log` and `/` each take several. */
+export const BASE_ROUNDINGS = 16;
+
+/**
+ * How many roundings' worth of error a sum of so many terms may gather. Unrelated errors grow as the square root.
+ * Terms that are alike round the same way each time, and so do those too small to count, so theirs add up.
+ */
+export function roundingsIn(terms: number, alike: number): number {
+  return BASE_ROUNDINGS + 2 * Math.sqrt(terms) + terms / 32 + Math.min(terms, alike) / 2;
+}
+
+/** The most terms that one cell of a result is likely to sum: a whole axis, a window, or its share of an input. */
+export function longestSum(shapes: readonly Shape[], resultSize: number): number {
+  const sizes = shapes.map(sizeOf);
+  const window = sizes.length > 1 ? sizes.toSorted((a, b) => b - a)[1]! : 1;
+  const sides = shapes.map((shape) => Math.max(1, ...shape));
+  // A result as large as its input may still be scaled by a sum over all of it.
+  const share = Math.max(1, ...sizes.map((size) => (size === resultSize ? size : size / Math.max(1, resultSize))));
+  return Math.max(share, window, ...sides);
+}
+
+const BUCKETS = 1024;
+
+/** How many of the values lie in the most crowded thousandth of their range. */
+export function mostAlike(data: Floats): number {
+  const scale = BUCKETS / 2 / (largest(data) || 1);
+  const counts = new Uint32Array(BUCKETS + 1);
+  for (const value of data) if (Number.isFinite(value)) counts[Math.round(value * scale) + BUCKETS / 2]!++;
+  return largest(counts);
+}

@@ -1,0 +1,68 @@
+import { FLOAT32, type FloatFormat } from '../tensor/float-format.js';
+import { BASE_ROUNDINGS } from './roundings.js';
+
+/** The coarsest step by which inputs are moved to measure a slope, as a share of each value. */
+export const COARSE_STEP = 2 ** -6;
+
+/** A change that may be a jump earns at most this share of itself, so landing on its wrong side is never within it. */
+const JUMP_SHARE = 2 ** -8;
+
+/** The relative error of so many roundings. 16-bit code that is any good keeps its long sums in float32. */
+export function relativeError(format: FloatFormat, roundings = BASE_ROUNDINGS): number {
+  if (format.precision >= FLOAT32.precision) return roundings * format.epsilon;
+  return Math.sqrt(roundings) * format.epsilon + roundings * FLOAT32.epsilon;
+}
+
+/** What a device may lose by flushing subnormals to zero. */
+export function flushError(format: FloatFormat, roundings = BASE_ROUNDINGS): number {
+  return format.minNormal * (format.precision >= FLOAT32.precision ? roundings : 1);
+}
+
+/** A cell that is more than a few ULPs off, with all that has been learnt of the error that it may have. */
+export class Suspect {
+  readonly error: number;
+  roundings = BASE_ROUNDINGS;
+  /** The largest magnitude that is known to be rounded on the way to it. */
+  magnitude: number;
+  /** An error that its functions are granted outright. */
+  granted = 0;
+  /** How far it moved in each direction, at the step last tried. */
+  readonly moves: number[] = [];
+  /** Whether inputs within rounding of these give what the code under test gave. */
+  besideJump = false;
+  private coarseMove = 0;
+
+  constructor(
+    /** Which of the results it is in. */
+    readonly result: number,
+    readonly position: number,
+    readonly actual: number,
+    readonly expected: number,
+    /** Absent for an integer, which may have no error. */
+    readonly format: FloatFormat | undefined,
+  ) {
+    this.error = Math.abs(actual - expected);
+    this.magnitude = Math.abs(expected);
+  }
+
+  /** Takes in how far it moved at the coarse step, where nothing tells a slope from a jump. */
+  movedCoarsely(direction: number, move: number): void {
+    this.moves[direction] = move;
+    if (move > this.coarseMove) this.coarseMove = move;
+  }
+
+  raiseMagnitude(magnitude: number): void {
+    if (magnitude > this.magnitude && magnitude < Infinity) this.magnitude = magnitude;
+  }
+
+  get allowed(): number {
+    if (!this.format) return 0;
+    const relative = relativeError(this.format, this.roundings);
+    const coarse = this.coarseMove * Math.min(relative / COARSE_STEP, JUMP_SHARE);
+    return Math.max(relative * this.magnitude, coarse) + this.granted + flushError(this.format, this.roundings);
+  }
+
+  get cleared(): boolean {
+    return this.besideJump || this.error <= this.allowed;
+  }
+}
