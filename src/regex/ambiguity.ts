@@ -1,7 +1,7 @@
 import { OUTSIDE } from './backtrack.js';
 import { CharSet, CODE_POINTS } from './char-set.js';
 import { memo } from './memo.js';
-import { LENGTH_LIMIT, type Node } from './tree.js';
+import { LENGTH_LIMIT, type Node, nodesOf } from './tree.js';
 
 /** For a string's length, a bound on how many ways through a node an engine follows past their next character. */
 type Ways = (length: number) => number;
@@ -29,10 +29,32 @@ function firstOf(node: Node): CharSet {
 /** What can come first where the node stands before one of `next`. */
 const startOf = (node: Node, next: CharSet) => (node.min === 0 ? firstOf(node).union(next) : firstOf(node));
 
-function combined(all: readonly Ways[], combine: (a: number, b: number) => number): Ways {
-  const parts = combine === Math.max ? all.filter((ways) => ways !== ONE_WAY) : all;
+const sum = (a: number, b: number) => a + b;
+const product = (a: number, b: number) => a * b;
+
+function combined(parts: readonly Ways[], combine: (a: number, b: number) => number): Ways {
   if (parts.length === 0) return ONE_WAY;
   return (length) => parts.map((ways) => ways(length)).reduce((a, b) => combine(a, b));
+}
+
+/** True if it is plain to see that the node matches no text in two ways. */
+function isUnambiguous(node: Node): boolean {
+  const varies = ({ min, max }: Node) => min !== max;
+  if (node.kind === 'sequence') return node.items.every(isUnambiguous) && node.items.filter(varies).length <= 1;
+  if (node.kind !== 'repeat') return node.kind === 'chars';
+  return isUnambiguous(node.body) && node.body.min > 0 && (node.most <= 1 || !varies(node.body));
+}
+
+/** True if a character at one end of the body, found nowhere else in it, marks off the rounds, as in `(\.\w+)*`. */
+function isDelimited(body: Node): boolean {
+  if (body.kind !== 'sequence') return false;
+  return [0, -1].some((end) => {
+    const mark = body.items.at(end);
+    const others = body.items.toSpliced(end, 1).flatMap((item) => [...nodesOf(item)]);
+    return (
+      mark?.kind === 'chars' && others.every((node) => node.kind !== 'chars' || node.set.intersect(mark.set).size === 0)
+    );
+  });
 }
 
 function waysOf(node: Node, next: CharSet): Ways {
@@ -43,24 +65,22 @@ function waysOf(node: Node, next: CharSet): Ways {
         items.push(waysOf(item, next));
         next = startOf(item, next);
       }
-      return combined(
-        items.filter((ways) => ways !== ONE_WAY),
-        (a, b) => a * b,
-      );
+      return combined(items, product);
     }
     case 'choice': {
       const starts = node.branches.map((branch) => startOf(branch, next));
-      const overlap = CharSet.union(starts).size < starts.reduce((sum, { size }) => sum + size, 0);
+      const overlap = CharSet.union(starts).size < starts.map(({ size }) => size).reduce(sum);
       const branches = node.branches.map((branch) => waysOf(branch, next));
-      return combined(branches, overlap ? (a, b) => a + b : Math.max);
+      return combined(branches, overlap ? sum : Math.max);
     }
     case 'repeat': {
       const { body, least, most } = node;
       const round = waysOf(body, most > 1 ? firstOf(body).union(next) : next);
       const mayStopEarly = least < most && firstOf(body).intersect(next).size > 0;
+      const compounds = !(isUnambiguous(body) && isDelimited(body));
       return (length) => {
         const rounds = Math.min(most, least + length);
-        return round(length) ** rounds * (mayStopEarly ? rounds - least + 1 : 1);
+        return round(length) ** (compounds ? rounds : 1) * (mayStopEarly ? rounds - least + 1 : 1);
       };
     }
     case 'group':

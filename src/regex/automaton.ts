@@ -60,7 +60,7 @@ export class Automaton {
       .sort((a, b) => a.rank - b.rank)
       .map(({ set }) => set);
     this.foldsCaptures = nodes.some((node) => node.kind === 'reference' && node.ignoreCase);
-    this.reader = new Reader(tree, unicode);
+    this.reader = new Reader(tree, alphabet, unicode);
     this.start = this.state(this.reader.threads.start(tree, 'finish'), ALWAYS, this.reader.origin);
   }
 
@@ -151,7 +151,7 @@ export class Automaton {
     if (!this.tree.reads) return { edges, cost, complete: true };
     // Threads with captures are seldom met twice, and take longer to make the more they hold.
     const held = [state.thread, ...threadsOf(state.condition)].map(({ memory }) => textOf(memory).length);
-    const lookedBack = state.place.recent.length;
+    const lookedBack = 4 * state.place.recent.length;
     return { edges, cost: 20 + cost * (4 + (Math.max(...held) + lookedBack) / 2), complete: true };
   }
 }

@@ -33,6 +33,9 @@ const task = (node: Node, next: Task | undefined, done = 0, from = 0): Task => (
  * number of steps. The engine cannot be stopped, so this tells beforehand whether it is safe to call.
  */
 export class Backtracker {
+  /** True if it has looked past the end of the text. */
+  sawEnd = false;
+
   constructor(
     private readonly text: string,
     private readonly unicode: boolean,
@@ -90,6 +93,7 @@ export class Backtracker {
         case 'reference': {
           const wanted = capturedBy(node, captures);
           const end = position + (backward ? -wanted.length : wanted.length);
+          this.sawEnd ||= end > this.text.length;
           holds = this.equal(this.text.substring(position, end), wanted, node.ignoreCase);
           position = end;
           break;
@@ -113,6 +117,7 @@ export class Backtracker {
   private codeAt(position: number, backward: boolean): number {
     const { text, unicode } = this;
     const index = backward ? position - 1 : position;
+    this.sawEnd ||= index >= text.length;
     if (index < 0 || index >= text.length) return OUTSIDE;
     const wide = unicode ? (text.codePointAt(backward ? index - 1 : index) ?? 0) : 0;
     return wide > 0xffff ? wide : text.charCodeAt(index);

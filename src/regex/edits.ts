@@ -52,18 +52,11 @@ export class Editor {
       }
     }
   }
+}
 
-  /** Strings that lead from one text to another, each one edit from the last. */
-  *between(from: string, to: string): Generator<string> {
-    const [characters, target] = [[...from], [...to]];
-    while (characters.length > target.length) {
-      characters.pop();
-      yield characters.join('');
-    }
-    for (const [i, character] of target.entries()) {
-      if (characters[i] === character) continue;
-      characters[i] = character;
-      yield characters.join('');
-    }
-  }
+/** A chain of strings from one text to another, each at most one edit from the last. */
+export function editChain(from: string, to: string): { readonly length: number; at(index: number): string } {
+  const [start, target] = [[...from], [...to]];
+  const length = Math.max(start.length, target.length) + 1;
+  return { length, at: (index) => target.slice(0, index).join('') + start.slice(index).join('') };
 }

@@ -2,7 +2,7 @@ import type { Arbitrary } from 'fast-check';
 import { discard } from '../core/assume.js';
 import { Gen } from '../core/gen.js';
 import type { Source } from '../core/source.js';
-import { Editor } from './edits.js';
+import { editChain, Editor } from './edits.js';
 import { Guard } from './guard.js';
 import { matches, trials, type Write } from './matches.js';
 import { readRequest, type RegexOptions, type Request } from './request.js';
@@ -36,7 +36,7 @@ function firstMiss(texts: Iterable<string>, { lengths }: Request, guard: Guard):
 }
 
 /** For a pattern that refuses so little that no blind edit finds it: solves for a miss, and edits a match toward it. */
-function bySolving(request: Request, guard: Guard, match: Write, editor: Editor): Write {
+function bySolving(request: Request, guard: Guard, match: Write): Write {
   const misses = new Solver(refusedStrings(request), request);
   if (misses.status === 'none') {
     throw new RangeError(
@@ -48,12 +48,14 @@ function bySolving(request: Request, guard: Guard, match: Write, editor: Editor)
     if (misses.status !== 'some') discard();
     const from = source.span('match', () => match(source));
     const to = source.span('miss', () => misses.write(source));
-    for (const text of editor.between(from, to)) {
-      const verdict = guard.judge(text);
-      if (verdict === 'costly') break;
-      if (verdict === 'miss') return firstMiss([text], request, guard);
+    const chain = editChain(from, to);
+    let [matching, missing] = [0, chain.length - 1];
+    while (missing - matching > 1) {
+      const middle = (matching + missing) >> 1;
+      if (guard.judge(chain.at(middle)) === 'match') matching = middle;
+      else missing = middle;
     }
-    return discard();
+    return firstMiss([chain.at(missing)], request, guard);
   };
 }
 
@@ -79,7 +81,7 @@ export function nearMisses(pattern: RegExp | string, options: RegexOptions = {})
   let write: Write = byEditing;
   const edited = yieldOf(byEditing);
   if (edited < ENOUGH) {
-    const solved = bySolving(request, guard, match, editor);
+    const solved = bySolving(request, guard, match);
     if (yieldOf(solved) > edited) write = solved;
     else if (edited === 0) {
       throw new RangeError(

@@ -35,7 +35,7 @@ export interface Reading {
   after?: Place;
 }
 
-const LOOKBEHIND_STEPS = 10_000;
+const LOOKBEHIND_STEPS = 2000;
 
 const usesCaptures = (node: Node) => node.reads || node.writes.length > 0;
 
@@ -57,13 +57,14 @@ export class Reader {
 
   constructor(
     tree: Node,
+    alphabet: CharSet,
     private readonly unicode: boolean,
   ) {
     const nodes = [...nodesOf(tree)];
     const behind = nodes.filter((node): node is Look => node.kind === 'look' && node.behind);
     const reachOf = ({ body }: Look) =>
       [...nodesOf(body)].some(({ kind }) => kind === 'look' || kind === 'edge') ? Infinity : body.max;
-    this.threads = new Threads(unicode);
+    this.threads = new Threads(alphabet, unicode);
     this.lookbehinds = behind.filter((node) => !usesCaptures(node));
     this.reach = Math.max(0, ...behind.filter(usesCaptures).map(reachOf));
     this.edgeSets = [
@@ -183,7 +184,9 @@ export class Reader {
     const text = place.recent + (code === OUTSIDE ? '' : String.fromCodePoint(code));
     const backtracker = new Backtracker(text, this.unicode, LOOKBEHIND_STEPS);
     const captures = backtracker.match(node.body, place.recent.length, thread.memory.closed, true);
-    return [threads.past(thread, captures), signed(captures ? ALWAYS : NEVER)];
+    // An answer that hangs on text not yet written is left to the guard.
+    const isOpen = backtracker.exhausted || (backtracker.sawEnd && code !== OUTSIDE);
+    return [threads.past(thread, captures), isOpen ? ALWAYS : signed(captures ? ALWAYS : NEVER)];
   }
 
   /** Now that a lookahead's captures are known, lets what follows it catch up over the text that it has passed. */

@@ -30,6 +30,7 @@ interface Solution {
 export class Solver {
   /** Whether there are any. `unknown`: the search gave up. */
   readonly status: 'some' | 'none' | 'unknown' | 'too long';
+  private readonly writer: Writer;
   private solution?: Solution;
 
   constructor(
@@ -37,6 +38,7 @@ export class Solver {
     private readonly request: Request,
     private readonly lengths: Lengths = request.lengths,
   ) {
+    this.writer = new Writer(tree, request.alphabet, lengths.min);
     const needsGuide = !tree.plain || lengths.min > tree.min || lengths.max < tree.max;
     if (needsGuide && tree.min <= LENGTH_LIMIT) this.solution = this.solve();
     const length = this.solution ? (this.solution.length ?? Infinity) : tree.min;
@@ -67,8 +69,6 @@ export class Solver {
 
   /** Discards the case if a search gives up and leaves no way on. */
   write(source: Source): string {
-    const writer = new Writer(source, this.request.alphabet, this.lengths.min, this.guide(source));
-    writer.write(this.tree);
-    return writer.text;
+    return this.writer.write(source, this.guide(source));
   }
 }

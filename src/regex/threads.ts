@@ -91,7 +91,10 @@ export class Threads {
   private readonly steps = new Map<string, Step>();
   private readonly rests = new Map<Repeat, Repeat>();
 
-  constructor(private readonly unicode: boolean) {}
+  constructor(
+    private readonly alphabet: CharSet,
+    private readonly unicode: boolean,
+  ) {}
 
   /** A thread that matches `node` and then has reached its goal. */
   start(node: Node, goal: Goal, memory = BLANK): Thread {
@@ -142,8 +145,9 @@ export class Threads {
 
   /** The characters that a backreference must match. */
   echo(text: string, ignoreCase: boolean): Chars[] {
-    const { unicode } = this;
-    const make = (code: number) => chars(ignoreCase ? caseVariants(code, unicode) : CharSet.range(code), ECHO_EFFORT);
+    const { alphabet, unicode } = this;
+    const make = (code: number) =>
+      chars(ignoreCase ? caseVariants(code, unicode).intersect(alphabet) : CharSet.range(code), ECHO_EFFORT);
     return codesOf(text, unicode).map((code) => memo(this.steps, `${code} ${ignoreCase}`, () => make(code)) as Chars);
   }
 
