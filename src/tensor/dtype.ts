@@ -23,6 +23,8 @@ export interface DataOf {
 export type DType = keyof DataOf;
 export type BigDType = 'int64' | 'uint64';
 export type ComplexDType = 'complex64' | 'complex128';
+export type FloatDType = 'float16' | 'bfloat16' | 'float32' | 'float64';
+export type IntegerDType = Exclude<DType, 'bool' | FloatDType | ComplexDType>;
 
 /** The dtypes whose elements are single JavaScript numbers. */
 export type NumberDType = Exclude<DType, BigDType | ComplexDType>;
@@ -73,6 +75,8 @@ export const DTYPES: Readonly<Record<DType, DTypeInfo>> = {
 };
 
 export const DTYPE_NAMES = Object.keys(DTYPES) as DType[];
+export const INTEGER_DTYPES = DTYPE_NAMES.filter((name) => name.includes('int')) as IntegerDType[];
+export const FLOAT_DTYPES = DTYPE_NAMES.filter((name) => name.includes('float')) as FloatDType[];
 
 export function checkDType(where: string, dtype: unknown): DType {
   return checkOneOf(where, 'dtype', dtype, DTYPE_NAMES);
