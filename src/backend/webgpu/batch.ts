@@ -14,8 +14,8 @@ export interface Slice {
 
 export type Workgroups = readonly [x: number, y?: number, z?: number];
 
-/** Bindings of group 0 by their numbers. Leave out those that the entry point does not use. */
-export type Bindings = Iterable<readonly [binding: number, slice: Slice]>;
+/** Bindings by their numbers, in group 0 unless one is given. Leave out those that the entry point does not use. */
+export type Bindings = Iterable<readonly [binding: number, slice: Slice, group?: number]>;
 
 /** What batches on one device share. */
 export class Workshop {
@@ -23,7 +23,7 @@ export class Workshop {
   readonly storage: BufferPool;
   readonly constants: BufferPool;
   readonly staging: BufferPool;
-  private readonly layouts = new WeakMap<GPUComputePipeline, GPUBindGroupLayout>();
+  private readonly layouts = new WeakMap<GPUComputePipeline, GPUBindGroupLayout[]>();
 
   private constructor(
     readonly gpu: Gpu,
@@ -43,9 +43,9 @@ export class Workshop {
     return this.known.get(gpu)!;
   }
 
-  layoutOf(pipeline: GPUComputePipeline): GPUBindGroupLayout {
-    if (!this.layouts.has(pipeline)) this.layouts.set(pipeline, pipeline.getBindGroupLayout(0));
-    return this.layouts.get(pipeline)!;
+  layoutOf(pipeline: GPUComputePipeline, group = 0): GPUBindGroupLayout {
+    if (!this.layouts.has(pipeline)) this.layouts.set(pipeline, []);
+    return (this.layouts.get(pipeline)![group] ??= pipeline.getBindGroupLayout(group));
   }
 }
 
@@ -112,16 +112,15 @@ export class Batch {
 
   /** A dispatch of the harness's own, which proves nothing about the code under test. */
   harnessDispatch(pipeline: GPUComputePipeline, bindings: Bindings, [x, y, z]: Workgroups): void {
-    const entries = Array.from(bindings, ([binding, resource]) => ({ binding, resource }));
-    this.pass ??= this.encoder.beginComputePass();
-    this.pass.setPipeline(pipeline);
-    if (entries.length > 0) {
-      this.pass.setBindGroup(
-        0,
-        this.shop.gpu.device.createBindGroup({ layout: this.shop.layoutOf(pipeline), entries }),
-      );
-    }
-    this.pass.dispatchWorkgroups(x, y ?? 1, z ?? 1);
+    const groups: GPUBindGroupEntry[][] = [];
+    for (const [binding, resource, group = 0] of bindings) (groups[group] ??= []).push({ binding, resource });
+    const pass = (this.pass ??= this.encoder.beginComputePass());
+    pass.setPipeline(pipeline);
+    groups.forEach((entries, group) => {
+      const layout = this.shop.layoutOf(pipeline, group);
+      pass.setBindGroup(group, this.shop.gpu.device.createBindGroup({ layout, entries }));
+    });
+    pass.dispatchWorkgroups(x, y ?? 1, z ?? 1);
   }
 
   /** A dispatch of the code under test. */
