@@ -1,17 +1,15 @@
 import { type Backend, checkBackend, type Placed, type Session } from '../backend/backend.js';
 import { toHost } from '../backend/read.js';
-import { watchLooseFunctions } from '../backend/webgpu/instrument.js';
-import { AutoTolerance, type LooseFunctions } from '../compare/auto.js';
+import { AutoTolerance } from '../compare/auto.js';
 import { comparePair } from '../compare/compare.js';
 import { dataIn, pairResults } from '../compare/pair.js';
 import { allowanceOf, checkTolerance, type Tolerance } from '../compare/tolerance.js';
-import { isDiscard } from '../core/assume.js';
 import { type Arbitraries, recordOf, type ValuesOf } from '../core/composite.js';
-import { CheckError, failureKey, Fault } from '../core/errors.js';
 import { checkFunction, checkOptions, show } from '../core/options.js';
 import { copyTensors, mapTensors } from '../tensor/traverse.js';
 import { type Check, defineCheck } from './check.js';
 import { SETTINGS, type Settings } from './settings.js';
+import { blaming, withLooseFunctions } from './sides.js';
 
 type TensorOf<B> = B extends Backend<infer T> ? T : never;
 
@@ -24,24 +22,6 @@ export interface CrossCheckOptions<A extends Arbitraries, B extends Backend> ext
   readonly reference?: (values: ValuesOf<A>) => unknown;
   /** Default `'auto'`, which runs the reference, or else the first backend, again on slightly moved inputs. */
   readonly tolerance?: Tolerance;
-}
-
-/** Runs one side, and says which it was if it throws. */
-async function blaming(side: string, compute: () => unknown): Promise<unknown> {
-  try {
-    return await compute();
-  } catch (cause) {
-    if (cause instanceof CheckError || isDiscard(cause)) throw cause;
-    throw new Fault(`${side} throws ${failureKey(cause)}`, `${side} threw ${String(cause)}`, { cause });
-  }
-}
-
-/** A side's result, and the loose functions that it or the side before it ran on a GPU. */
-async function withLooseFunctions(compute: () => Promise<unknown>, before?: LooseFunctions) {
-  const seen = watchLooseFunctions();
-  const result = await compute();
-  const { trigonometry, power } = seen();
-  return [result, { trigonometry: before?.trigonometry || trigonometry, power: before?.power || power }] as const;
 }
 
 /** A test that runs the same code on several backends and compares the results. With fewer than two sides it never passes. */

@@ -18,7 +18,7 @@ export interface LooseFunctions {
   readonly power: boolean;
 }
 
-const TRIGONOMETRY_ERROR = 2 ** -11;
+export const TRIGONOMETRY_ERROR = 2 ** -11;
 
 /** A formula's own constants, as in `1 - exp(x)`, are taken to be no larger than this, nor than its usual results. */
 const LARGEST_CONSTANT = 4;
