@@ -37,6 +37,8 @@ export interface CheckSpec<T> {
   readonly settings: Settings<T>;
   /** Tells this check's saved failures from others' where no framework gives a title, such as its body's source. */
   readonly identity: string;
+  /** The shader under test, for the page about a failure. */
+  readonly listing?: string;
   /** The default of `timeoutMs`, if not 60,000. */
   readonly timeoutMs?: number;
   /** If true, a skip that no framework can show is an error. */

@@ -98,6 +98,14 @@ export class Batch {
     return { buffer: page.buffer, offset, size };
   }
 
+  /** Storage that holds the data, and is of just its size. */
+  upload(data: ArrayBufferView<ArrayBuffer>, writable: boolean): Slice {
+    if (!writable && data.byteLength <= PAGE / 4) return { ...this.constant(data), size: data.byteLength };
+    const slice = this.allocate(data.byteLength);
+    this.write(slice, data);
+    return slice;
+  }
+
   /** Puts a tensor at the start of a slice: made by the fill shader if it is an unread recipe, else uploaded. */
   fill(slice: Slice, tensor: AnyTensor): void {
     const { program, dtype } = tensor as LazyTensor<GpuDType>;
