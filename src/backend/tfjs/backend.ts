@@ -32,7 +32,8 @@ async function openBest(request: OpenRequest): Promise<Session<Tensor>> {
 }
 
 /**
- * A TensorFlow.js backend, active for the length of a check. Every tensor made in a case is disposed after it.
+ * A TensorFlow.js backend, active for the length of a check. Every tensor made in a case is disposed after it,
+ * variables and kept tensors too.
  * With no name it takes the best present: CUDA through tfjs-node-gpu, then WebGPU, then the CPU.
  */
 export function tfjs(name?: 'cpu' | 'wasm' | 'webgpu' | 'tensorflow'): Backend<Tensor> {

@@ -1,10 +1,12 @@
 import { createRequire } from 'node:module';
 import type * as Core from '@tensorflow/tfjs-core';
-import { messageOf } from '../../core/errors.js';
+import type * as Layers from '@tensorflow/tfjs-layers';
+import { CheckError, messageOf } from '../../core/errors.js';
 import { Unavailable } from '../backend.js';
 import { findPackage } from '../peers.js';
 
 export type Tf = typeof Core;
+export type Tfl = typeof Layers;
 
 const CORE = '@tensorflow/tfjs-core';
 const require = createRequire(import.meta.url);
@@ -15,9 +17,11 @@ function locate(name: string): string {
   return entry;
 }
 
+let core: Tf | undefined;
+
 /** TensorFlow.js's core: the same copy that the user's code imports. */
 export function loadCore(): Tf {
-  return require(locate(CORE)) as Tf;
+  return (core ??= require(locate(CORE)) as Tf);
 }
 
 /** Loads a package that extends the core, once it is sure that both see one copy. `via` is a package in between. */
@@ -36,5 +40,30 @@ export function loadPeer<T>(name: string, via?: string): T {
     throw new Unavailable(`${name} did not load (${messageOf(cause).split('\n')[0]}). Run: npm rebuild ${name}`, {
       cause,
     });
+  }
+}
+
+let layers: Tfl | undefined;
+
+/** Loading tfjs-layers registers every gradient anew, which must not undo those that the user registered. */
+function keepingGradients<T>(load: () => T): T {
+  const globals = Reflect.get(globalThis, '_tfGlobals') as Map<string, Map<string, unknown>> | undefined;
+  const registry = globals?.get('gradRegistry');
+  const before = [...(registry ?? [])];
+  const loaded = load();
+  for (const [kernel, gradient] of before) registry?.set(kernel, gradient);
+  return loaded;
+}
+
+/**
+ * The core and tfjs-layers, for `where`, which cannot go on without them. In Node it is tfjs-layers that brings the
+ * gradients of the core's operations.
+ */
+export function loadLayers(where: string): { tf: Tf; tfl: Tfl } {
+  try {
+    const tf = loadCore();
+    return { tf, tfl: (layers ??= keepingGradients(() => loadPeer<Tfl>('@tensorflow/tfjs-layers'))) };
+  } catch (cause) {
+    throw cause instanceof Unavailable ? new CheckError(`${where}: ${cause.message}`, { cause }) : cause;
   }
 }

@@ -8,6 +8,8 @@ import { webgpu } from '../webgpu/backend.js';
 import type { GpuTensor } from '../webgpu/tensor.js';
 import { activate, type Engine, ENGINES, type TfjsName } from './engines.js';
 import { loadCore, type Tf } from './load.js';
+import { inScope } from './scope.js';
+import { Survivors } from './survivors.js';
 
 type Body<R> = (place: (tensor: AnyTensor) => Tensor) => R | Promise<R>;
 
@@ -26,18 +28,6 @@ function upload(tf: Tf, tensor: AnyTensor): Tensor {
   return tf.complex(part(0), part(1));
 }
 
-/** Frees every tensor that the body makes, as `tf.tidy` would if it could wait. */
-async function inScope<R>(tf: Tf, body: () => R | Promise<R>): Promise<R> {
-  const engine = tf.engine();
-  const depth = engine.state.scopeStack.length;
-  engine.startScope('tensorcheck');
-  try {
-    return await body();
-  } finally {
-    while (engine.state.scopeStack.length > depth) engine.endScope();
-  }
-}
-
 /** On a host backend or libtensorflow, the kernels run are what shows that it was used. */
 function hostRunner(tf: Tf, name: TfjsName, engine: Engine) {
   const usage = { dispatches: 0, bytesUploaded: 0 };
@@ -50,10 +40,10 @@ function hostRunner(tf: Tf, name: TfjsName, engine: Engine) {
       return runKernel.apply(core, args) as never;
     };
     const place = (tensor: AnyTensor) => {
-      if (engine.kind === 'hardware') usage.bytesUploaded += tensor.data.byteLength;
       placing = true;
       const placed = upload(tf, tensor);
       placing = false;
+      if (engine.kind === 'hardware') usage.bytesUploaded += placed.size * tf.util.bytesPerElement(placed.dtype);
       return placed;
     };
     core.runKernel = counting;
@@ -69,6 +59,7 @@ function hostRunner(tf: Tf, name: TfjsName, engine: Engine) {
 /** On WebGPU, tensors are filled on the device and adopted, and nothing may be quietly handed to the CPU. */
 function gpuRunner(tf: Tf, session: Session<GpuTensor>) {
   const backend = tf.backend() as WebGPUBackend;
+  const survivors = new Survivors(tf, backend);
   const flush = () => {
     backend.endComputePassEncoder();
     if (Reflect.get(backend, 'commandEncoder')) backend.submitQueue();
@@ -81,10 +72,11 @@ function gpuRunner(tf: Tf, session: Session<GpuTensor>) {
         return backend.createTensorFromGPUData({ buffer, zeroCopy: true }, shape, dtype as DataType);
       };
       try {
-        return await inScope(tf, () => body(place));
+        return await survivors.watch(() => inScope(tf, () => body(place)));
       } finally {
         // Work is held back until something is read. It must run, and be counted, before its buffers go.
         flush();
+        await survivors.fetch();
       }
     });
   flush();

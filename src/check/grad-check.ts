@@ -1,0 +1,144 @@
+import type { Tensor } from '@tensorflow/tfjs-core';
+import { type Backend, checkBackend, type Placed, type Session } from '../backend/backend.js';
+import { tfjs } from '../backend/tfjs/backend.js';
+import { loadLayers } from '../backend/tfjs/load.js';
+import { AutoTolerance } from '../compare/auto.js';
+import { checkTolerance, type Tolerance } from '../compare/tolerance.js';
+import { learnTypical, type Typical } from '../compare/typical.js';
+import { discard } from '../core/assume.js';
+import { type Arbitraries, recordOf, type ValuesOf } from '../core/composite.js';
+import { CheckError } from '../core/errors.js';
+import { checkFunction, checkInteger, checkOneOf, checkOptions, show } from '../core/options.js';
+import { type Check, defineCheck } from './check.js';
+import { Differentiable } from './grad/differentiable.js';
+import { againstDifferences, Rival, type Tally } from './grad/judge.js';
+import { ignoreUnlessFatal, Point, type Subject } from './grad/point.js';
+import { SETTINGS, type Settings } from './settings.js';
+
+export interface GradCheckOptions<A extends Arbitraries> extends Settings<NoInfer<ValuesOf<A>>> {
+  readonly inputs: A;
+  /** The function to differentiate. It is synchronous, and returns a float32 tensor or a list or record of them. */
+  readonly run: (values: Placed<ValuesOf<A>, Tensor>, backend: Backend<Tensor>) => unknown;
+  /** Differences are taken on the first that is present. Default: `tfjs('cpu')`, `tfjs('wasm')` and `tfjs('webgpu')`. */
+  readonly backends?: readonly Backend<Tensor>[];
+  /** The inputs to differentiate by, or parts of them, such as `'args[0]'`. Default: every float32 tensor. */
+  readonly wrt?: readonly string[];
+  /** How many cells of each case are held against differences. Backends are compared in all. Default 32. */
+  readonly cells?: number;
+  /** For the comparison between backends. Default `'auto'`. */
+  readonly tolerance?: Tolerance;
+}
+
+const where = 'gradCheck';
+
+/** A case counts only if each comparison judged at least this share of its cells. */
+const LEAST_JUDGED = 1 / 4;
+
+/** The check gives up once it has set aside this many cases, plus so many for each that counted. */
+const CASES_SET_ASIDE = { free: 30, perRun: 4 };
+
+/** Keeps a check from passing on cases that showed nothing. */
+class Evidence {
+  private readonly total: Tally = { cells: 0, setAside: 0 };
+  private counted = 0;
+  private discarded = 0;
+
+  /** Another case is drawn in place of one that showed too little. */
+  weigh(tallies: readonly Tally[], cause: string): void {
+    const shown = ({ cells, setAside }: Tally) => cells > 0 && cells - setAside >= LEAST_JUDGED * cells;
+    for (const { cells, setAside } of tallies) {
+      this.total.cells += cells;
+      this.total.setAside += setAside;
+    }
+    if (tallies.length > 0 && tallies.every(shown)) return void this.counted++;
+    if (++this.discarded <= CASES_SET_ASIDE.free + CASES_SET_ASIDE.perRun * this.counted) discard();
+    throw new CheckError(
+      `${where}: ${this.discarded} of ${this.discarded + this.counted} cases could not be judged, so a pass would show too little. In the last, ${cause}`,
+    );
+  }
+
+  remarks(): string[] {
+    const { cells, setAside } = this.total;
+    if (setAside === 0) return [];
+    return [`${setAside} of ${cells} gradient cells were set aside, beside kinks or lost in rounding`];
+  }
+}
+
+function checkBackends(backends: unknown): readonly Backend<Tensor>[] {
+  if (!Array.isArray(backends) || backends.length === 0)
+    throw new TypeError(`${where}: backends must be a list like [tfjs('cpu')], but got ${show(backends)}.`);
+  for (const [i, backend] of backends.entries()) {
+    const { name } = checkBackend(where, `backends[${i}]`, backend);
+    if (!name.startsWith('tfjs'))
+      throw new TypeError(`${where}: backends[${i}] is ${name}, which has no gradients. Use tfjs().`);
+  }
+  return backends as Backend<Tensor>[];
+}
+
+function checkWrt(wrt: unknown, inputs: readonly string[]): void {
+  if (!Array.isArray(wrt) || wrt.length === 0 || !wrt.every((part) => typeof part === 'string'))
+    throw new TypeError(`${where}: wrt must be a list of one or more names of inputs, but got ${show(wrt)}.`);
+  for (const part of wrt)
+    if (!inputs.includes(part)) checkOneOf(`${where}: wrt`, 'input', part.split(/[.[]/)[0], inputs);
+}
+
+/**
+ * A test that holds the gradient that TensorFlow.js gives for `run` against central differences, and compares it
+ * between backends. Cells beside a kink are set aside. It needs `@tensorflow/tfjs-layers`, which brings the gradients.
+ */
+export function gradCheck<A extends Arbitraries>(options: GradCheckOptions<A>): Check {
+  checkOptions(where, options, ['inputs', 'run', 'backends', 'wrt', 'cells', 'tolerance', ...SETTINGS]);
+  const { inputs, run, wrt } = options;
+  const generator = recordOf(`${where}: inputs`, inputs);
+  checkFunction(where, 'run', run);
+  const backends = checkBackends(options.backends ?? [tfjs('cpu'), tfjs('wasm'), tfjs('webgpu')]);
+  if (wrt !== undefined) checkWrt(wrt, Object.keys(inputs));
+  const cells = checkInteger(where, 'cells', options.cells ?? 32, 1);
+  const tolerance = checkTolerance(where, options.tolerance ?? 'auto');
+
+  return defineCheck({
+    where,
+    generator,
+    inputs: Object.keys(inputs),
+    settings: options,
+    identity: String(run),
+    neverIdle: true,
+    async start(sessions) {
+      const open: (Session<Tensor> | undefined)[] = [];
+      for (const backend of backends) open.push(await sessions.open(backend));
+      const [baseline, ...others] = open.filter((session) => session !== undefined);
+      if (!baseline) return undefined;
+
+      const code = new Differentiable<ValuesOf<A>>(loadLayers(where).tf, run as (placed: unknown) => unknown, wrt);
+      let typical: Promise<Typical> | undefined;
+      const subject: Subject<ValuesOf<A>> = {
+        code,
+        baseline,
+        typical: () =>
+          (typical ??= learnTypical(generator, (values) => code.forward(baseline, values).catch(ignoreUnlessFatal))),
+      };
+      const auto = new AutoTolerance(generator, async (values) =>
+        (await code.gradients(baseline, values)).map(({ data }) => data),
+      );
+      const rivals = others.map((session) => new Rival(subject, session, tolerance, auto));
+      const evidence = new Evidence();
+      return {
+        async test(values) {
+          if (code.variablesIn(values).every(({ tensor }) => tensor.shape.includes(0))) {
+            const among = wrt ? show(wrt) : 'the inputs';
+            return evidence.weigh([], `no float32 tensor in ${among} had a cell to differentiate by. Generate one.`);
+          }
+          const point = await Point.at(subject, values);
+          if (!point) return evidence.weigh([], "a result was not finite. Narrow elements to the function's domain.");
+          const tallies = [await againstDifferences(subject, point, cells)];
+          for (const rival of rivals) tallies.push(await rival.check(point));
+          evidence.weigh(
+            tallies,
+            'nearly every cell was beside a kink or lost in rounding. Narrow elements to where the function is smooth, and take out what is random in it.',
+          );
+        },
+        finish: () => evidence.remarks(),
+      };
+    },
+  });
+}
