@@ -1,0 +1,140 @@
+import { sizeOf } from '../../tensor/shape.js';
+import type { Call } from '../call.js';
+import { type Access, AXES, type Axis, type Bound, DOMAIN, type Extent, HORIZONTAL, K } from '../ir/ir.js';
+import type { Program, Span, Statement, StencilDType } from '../ir/ir.js';
+import { plus } from './code.js';
+
+export const INDEX = ['i', 'j', 'k'] as const;
+export const SIDE = ['ni', 'nj', 'nk'] as const;
+
+/** A value that generated code is given at run time, so that a new shape compiles nothing. */
+export interface Scalar {
+  readonly name: string;
+  readonly dtype: StencilDType;
+  /** Set for the position of that field's first cell of the domain. */
+  readonly startOf?: number;
+  valueIn(call: Call): number;
+}
+
+/** Distinct words of letters, digits and underscores. Each use puts a prefix in front, so none is ever a keyword. */
+function stems(names: readonly string[]): string[] {
+  const taken = new Set<string>();
+  return names.map((name) => {
+    const plain = name.replace(/\W/g, '').slice(0, 40) || 'x';
+    let stem = plain;
+    for (let n = 2; taken.has(stem); n++) stem = `${plain}${n}`;
+    taken.add(stem);
+    return stem;
+  });
+}
+
+export const boundText = ({ fromEnd, offset }: Bound, axis: Axis): string =>
+  fromEnd ? plus(SIDE[axis], offset) : String(offset);
+
+/** The identifiers and the index arithmetic that all generated code shares. No user's text gets past it. */
+export class Names {
+  readonly scalars: readonly Scalar[];
+  private readonly fields: readonly string[];
+  private readonly parameters: readonly string[];
+
+  constructor(private readonly program: Program) {
+    this.fields = stems(
+      program.fields.map(({ name, temporary }) => (temporary ? name.replace('temporary', 'tmp') : name)),
+    );
+    this.parameters = stems(program.parameters.map(({ name }) => name));
+    const whole = (name: string, valueIn: Scalar['valueIn']): Scalar => ({ name, dtype: 'int32', valueIn });
+    this.scalars = [
+      ...AXES.map((axis) => whole(SIDE[axis], ({ domain }) => domain[axis])),
+      ...program.fields.flatMap((_, field) => [
+        { ...whole(this.of('o', field), ({ layouts }) => layouts[field]!.start), startOf: field },
+        ...HORIZONTAL.flatMap((axis) => {
+          const stride = this.stride(field, axis);
+          return typeof stride === 'string' ? [whole(stride, ({ layouts }) => layouts[field]!.strides[axis])] : [];
+        }),
+      ]),
+      ...program.parameters.map(({ dtype }, n) => ({
+        ...whole(this.parameter(n), (call) => call.parameters[n]!),
+        dtype,
+      })),
+    ];
+  }
+
+  /** `f` is a field's array, `o` its origin, `col` and `at` the positions of the current column and cell. */
+  of(role: string, field: number): string {
+    return `${role}_${this.fields[field]}`;
+  }
+
+  parameter(index: number): string {
+    return `p_${this.parameters[index]}`;
+  }
+
+  /** A field's last axis has a stride that is known. */
+  stride(field: number, axis: Axis): string | number {
+    const { axes, dataDims } = this.program.fields[field]!;
+    if (!axes[axis]) return 0;
+    return axes.lastIndexOf(true) === axis ? sizeOf(dataDims) : this.of(`s${INDEX[axis]}`, field);
+  }
+
+  /** `base`, moved along some axes to the current point. */
+  position(base: string, field: number, axes: readonly Axis[]): string {
+    const steps = axes.flatMap((axis) => {
+      const stride = this.stride(field, axis);
+      return stride === 0 ? [] : [stride === 1 ? INDEX[axis] : `${INDEX[axis]} * ${stride}`];
+    });
+    return [base, ...steps].join(' + ');
+  }
+
+  /** The position of a component, without any variable K offset. */
+  cell({ field, offset }: Access, component: number, from = this.of('at', field)): string {
+    const shifted = AXES.reduce((text, axis) => plus(text, offset[axis], this.stride(field, axis)), from);
+    return plus(shifted, component);
+  }
+
+  /** The bounds of a loop over one horizontal axis of an extent. */
+  range(extent: Extent, axis: 0 | 1): readonly [start: number, end: string] {
+    return [extent[axis][0], plus(SIDE[axis], extent[axis][1])];
+  }
+
+  /** What must hold for a statement to run at a point where `outer` does, or undefined if it always runs. */
+  guard({ extent, regions }: Statement, outer: Partial<Pick<Statement, 'extent' | 'regions'>>): string | undefined {
+    const within = ({ start, end }: Partial<Span>, axis: 0 | 1) => [
+      ...(start ? [`${INDEX[axis]} >= ${boundText(start, axis)}`] : []),
+      ...(end ? [`${INDEX[axis]} < ${boundText(end, axis)}`] : []),
+    ];
+    const tests = HORIZONTAL.flatMap((axis) => {
+      const [[low, high], around] = [extent[axis], (outer.extent ?? DOMAIN)[axis]];
+      const start = low > around[0] ? { fromEnd: false, offset: low } : undefined;
+      return within({ start, end: high < around[1] ? { fromEnd: true, offset: high } : undefined }, axis);
+    });
+    for (const region of regions.slice(outer.regions?.length)) {
+      const rectangles = region.map(
+        (sides) => HORIZONTAL.flatMap((axis) => within(sides[axis], axis)).join(' && ') || 'true',
+      );
+      tests.push(rectangles.length === 1 ? rectangles[0]! : `((${rectangles.join(') || (')}))`);
+    }
+    return tests.length > 0 ? tests.join(' && ') : undefined;
+  }
+
+  /** The head of a loop over the levels of a sweep. `declare` is the language's word for a variable. */
+  levelLoop(declare: string, { start, end }: Span, backward: boolean): string {
+    const first = boundText(start, K);
+    return backward
+      ? `for (${declare} k = ${boundText({ ...end, offset: end.offset - 1 }, K)}; k >= ${first}; k--)`
+      : `for (${declare} k = ${first}; k < ${boundText(end, K)}; k++)`;
+  }
+
+  /** JavaScript declarations of those scalars and arrays that `words` holds, from the objects `args` and `fields`. */
+  unpacking(words: ReadonlySet<string>): string[] {
+    const scalars = this.scalars.filter(({ name }) => words.has(name));
+    const arrays = this.program.fields.map((_, field) => [this.of('f', field), field] as const);
+    const typed = { bool: ' !== 0', int32: ' | 0', uint32: ' >>> 0', float32: '', float64: '' };
+    return [
+      ...arrays.filter(([name]) => words.has(name)).map(([name, field]) => `const ${name} = fields[${field}];`),
+      ...scalars.map(({ name, dtype }) => `const ${name} = args.${name}${typed[dtype]};`),
+    ];
+  }
+
+  argsFor(call: Call): Record<string, number> {
+    return Object.fromEntries(this.scalars.map((scalar) => [scalar.name, scalar.valueIn(call)]));
+  }
+}

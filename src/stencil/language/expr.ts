@@ -1,0 +1,261 @@
+import { checkOneOf, show } from '../../core/options.js';
+import { type Op, STENCIL_DTYPES, type StencilDType, type Term } from '../ir/ir.js';
+import { moved, rewriter } from '../ir/nodes.js';
+import { StencilError } from '../ir/site.js';
+import { parseOffsets } from './offsets.js';
+import type { Recording } from './recording.js';
+import { elementwise, pick, product, scalar, stack, transposed, type Value } from './value.js';
+
+/** What may stand where an expression is wanted. A list is a vector, and a list of lists is a matrix. */
+export type Operand = Expr | number | boolean | readonly Operand[];
+
+export function valueOf(recording: Recording, operand: Operand): Value {
+  if (typeof operand === 'number') return scalar({ kind: 'constant', value: operand });
+  if (typeof operand === 'boolean') return scalar({ kind: 'constant', value: Number(operand), dtype: 'bool' });
+  if (Array.isArray(operand)) return stack(operand.map((item: Operand) => valueOf(recording, item)));
+  if (!(operand instanceof Expr)) {
+    const hint = operand === undefined ? ' A symbol declared none() is undefined: test for it with a plain `if`.' : '';
+    throw new StencilError(`Expected an expression or a number, but got ${show(operand)}.${hint}`);
+  }
+  if (operand.recording !== recording) {
+    throw new StencilError('This expression is from another tracing of a definition. Do not keep one between calls.');
+  }
+  return operand.resolve();
+}
+
+export function scalarOf(recording: Recording, operand: Operand, what: string): Term {
+  const { shape, terms } = valueOf(recording, operand);
+  if (shape.length > 0) throw new StencilError(`${what} must be a scalar. Pick one component with index().`);
+  return terms[0]!;
+}
+
+/**
+ * A formula for each point of the domain. It holds no values: it is evaluated by each statement that uses it, on the
+ * fields as they are then. On vectors and matrices the operations work element by element.
+ */
+export class Expr {
+  /** @internal */
+  readonly recording: Recording;
+  /** @internal */
+  readonly resolve: () => Value;
+
+  /** @internal */
+  constructor(recording: Recording, resolve: () => Value) {
+    this.recording = recording;
+    this.resolve = resolve;
+  }
+
+  private derive(value: Value): Expr {
+    return new Expr(this.recording, () => value);
+  }
+
+  private apply(op: Op, ...others: Operand[]): Expr {
+    const operands = [this, ...others].map((operand) => valueOf(this.recording, operand));
+    return this.derive(elementwise(op, operands));
+  }
+
+  private fold(op: Op, others: readonly Operand[]): Expr {
+    return others.reduce<Expr>((result, other) => result.apply(op, other), this);
+  }
+
+  /** The same formula at a neighbouring point: one whole number for each of the stencil's axes. */
+  at(...offsets: number[]): Expr {
+    const { axes, fields } = this.recording;
+    const { offset, level } = parseOffsets(offsets, axes, axes);
+    if (level !== undefined)
+      throw new StencilError('Only a field can be read at a variable K offset. Use s.temporary().');
+    const shift = rewriter<Term>((term) =>
+      term.kind === 'read' ? moved(term, offset, fields[term.field]!.axes) : term,
+    );
+    const { shape, terms } = this.resolve();
+    return this.derive({ shape, terms: terms.map(shift) });
+  }
+
+  /** A component of a vector or matrix, or with fewer indices a row. */
+  index(...indices: number[]): Expr {
+    return this.derive(pick(this.resolve(), indices));
+  }
+
+  /** The matrix product. Either side may be a vector. */
+  matmul(other: Operand): Expr {
+    return this.derive(product(this.resolve(), valueOf(this.recording, other)));
+  }
+
+  transpose(): Expr {
+    return this.derive(transposed(this.resolve()));
+  }
+
+  /** `ifTrue` where this is true or not zero, and `ifFalse` elsewhere. */
+  select(ifTrue: Operand, ifFalse: Operand): Expr {
+    return this.apply('select', ifTrue, ifFalse);
+  }
+
+  /** A float becomes an integer by truncation. */
+  cast(dtype: StencilDType): Expr {
+    return this.derive(elementwise('cast', [this.resolve()], checkOneOf('cast', 'dtype', dtype, STENCIL_DTYPES)));
+  }
+
+  clamp(low: Operand, high: Operand): Expr {
+    return this.max(low).min(high);
+  }
+
+  /** -1, 0 or 1. */
+  sign(): Expr {
+    return this.gt(0).select(1, this.lt(0).select(-1, 0));
+  }
+
+  add(...others: Operand[]): Expr {
+    return this.fold('add', others);
+  }
+  /** Subtracts each of the others. */
+  sub(...others: Operand[]): Expr {
+    return this.fold('sub', others);
+  }
+  mul(...others: Operand[]): Expr {
+    return this.fold('mul', others);
+  }
+  /** Divides by each of the others. A quotient of two integers is truncated. */
+  div(...others: Operand[]): Expr {
+    return this.fold('div', others);
+  }
+  min(...others: Operand[]): Expr {
+    return this.fold('min', others);
+  }
+  max(...others: Operand[]): Expr {
+    return this.fold('max', others);
+  }
+  and(...others: Operand[]): Expr {
+    return this.fold('and', others);
+  }
+  or(...others: Operand[]): Expr {
+    return this.fold('or', others);
+  }
+  /** The floored remainder, which has the sign of the divisor. */
+  mod(other: Operand): Expr {
+    return this.apply('mod', other);
+  }
+  /** A negative base is allowed with a whole exponent. */
+  pow(other: Operand): Expr {
+    return this.apply('pow', other);
+  }
+  lt(other: Operand): Expr {
+    return this.apply('lt', other);
+  }
+  le(other: Operand): Expr {
+    return this.apply('le', other);
+  }
+  gt(other: Operand): Expr {
+    return this.apply('gt', other);
+  }
+  ge(other: Operand): Expr {
+    return this.apply('ge', other);
+  }
+  eq(other: Operand): Expr {
+    return this.apply('eq', other);
+  }
+  ne(other: Operand): Expr {
+    return this.apply('ne', other);
+  }
+  neg(): Expr {
+    return this.apply('neg');
+  }
+  abs(): Expr {
+    return this.apply('abs');
+  }
+  sqrt(): Expr {
+    return this.apply('sqrt');
+  }
+  /** The cube root, of a negative value too. */
+  cbrt(): Expr {
+    return this.apply('cbrt');
+  }
+  exp(): Expr {
+    return this.apply('exp');
+  }
+  /** The natural logarithm. */
+  log(): Expr {
+    return this.apply('log');
+  }
+  log10(): Expr {
+    return this.apply('log10');
+  }
+  sin(): Expr {
+    return this.apply('sin');
+  }
+  cos(): Expr {
+    return this.apply('cos');
+  }
+  tan(): Expr {
+    return this.apply('tan');
+  }
+  asin(): Expr {
+    return this.apply('asin');
+  }
+  acos(): Expr {
+    return this.apply('acos');
+  }
+  atan(): Expr {
+    return this.apply('atan');
+  }
+  sinh(): Expr {
+    return this.apply('sinh');
+  }
+  cosh(): Expr {
+    return this.apply('cosh');
+  }
+  tanh(): Expr {
+    return this.apply('tanh');
+  }
+  asinh(): Expr {
+    return this.apply('asinh');
+  }
+  acosh(): Expr {
+    return this.apply('acosh');
+  }
+  atanh(): Expr {
+    return this.apply('atanh');
+  }
+  erf(): Expr {
+    return this.apply('erf');
+  }
+  erfc(): Expr {
+    return this.apply('erfc');
+  }
+  gamma(): Expr {
+    return this.apply('gamma');
+  }
+  floor(): Expr {
+    return this.apply('floor');
+  }
+  ceil(): Expr {
+    return this.apply('ceil');
+  }
+  trunc(): Expr {
+    return this.apply('trunc');
+  }
+  /** To the nearest whole number, with ties to even. */
+  round(): Expr {
+    return this.apply('round');
+  }
+  isNaN(): Expr {
+    return this.apply('isNaN');
+  }
+  isFinite(): Expr {
+    return this.apply('isFinite');
+  }
+  not(): Expr {
+    return this.apply('not');
+  }
+
+  /** @internal */
+  [Symbol.toPrimitive](): never {
+    throw new StencilError(
+      "JavaScript's own operators do not work on a stencil expression. Write a.add(b) for a + b and a.gt(b) for a > b.",
+    );
+  }
+
+  /** @internal */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return '[stencil expression]';
+  }
+}

@@ -1,0 +1,87 @@
+import type { Call } from '../call.js';
+import { Names } from '../codegen/names.js';
+import { type Data, isFloat, type Program } from '../ir/ir.js';
+import { statementsOf, writtenBy } from '../ir/walk.js';
+import { compileJavaScript, type InPlace } from '../targets/javascript.js';
+import { floatOperations, integerOperations, RESULT } from './intervals.js';
+import { Machine } from './machine.js';
+import { writeBounds } from './statement-writer.js';
+
+/** Where each cell of a written field must land. */
+export interface Bounds {
+  /** 1 for each cell that the stencil may write. */
+  readonly marks: Uint8Array;
+  /** The least and the greatest value of each cell in turn. Both are NaN where anything is admitted. */
+  readonly ends: Float64Array;
+}
+
+const SCOPE = {
+  abs: Math.abs,
+  min: Math.min,
+  max: Math.max,
+  fround: Math.fround,
+  result: RESULT,
+  float32: floatOperations('float32'),
+  float64: floatOperations('float64'),
+  int32: integerOperations('int32'),
+  uint32: integerOperations('uint32'),
+};
+
+function asIntervals(data: Data): Float64Array {
+  const ends = new Float64Array(2 * data.length);
+  for (let n = 0; n < data.length; n++) ends[2 * n] = ends[2 * n + 1] = data[n]!;
+  return ends;
+}
+
+/** What a program must compute, worked out on the host in float64. */
+export class Reference {
+  private static readonly known = new WeakMap<Program, Reference>();
+  private readonly names: Names;
+  private readonly written: ReadonlySet<number>;
+  private readonly run: (fields: readonly Data[], args: object, machine: Machine) => void;
+  /** The temporaries' arrays, kept from one call to the next. */
+  private readonly scratch: Float64Array[] = [];
+  private plain: InPlace | undefined;
+
+  private constructor(private readonly program: Program) {
+    this.names = new Names(program);
+    this.written = writtenBy(program);
+    const make = new Function(...Object.keys(SCOPE), `'use strict';\n${writeBounds(program)}\nreturn bounds;`);
+    this.run = make(...Object.values(SCOPE)) as Reference['run'];
+  }
+
+  static of(program: Program): Reference {
+    if (!Reference.known.has(program)) Reference.known.set(program, new Reference(program));
+    return Reference.known.get(program)!;
+  }
+
+  private temporary(field: number, cells: number): Float64Array {
+    if ((this.scratch[field]?.length ?? 0) < 2 * cells) this.scratch[field] = new Float64Array(2 * cells);
+    return this.scratch[field]!.fill(NaN, 0, 2 * cells);
+  }
+
+  /** For each argument field that is written. Throws a `Fault` for an endless loop or an offset out of range. */
+  bounds(call: Call): (Bounds | undefined)[] {
+    const { program, written } = this;
+    const { tensors, layouts } = call;
+    const marks = layouts.map(({ length }, field) =>
+      written.has(field) ? new Uint8Array(tensors[field] ? length : 0) : undefined,
+    );
+    const fields = layouts.map(({ length }, field) => {
+      const data = tensors[field]?.data;
+      return !data ? this.temporary(field, length) : written.has(field) ? asIntervals(data) : data;
+    });
+    const machine = new Machine(program, statementsOf(program), call, fields, marks);
+    this.run(fields, this.names.argsFor(call), machine);
+    // The intervals could not tell whether the loop ends, so the values must.
+    if (machine.gaveUp) this.values(call);
+    return tensors.map((_, field) => marks[field] && { marks: marks[field], ends: fields[field] as Float64Array });
+  }
+
+  /** Each argument field after the program, with no float rounded to less than float64. */
+  values(call: Call): Data[] {
+    const arrays = call.tensors.map(({ dtype, data }) => (isFloat(dtype) ? Float64Array.from(data) : data.slice()));
+    (this.plain ??= compileJavaScript(this.program, { literal: true }))(call, arrays);
+    return arrays;
+  }
+}

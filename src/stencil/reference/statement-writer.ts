@@ -1,0 +1,168 @@
+import { Code } from '../codegen/code.js';
+import { boundText, INDEX, Names } from '../codegen/names.js';
+import { planeLoops, writeFunction } from '../codegen/script.js';
+import {
+  AXES,
+  type Assign,
+  type Control,
+  HORIZONTAL,
+  K,
+  MAX_ITERATIONS,
+  type Program,
+  type Statement,
+} from '../ir/ir.js';
+import { accessesOf, assignsIn, flatten, statementsOf } from '../ir/walk.js';
+import { Analysis, type Ends, ExpressionWriter } from './expression-writer.js';
+
+/** A loop whose condition is undecided this many times at one point is not followed further. */
+const MAX_UNDECIDED = 64;
+
+const ANYTHING: Ends = { lo: 'NaN', hi: 'NaN' };
+
+/** Writes one statement at one point. */
+class StatementWriter {
+  constructor(
+    private readonly analysis: Analysis,
+    private readonly statements: readonly Statement[],
+    private readonly code: Code,
+  ) {}
+
+  private place(statement: Statement): string {
+    const point = AXES.map((axis) => (this.analysis.program.axes[axis] ? INDEX[axis] : 0));
+    return [this.statements.indexOf(statement), ...point].join(', ');
+  }
+
+  private failIf(test: string | undefined, statement: Statement): void {
+    if (test) this.code.line(`if (${test}) machine.outOfRange(${this.place(statement)});`);
+  }
+
+  private store(statement: Assign, values: readonly Ends[], level: Ends | undefined, nested: boolean): void {
+    const { analysis, code } = this;
+    const { target } = statement;
+    const array = analysis.names.of('f', target.field);
+    for (const [n, { lo, hi }] of values.entries()) {
+      const { component } = statement.values[n]!;
+      if (level) {
+        this.failIf(`machine.scatter(${analysis.levelArguments(target, component, level)}, ${lo}, ${hi})`, statement);
+        continue;
+      }
+      const at = `x${++analysis.count}`;
+      code.line(`const ${at} = (${analysis.names.cell(target, component)}) | 0;`);
+      if (nested) code.line(`if (machine.forks.length > 0) machine.note(${target.field}, ${at});`);
+      code.line(`${array}[${at} << 1] = ${lo};`, `${array}[(${at} << 1) | 1] = ${hi};`);
+      if (!analysis.program.fields[target.field]!.temporary)
+        code.line(`${analysis.names.of('marks', target.field)}[${at}] = 1;`);
+    }
+  }
+
+  private assign(statement: Assign, nested: boolean): void {
+    const writer = new ExpressionWriter(this.analysis, this.code);
+    const values = statement.values.map(({ value }) => writer.value(value));
+    const level = statement.target.level && writer.value(statement.target.level);
+    for (const ends of [...values, level]) this.failIf(ends?.stray, statement);
+    this.store(statement, values, level, nested);
+  }
+
+  private condition(statement: Control): { mayHold: string; mayFail: string } {
+    const { lo, hi, stray } = new ExpressionWriter(this.analysis, this.code).value(statement.condition);
+    this.failIf(stray, statement);
+    return { mayHold: `${hi} !== 0`, mayFail: `${lo} !== 1` };
+  }
+
+  private branch(statement: Control): void {
+    const { code } = this;
+    const { mayHold, mayFail } = this.condition(statement);
+    const ifUndecided = (step: string) => code.line(`if (${mayHold} && ${mayFail}) machine.${step}();`);
+    ifUndecided('fork');
+    code.block(`if (${mayHold})`, () => this.block(statement.body, statement));
+    ifUndecided('otherwise');
+    code.block(`if (${mayFail})`, () => this.block(statement.otherwise, statement));
+    ifUndecided('join');
+  }
+
+  /** Each undecided round forks into stopping and going on. */
+  private loop(statement: Control): void {
+    const { code, analysis } = this;
+    const [round, forks] = [`round${++analysis.count}`, `forks${analysis.count}`];
+    code.line(`let ${forks} = 0;`);
+    code.block(`for (let ${round} = 0; ; ${round}++)`, () => {
+      const { mayHold, mayFail } = this.condition(statement);
+      code.line(`if (!(${mayHold})) break;`, `if (${mayFail}) ${forks}++, machine.fork();`);
+      code.block(`if (${forks} > ${MAX_UNDECIDED} || ${round} === ${MAX_ITERATIONS})`, () => {
+        code.line(
+          `if (machine.forks.length === 0) machine.endless(${this.place(statement)});`,
+          'machine.gaveUp = true;',
+        );
+        for (const assign of assignsIn(statement.body)) {
+          const spoil = () =>
+            this.store(
+              assign,
+              assign.values.map(() => ANYTHING),
+              assign.target.level && ANYTHING,
+              true,
+            );
+          code.block(`if (${analysis.names.guard(assign, statement) ?? true})`, spoil);
+        }
+        code.line('break;');
+      });
+      this.block(statement.body, statement);
+    });
+    code.line(`for (; ${forks} > 0; ${forks}--) machine.join();`);
+  }
+
+  /** `outer` is the statement around them, if there is one. */
+  block(body: readonly Statement[], outer?: Control): void {
+    for (const statement of body) {
+      const guard = this.analysis.names.guard(statement, outer ?? { extent: statement.extent });
+      this.code.block(guard ? `if (${guard})` : '', () => {
+        if (statement.kind === 'assign') this.assign(statement, outer !== undefined);
+        else if (statement.kind === 'if') this.branch(statement);
+        else this.loop(statement);
+      });
+    }
+  }
+}
+
+/**
+ * The source of `function bounds(fields, args, machine)`. It follows the language's definition to the letter: each
+ * statement finishes its plane before the next begins. So it shares no fault with the targets' fusion.
+ */
+export function writeBounds(program: Program): string {
+  const names = new Names(program);
+  const analysis = new Analysis(program, names);
+  const statements = statementsOf(program);
+  const code = new Code();
+  const nameOf = (statement: Statement) => `statement${statements.indexOf(statement)}`;
+  for (const statement of program.sweeps.flatMap(({ body }) => body)) {
+    const fields = [
+      ...new Set(
+        flatten([statement])
+          .flatMap(accessesOf)
+          .map(({ field }) => field),
+      ),
+    ];
+    const position = (role: string, from: string, axes: readonly (0 | 1 | 2)[]) =>
+      fields.map(
+        (field) => `const ${names.of(role, field)} = (${names.position(names.of(from, field), field, axes)}) | 0;`,
+      );
+    writeFunction(code, names, `function ${nameOf(statement)}(fields, args, machine, from, to)`, (body) => {
+      body.line(...fields.map((field) => `const ${names.of('marks', field)} = machine.marks[${field}];`));
+      planeLoops(body, names, program, statement.extent, () => {
+        body.line(...position('col', 'o', HORIZONTAL));
+        body.block('for (let k = from; k < to; k++)', () => {
+          body.line(...position('at', 'col', [K]));
+          new StatementWriter(analysis, statements, body).block([statement]);
+        });
+      });
+    });
+  }
+  writeFunction(code, names, 'function bounds(fields, args, machine)', (body) => {
+    for (const { order, levels, body: inside } of program.sweeps) {
+      const calls = (range: string) =>
+        body.line(...inside.map((each) => `${nameOf(each)}(fields, args, machine, ${range});`));
+      if (order === 'parallel') calls(`${boundText(levels.start, K)}, ${boundText(levels.end, K)}`);
+      else body.block(names.levelLoop('let', levels, order === 'backward'), () => calls('k, k + 1'));
+    }
+  });
+  return String(code);
+}

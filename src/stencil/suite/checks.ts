@@ -1,0 +1,143 @@
+import { setImmediate } from 'node:timers/promises';
+import { defineCheck, type Trial } from '../../check/check.js';
+import type { Sessions } from '../../check/sessions.js';
+import type { Settings } from '../../check/settings.js';
+import type { Tolerance } from '../../compare/tolerance.js';
+import type { RunSummary } from '../../report/summary.js';
+import { type Call, makeCall, type Runner } from '../call.js';
+import { isFloat, type Pair, type Program } from '../ir/ir.js';
+import { needsVetting } from '../ir/walk.js';
+import type { Bounds } from '../reference/reference.js';
+import type { Engine } from '../targets/target.js';
+import { casesOf, type Geometry, rangeOf, type StencilCase } from './cases.js';
+import { checkRunnable, obstacleFor } from './generation.js';
+import { Tally } from './inconclusive.js';
+import type { Subject } from './subjects.js';
+import type { Variant } from './variants.js';
+import { expectations, judge } from './verdict.js';
+import { type PlainStencil, runPlain } from './view.js';
+
+/** A suite's options, checked. */
+export interface Plan extends Geometry {
+  readonly where: string;
+  readonly tolerance: Tolerance;
+  readonly settings: Settings<StencilCase>;
+}
+
+/** `inconclusive` is the share of the written cells whose bounds could show nothing. */
+export type StencilCheck = (context?: unknown) => Promise<RunSummary & { readonly inconclusive: number }>;
+
+interface Comparison {
+  readonly concurrency?: number;
+  /** `expected` runs the reference. */
+  compare(program: Program, call: Call, expected: () => (Bounds | undefined)[]): Promise<void>;
+}
+
+function declaredRange({ stencil, dtypes }: Variant, name: string): Pair {
+  const symbol = stencil.symbols[name]!;
+  if (symbol.kind === 'parameter' && symbol.oneOf) {
+    const values = symbol.oneOf.map(Number);
+    return [Math.min(...values), Math.max(...values)];
+  }
+  return rangeOf('inRange' in symbol ? symbol.inRange : undefined, dtypes.get(name)!);
+}
+
+function checkOf(
+  { where, tolerance, settings, ...geometry }: Plan,
+  variant: Variant,
+  side: { readonly name: string; readonly needsTight?: Engine['needsTight'] },
+  open: (sessions: Sessions) => Promise<Comparison | undefined>,
+): StencilCheck {
+  let inconclusive = 0;
+  const check = defineCheck<StencilCase>({
+    where,
+    generator: casesOf(where, variant, geometry, side.needsTight),
+    inputs: ['domain', 'origin', 'fields', 'parameters', ...(variant.draws.length > 1 ? ['globals'] : [])],
+    settings,
+    identity: `${where} ${side.name} ${variant.label}`,
+    async start(sessions): Promise<Trial<StencilCase> | undefined> {
+      checkRunnable(variant, geometry.domainRange);
+      const comparison = await open(sessions);
+      if (!comparison) return undefined;
+      const tally = new Tally((name) => declaredRange(variant, name));
+      return {
+        concurrency: comparison.concurrency,
+        test(inputs) {
+          const program = variant.program(inputs.globals);
+          const call = makeCall(program, inputs);
+          return comparison.compare(program, call, () => {
+            const bounds = expectations(program, call, tolerance);
+            tally.add(program, bounds);
+            return bounds;
+          });
+        },
+        finish() {
+          const { share, notes } = tally.close(variant.program());
+          inconclusive = share;
+          return notes;
+        },
+      };
+    },
+  });
+  return async function (this: unknown, ...context: unknown[]) {
+    return { ...(await check.call(this, context[0])), inconclusive };
+  };
+}
+
+/** Cases that overlap all stay in memory, so large ones go in smaller batches. */
+const CELLS_AT_ONCE = 2 ** 21;
+
+/** Compares a subject with the reference. */
+export function implementationCheck(plan: Plan, variant: Variant, subject: Subject): StencilCheck {
+  const { name, backend, engine } = subject;
+  return checkOf(plan, variant, { name, needsTight: engine.needsTight }, async (sessions) => {
+    const obstacle = obstacleFor(subject, variant);
+    if (obstacle) return void sessions.skipped.push({ name, reason: `${obstacle}.` });
+    const session = await sessions.open(backend);
+    if (!session) return undefined;
+    const runners = new Map<Program, Runner>();
+    for (const program of variant.programs) runners.set(program, await engine.load(program, session));
+    const vetted = variant.programs.some(needsVetting);
+    const cells = plan.domainRange.reduce((product, [, max]) => product * max, 1);
+    return {
+      concurrency: Math.min(engine.concurrency, Math.ceil(CELLS_AT_ONCE / cells)),
+      async compare(program, call, expected) {
+        const run = runners.get(program) ?? (await engine.load(program, session));
+        // An endless loop must never reach a device. Otherwise the host waits for the submit, and works while it runs.
+        const early = vetted || engine.concurrency === 1 ? expected() : undefined;
+        const [results, bounds] = await Promise.all([run(call), early ?? setImmediate().then(expected)]);
+        judge({ name }, program, call, results, bounds);
+      },
+    };
+  });
+}
+
+/** A validation may arrange its formulas otherwise, which in float64 moves a result by far less than this share of the largest. */
+const REARRANGED = 2 ** -38;
+
+/** The greatest magnitude that some written cell surely has. */
+function magnitudeOf(bounds: Bounds | undefined): number {
+  let most = 0;
+  for (let n = 0; bounds && n < bounds.marks.length; n++) {
+    const least = Math.max(bounds.ends[2 * n]!, -bounds.ends[2 * n + 1]!);
+    if (bounds.marks[n] && least > most && least < Infinity) most = least;
+  }
+  return most;
+}
+
+/** Compares the user's own account of the stencil with the reference. */
+export function validationCheck(plan: Plan, variant: Variant, validation: PlainStencil): StencilCheck {
+  const name = 'validation';
+  return checkOf(plan, variant, { name }, async () => ({
+    async compare(program, call, expected) {
+      const bounds = expected();
+      const arrays = call.tensors.map(({ dtype, data }) => (isFloat(dtype) ? new Float64Array(data) : data.slice()));
+      await runPlain(name, validation, variant.stencil.symbols, program, call, arrays);
+      const slack = (field: number) => {
+        const declared = declaredRange(variant, program.fields[field]!.name).map(Math.abs);
+        return Number.MIN_VALUE + REARRANGED * (magnitudeOf(bounds[field]) || Math.max(...declared));
+      };
+      judge({ name, slack }, program, call, arrays, bounds);
+    },
+  }));
+}

@@ -1,0 +1,87 @@
+import { readEnvironment } from '../../check/environment.js';
+import { Sessions } from '../../check/sessions.js';
+import { CheckError } from '../../core/errors.js';
+import { show } from '../../core/options.js';
+import { argumentsOf, checkSide, present } from '../call.js';
+import { AXES, type FieldInfo, type Pair, type Program } from '../ir/ir.js';
+import { accessesOf, statementsOf } from '../ir/walk.js';
+import { type FieldSymbol, geometryOf } from '../symbols.js';
+import { obstacleTo } from '../targets/index.js';
+import type { Subject } from './subjects.js';
+import type { Variant } from './variants.js';
+
+const declaredHalo = ({ stencil, axes }: Variant, { name }: FieldInfo) =>
+  geometryOf('', name, stencil.symbols[name] as FieldSymbol, axes).halo;
+
+const uses = (program: Program, field: number) =>
+  statementsOf(program).some((statement) => accessesOf(statement).some((access) => access.field === field));
+
+function haloErrors(
+  variant: Variant,
+  program: Program,
+  isWrong: (field: number, inferred: number, declared: number) => boolean,
+) {
+  return argumentsOf(program).flatMap((info, field) => {
+    const declared = declaredHalo(variant, info);
+    const wrong = AXES.filter((axis) =>
+      info.halo[axis].some((width, end) => isWrong(field, width, declared[axis][end]!)),
+    );
+    const details = wrong.map(
+      (axis) => `on ${'IJK'[axis]} it is ${show(info.halo[axis])}, declared ${show(declared[axis])}`,
+    );
+    const remedy = `Mend the definition, or declare boundary: ${JSON.stringify(present(info.axes, info.halo))}.`;
+    return wrong.length > 0 ? [{ name: show(info.name), details: `${details.join('; ')}. ${remedy}` }] : [];
+  });
+}
+
+/** Refuses a variant whose cases could not be run: its domains are all too small, or a declared halo is. */
+export function checkRunnable(variant: Variant, domainRange: readonly Pair[]): void {
+  for (const program of variant.programs) {
+    present(program.axes, AXES).forEach((axis, n) =>
+      checkSide(program, axis, domainRange[n]![1], 'the largest in domainRange'),
+    );
+    const [small] = haloErrors(variant, program, (_, inferred, declared) => inferred > declared);
+    if (small)
+      throw new CheckError(`${program.name}: field ${small.name} is too small for its inferred halo: ${small.details}`);
+  }
+}
+
+/** An optional field keeps its declared halo in the variants whose globals leave it unused. */
+export function checkHalos(variant: Variant, siblings: readonly Variant[]): void {
+  for (const program of variant.programs) {
+    const isSwitchedOff = (field: number) =>
+      !uses(program, field) && siblings.some(({ programs }) => programs.some((other) => uses(other, field)));
+    const errors = haloErrors(
+      variant,
+      program,
+      (field, inferred, declared) => inferred !== declared && !isSwitchedOff(field),
+    );
+    const lines = errors.map(
+      ({ name, details }) => `the inferred halo of field ${name} is not the declared one: ${details}`,
+    );
+    if (lines.length > 0) throw new CheckError(`${program.name}: ${lines.join('\nAlso, ')}`);
+  }
+}
+
+export function obstacleFor({ engine, backend }: Subject, { programs }: Variant): string | undefined {
+  return programs.map((program) => obstacleTo(engine, backend.name, program)).find(Boolean);
+}
+
+/** Compiles a variant on a subject's backend. Gives the reason if that cannot be tried. */
+export async function tryCompiling(
+  subject: Subject,
+  variant: Variant,
+  timeoutMs = 60_000,
+): Promise<string | undefined> {
+  const obstacle = obstacleFor(subject, variant);
+  if (obstacle) return obstacle;
+  const sessions = new Sessions(readEnvironment(), timeoutMs);
+  try {
+    const session = await sessions.open(subject.backend);
+    if (!session) return sessions.skipped[0]!.reason;
+    for (const program of variant.programs) await subject.engine.load(program, session);
+    return undefined;
+  } finally {
+    await sessions.close();
+  }
+}

@@ -1,0 +1,101 @@
+import { CheckError } from '../../core/errors.js';
+import { show } from '../../core/options.js';
+import { exponentOf } from '../../tensor/float-format.js';
+import { isFloat, type Node, type Pair, type Program } from '../ir/ir.js';
+import { assignsIn, flatten, rootsOf } from '../ir/walk.js';
+import type { Bounds } from '../reference/reference.js';
+import { decisiveIn, upstreamOf } from '../reference/sums.js';
+
+/** An interval means something if it is narrower than this share of its own value, or of the field's usual one. */
+const MEANINGFUL = 2 ** -6;
+
+class FieldTally {
+  cells = 0;
+  private hopeless = 0;
+  /** Intervals that are wide for their own values, by the exponent of their width. */
+  private readonly wide = new Map<number, number>();
+  /** For each case, the mean magnitude of the cells that are well determined. */
+  private readonly scales: number[] = [];
+
+  add({ marks, ends }: Bounds, float: boolean): void {
+    let [cells, total, sharp] = [0, 0, 0];
+    for (let n = 0; n < marks.length; n++) {
+      if (marks[n] === 0) continue;
+      cells++;
+      const width = ends[2 * n + 1]! - ends[2 * n]!;
+      const size = Math.abs(ends[2 * n]! + width / 2);
+      if (float && width < MEANINGFUL * size) {
+        total += size;
+        sharp++;
+      } else if (ends[2 * n] === ends[2 * n + 1]) continue;
+      else if (!float || !(width < Infinity)) this.hopeless++;
+      else this.wide.set(exponentOf(width), (this.wide.get(exponentOf(width)) ?? 0) + 1);
+    }
+    this.cells += cells;
+    if (sharp > 0) this.scales.push(total / sharp);
+  }
+
+  /** `declared` stands in for the usual magnitude of a field that is zero all over, such as a residual. */
+  inconclusive(declared: number): number {
+    const usual = this.scales.toSorted((a, b) => a - b)[this.scales.length >> 1] ?? declared;
+    const limit = exponentOf(MEANINGFUL * usual);
+    return [...this.wide].reduce((sum, [exponent, count]) => sum + (exponent >= limit ? count : 0), this.hopeless);
+  }
+}
+
+/** The arguments that a field is computed from: those that feed a division, a function or a condition, if any do. */
+function suspectsFor(program: Program, field: number): string[] {
+  const body = program.sweeps.flatMap((sweep) => sweep.body);
+  const writers = flatten(body).filter((statement) =>
+    assignsIn([statement]).some(({ target }) => target.field === field),
+  );
+  const sources = [...upstreamOf(program, writers.flatMap(rootsOf))];
+  const namesIn = (nodes: Iterable<Node>) =>
+    [...nodes].flatMap((node) => {
+      if (node.kind === 'parameter') return [program.parameters[node.index]!.name];
+      return node.kind === 'read' && !program.fields[node.field]!.temporary ? [program.fields[node.field]!.name] : [];
+    });
+  const decisive = namesIn(decisiveIn(program, sources));
+  return [...new Set(decisive.length > 0 ? decisive : namesIn(sources))];
+}
+
+const percent = (share: number) => `${Number((100 * share).toPrecision(2))}%`;
+
+/** Counts the written cells whose interval is unbounded, or too wide to show a fault. */
+export class Tally {
+  private readonly fields: FieldTally[] = [];
+
+  constructor(private readonly rangeOf: (symbol: string) => Pair) {}
+
+  add(program: Program, all: readonly (Bounds | undefined)[]): void {
+    for (const [field, bounds] of all.entries()) {
+      if (bounds) (this.fields[field] ??= new FieldTally()).add(bounds, isFloat(program.fields[field]!.dtype));
+    }
+  }
+
+  /** Gives the share and the remarks on it. Throws if most cells are inconclusive. */
+  close(program: Program): { share: number; notes: string[] } {
+    const rows = this.fields.flatMap((tally, field) => {
+      const { name } = program.fields[field]!;
+      return [
+        { field, name, cells: tally.cells, count: tally.inconclusive(Math.max(...this.rangeOf(name).map(Math.abs))) },
+      ];
+    });
+    const total = (key: 'cells' | 'count') => rows.reduce((sum, row) => sum + row[key], 0);
+    if (total('count') === 0) return { share: 0, notes: [] };
+    const share = total('count') / total('cells');
+    const worst = rows.reduce((a, b) => (b.count > a.count ? b : a));
+    const finding =
+      `${percent(share)} of ${total('cells')} cells were inconclusive` +
+      (rows.length > 1 ? ` (${percent(worst.count / worst.cells)} of those of ${show(worst.name)})` : '');
+    if (share <= 0.5) return { share, notes: [`${finding}.`] };
+    const suspects = suspectsFor(program, worst.field).map(
+      (name) => `${show(name)} (now ${this.rangeOf(name).join(' to ')})`,
+    );
+    throw new CheckError(
+      `${program.name}: ${finding}, so this is no check: their error bounds are unbounded, or too wide to mean anything. ` +
+        (suspects.length > 0 ? `Narrow the inRange of ${suspects.join(' or ')}` : 'Change the constants') +
+        ', to keep clear of overflow, cancellation, division by nearly zero, and the edge of the domain of a function.',
+    );
+  }
+}

@@ -1,0 +1,77 @@
+import { enterFramework } from '../../check/framework.js';
+import { warn } from '../../report/ledger.js';
+import type { Pair } from '../ir/ir.js';
+import type { Symbols } from '../symbols.js';
+import { dtypeObstacle } from '../targets/index.js';
+import { implementationCheck, type StencilCheck, validationCheck } from './checks.js';
+import { checkHalos, checkRunnable, tryCompiling } from './generation.js';
+import { readOptions, type StencilSuiteOptions } from './options.js';
+
+/** A test with no `run` is pending, and its title says why. */
+export type SuiteTest = { readonly title: string } & (
+  | { readonly kind: 'generation'; readonly run?: (context?: unknown) => Promise<void> }
+  | { readonly kind: 'implementation' | 'validation'; readonly run?: StencilCheck }
+);
+
+/** The tests of a suite, apart from any framework. */
+export function testsOf(name: string, options: StencilSuiteOptions): SuiteTest[] {
+  const { plan, variants, subjects } = readOptions(name, options);
+  return variants.flatMap((variant) => {
+    const tests = subjects.flatMap((subject): SuiteTest[] => {
+      const obstacle = dtypeObstacle(subject.engine, subject.backend.name, variant.stored);
+      const titled = (claim: string) =>
+        `${subject.name} [${variant.label}] ${claim}${obstacle ? ` (skipped: ${obstacle})` : ''}`;
+      const check = implementationCheck(plan, variant, subject);
+      // No named parameter: mocha would take it for a `done` callback.
+      async function generate(this: unknown, ...context: unknown[]) {
+        const { skip = warn } = enterFramework(this, context[0]);
+        checkHalos(variant, variants);
+        checkRunnable(variant, plan.domainRange);
+        const reason = await tryCompiling(subject, variant, options.timeoutMs);
+        if (reason) skip(reason);
+      }
+      return [
+        {
+          kind: 'generation',
+          title: titled('generation: compiles, with the declared halos'),
+          run: obstacle ? undefined : generate,
+        },
+        {
+          kind: 'implementation',
+          title: titled('implementation: matches the reference'),
+          run: obstacle ? undefined : check,
+        },
+      ];
+    });
+    if (!options.validation) return tests;
+    const run = validationCheck(plan, variant, options.validation);
+    return [...tests, { kind: 'validation', title: `validation [${variant.label}] agrees with the definition`, run }];
+  });
+}
+
+type Register = (title: string, body?: () => unknown) => unknown;
+
+/**
+ * Registers a stencil's tests with the global `describe` and `it`. For each backend, dtype and enumerated global there
+ * is a generation test and an implementation test. A failure shrinks the domain, the padding and the data.
+ */
+export function stencilSuite<S extends Symbols, const R extends readonly Pair[]>(
+  name: string,
+  options: StencilSuiteOptions<S, R>,
+): void {
+  const tests = testsOf(name, options as unknown as StencilSuiteOptions);
+  const { describe, it } = globalThis as { describe?: Register; it?: Register & { skip?: Register } };
+  if (typeof describe !== 'function' || typeof it !== 'function') {
+    throw new Error(
+      'stencilSuite needs the global functions describe and it, and there are none. ' +
+        'Run this file with mocha, or with vitest --globals. To use a stencil outside a suite, call compileStencil.',
+    );
+  }
+  describe(name, () => {
+    for (const { title, run } of tests) {
+      if (run) it(title, run);
+      else if (it.skip) it.skip(title, () => {});
+      else it(title);
+    }
+  });
+}

@@ -1,0 +1,92 @@
+import { show } from '../../core/options.js';
+import { build } from '../build.js';
+import type { Stencil } from '../definition.js';
+import { combinations, type DTypeChoice } from '../dtype-groups.js';
+import { isFloat, type Pair, type Program, type StencilDType } from '../ir/ir.js';
+import { symbolsOf } from '../symbols.js';
+
+/** Each value of a global costs a compilation, so a range is stood for by this many. */
+const SAMPLES = 8;
+
+/** The two ends, and points between that are spread evenly and are no round numbers. `phase` sets globals apart. */
+function samplesOf([low, high]: Pair, whole: boolean, phase: number): number[] {
+  const shares = Array.from({ length: SAMPLES }, (_, n) =>
+    n < 2 ? (n + phase) % 2 : (n * 0.618034 + phase * 0.414214) % 1,
+  );
+  if (!whole) return shares.map((share) => (share === 1 ? high : low + share * (high - low)));
+  const [first, last] = [Math.ceil(low), Math.floor(high)];
+  return shares.map((share) => Math.min(last, first + Math.floor(share * (last - first + 1))));
+}
+
+/** One choice of dtypes and of the enumerated globals. Its programs are built once, and shared by all its tests. */
+export class Variant {
+  /** The values that the globals with a range take together: one empty record if there are none. */
+  readonly draws: readonly Readonly<Record<string, number>>[];
+  private readonly built = new Map<string, Program>();
+
+  constructor(
+    private readonly name: string,
+    readonly stencil: Stencil,
+    readonly axes: string,
+    readonly label: string,
+    readonly dtypes: ReadonlyMap<string, StencilDType>,
+    private readonly enumerated: readonly (readonly [string, unknown])[],
+  ) {
+    const ranged = symbolsOf(stencil.symbols, 'global').flatMap(([name, { inRange }], n) =>
+      inRange ? [{ name, samples: samplesOf(inRange, !isFloat(dtypes.get(name) ?? 'float64'), n) }] : [],
+    );
+    this.draws = Array.from({ length: ranged.length > 0 ? SAMPLES : 1 }, (_, n) =>
+      Object.fromEntries(ranged.map(({ name, samples }) => [name, samples[n]!])),
+    );
+  }
+
+  /** The dtypes of its fields and parameters. */
+  get stored(): StencilDType[] {
+    return [...this.dtypes].flatMap(([name, dtype]) =>
+      /field|parameter/.test(this.stencil.symbols[name]!.kind) ? [dtype] : [],
+    );
+  }
+
+  program(drawn: Readonly<Record<string, number>> = this.draws[0]!): Program {
+    const { name, axes, dtypes } = this;
+    const key = JSON.stringify(drawn);
+    if (!this.built.has(key)) {
+      const globals = new Map([...this.enumerated, ...Object.entries({ ...this.draws[0], ...drawn })]);
+      this.built.set(key, build(this.stencil, { name, axes, dtypes, globals }));
+    }
+    return this.built.get(key)!;
+  }
+
+  get programs(): Program[] {
+    return this.draws.map((drawn) => this.program(drawn));
+  }
+}
+
+/** Titles must differ, since a saved failure and a replay belong to a title. */
+function labelsOf(name: string, values: readonly unknown[]): string[] {
+  const texts = values.map((value) =>
+    typeof value === 'function' ? value.name || 'function' : show(value).slice(0, 40),
+  );
+  const distinct = new Set(texts).size === texts.length;
+  return texts.map((text, n) => `${name} = ${text}${distinct ? '' : ` #${n + 1}`}`);
+}
+
+export function variantsOf(name: string, stencil: Stencil, axes: string, choices: readonly DTypeChoice[]): Variant[] {
+  const globals = symbolsOf(stencil.symbols, 'global').flatMap(([global, { oneOf }]) => {
+    const labels = oneOf && oneOf.length > 1 ? labelsOf(global, oneOf) : [];
+    return oneOf ? [oneOf.map((value, n) => ({ entry: [global, value] as const, label: labels[n] ?? [] }))] : [];
+  });
+  return choices.flatMap(({ label, dtypes }) =>
+    combinations(globals).map((chosen) => {
+      const full = [label, ...chosen.flatMap((each) => each.label)].join(', ');
+      return new Variant(
+        name,
+        stencil,
+        axes,
+        full,
+        dtypes,
+        chosen.map(({ entry }) => entry),
+      );
+    }),
+  );
+}

@@ -1,0 +1,25 @@
+import type { Backend, Session } from '../../backend/backend.js';
+import type { Runner } from '../call.js';
+import type { Program, StencilDType } from '../ir/ir.js';
+
+/** A way to run checked programs: generated code, or a user's own. */
+export interface Engine {
+  readonly dtypes: readonly StencilDType[];
+  /** How many calls may be under way at once. */
+  readonly concurrency: number;
+  /** What in the program it cannot express, apart from dtypes. */
+  obstacle?(program: Program): string | undefined;
+  /** True if it takes the field's array to be just the domain and the halo. */
+  needsTight?(program: Program, field: string): boolean;
+  /** Compiles. */
+  load(program: Program, session: Session): Promise<Runner>;
+}
+
+/** The engine that a kind of backend gets. */
+export interface Target extends Engine {
+  serves(backend: Backend): boolean;
+  /** The code that it generates, if it is text. */
+  source?(program: Program): string;
+  /** `edit` changes the generated source first. */
+  load(program: Program, session: Session, edit?: (source: string) => string): Promise<Runner>;
+}

@@ -1,0 +1,28 @@
+import type { Tensor } from '@tensorflow/tfjs-core';
+import type { Session } from '../../../backend/backend.js';
+import type { Data } from '../../ir/ir.js';
+import { statementsOf } from '../../ir/walk.js';
+import type { Target } from '../target.js';
+import { Execution } from './execution.js';
+
+/** TensorFlow.js operations, on whichever of its backends the session holds. */
+export const tensorOps: Target = {
+  dtypes: ['bool', 'int32', 'float32'],
+  concurrency: 1,
+  serves: ({ name }) => name.split('-')[0] === 'tfjs',
+  obstacle: (program) =>
+    statementsOf(program).some((statement) => statement.kind === 'assign' && statement.target.level)
+      ? 'TensorFlow.js operations cannot write at a variable K offset'
+      : undefined,
+  async load(program, session) {
+    const tf = (await import('../../../backend/tfjs/load.js')).loadCore();
+    return (call) =>
+      (session as Session<Tensor>).run(async (place) => {
+        const execution = new Execution(tf, program, call, call.tensors.map(place));
+        for (const sweep of program.sweeps) await execution.sweep(sweep);
+        return Promise.all(
+          call.tensors.map(async (_, field) => (await execution.fields[field]!.data()).slice() as Data),
+        );
+      });
+  },
+};
