@@ -4,6 +4,7 @@ import { freshSeed } from '../core/random.js';
 import { type Failure, type Outcome, type Property, runProperty } from '../core/runner.js';
 import { FailureFolder } from '../core/saved-failures.js';
 import type { Buildable } from '../core/source.js';
+import { writeFailureFiles } from '../report/failure-files.js';
 import { type Account, Falsified } from '../report/falsified.js';
 import { type LedgerEntry, record, warn } from '../report/ledger.js';
 import { replayCommand } from '../report/replay-command.js';
@@ -103,7 +104,10 @@ class CheckRun<T> {
       command: replayCommand(this.framework, replay),
       notes: saved ? [`Saved in ${saved}`] : [],
     };
-    return new Falsified(failure, account);
+    const { report = this.environment.report } = this.spec.settings;
+    const title = this.framework.title ?? this.spec.where;
+    const written = report ? [writeFailureFiles(report, title, this.spec.listing, failure, account)] : [];
+    return new Falsified(failure, { ...account, notes: [...account.notes, ...written] });
   }
 
   private async tryCases(trial: Trial<T>): Promise<void> {

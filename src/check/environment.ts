@@ -11,6 +11,7 @@ export interface Environment {
   readonly backends?: readonly string[];
   readonly shard?: Shard;
   readonly require?: Requirement;
+  readonly report?: string;
 }
 
 const PREFIX = 'TENSORCHECK_';
@@ -60,6 +61,7 @@ export function readEnvironment(): Environment {
     runs: read('RUNS', integer(1)),
     replay: read('REPLAY', (text, variable) => decodeToken(variable, text)),
     shard: read('SHARD', parseShard),
+    report: read('REPORT', (text) => text),
     backends,
     require,
   };

@@ -18,24 +18,27 @@ export interface Settings<Inputs = Record<string, unknown>> {
   readonly shrinkTimeMs?: number;
   /** How long one case may wait for a device or a promise. Default 60,000. */
   readonly timeoutMs?: number;
+  /** A folder for an HTML page about a failure, and its tensors as .npy files. Default: `TENSORCHECK_REPORT`, or false. */
+  readonly report?: string | false;
 }
 
-export const SETTINGS = ['runs', 'seed', 'replay', 'examples', 'database', 'shrinkTimeMs', 'timeoutMs'];
+export const SETTINGS = ['runs', 'seed', 'replay', 'examples', 'database', 'shrinkTimeMs', 'timeoutMs', 'report'];
 
 /** Timers overflow past this. */
 const MAX_TIMEOUT = 2 ** 30;
 
 /** Checks the values, and the environment too. `inputs` are the names that each example must have. */
 export function checkSettings(where: string, settings: Settings<unknown>, inputs?: readonly string[]): void {
-  const { runs, seed, replay, examples = [], database = false, shrinkTimeMs, timeoutMs } = settings;
+  const { runs, seed, replay, examples = [], database = false, report = false, shrinkTimeMs, timeoutMs } = settings;
   if (!Array.isArray(examples)) throw new TypeError(`${where}: examples must be a list, but got ${show(examples)}.`);
   if (runs !== undefined) checkInteger(where, 'runs', runs, examples.length > 0 ? 0 : 1);
   if (seed !== undefined) checkInteger(where, 'seed', seed, -Infinity);
   if (shrinkTimeMs !== undefined && shrinkTimeMs !== Infinity) checkInteger(where, 'shrinkTimeMs', shrinkTimeMs);
   if (timeoutMs !== undefined) checkInteger(where, 'timeoutMs', timeoutMs, 1, MAX_TIMEOUT);
   if (replay !== undefined) decodeToken(`${where}: replay`, replay);
-  if (database !== false && (typeof database !== 'string' || database === '')) {
-    throw new TypeError(`${where}: database must be a folder or false, but got ${show(database)}.`);
+  for (const [name, folder] of Object.entries({ database, report })) {
+    if (folder === false || (typeof folder === 'string' && folder !== '')) continue;
+    throw new TypeError(`${where}: ${name} must be a folder or false, but got ${show(folder)}.`);
   }
   const sorted = (names: readonly string[]) => JSON.stringify(names.toSorted());
   for (const [i, example] of examples.entries()) {

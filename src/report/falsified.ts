@@ -1,7 +1,9 @@
 import { inspect } from 'node:util';
+import { Mismatch } from '../compare/values.js';
 import { Fault } from '../core/errors.js';
 import type { Failure } from '../core/minimize.js';
 import { isPlainObject } from '../core/options.js';
+import { showDifference } from './cell-map.js';
 import { type RunSummary, showBackend } from './summary.js';
 import { indent } from './table.js';
 
@@ -71,6 +73,7 @@ function describe(failure: Failure<unknown>, account: Account): string {
       unfinished && `This is the best case so far. Shrinking stopped because ${unfinished}.`,
     ],
     [what],
+    error instanceof Mismatch ? showDifference(error.difference) : [],
     ['Inputs:', indent(showInputs(failure.value))],
     [
       backends.length + skipped.length > 0 && 'Backends:',
