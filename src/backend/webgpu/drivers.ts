@@ -3,6 +3,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { constants, homedir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { unspentSwiftShader } from './spent-swiftshader.js';
 import { browserSwiftShader, LOADER, MANIFEST, packagedSwiftShader } from './swiftshader.js';
 import { findPackage } from '../peers.js';
 
@@ -58,7 +59,7 @@ const RTLD_NODELETE = 0x1000;
 
 function swiftShaderIn(folder: string | undefined, origin: string): Driver | undefined {
   if (!folder) return undefined;
-  const manifest = join(folder, MANIFEST);
+  const manifest = join(unspentSwiftShader(folder), MANIFEST);
   const prepare = () => {
     try {
       // The system may have no Vulkan loader. This one is no Node addon, so the call throws, but it stays loaded.

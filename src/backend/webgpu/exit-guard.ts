@@ -1,12 +1,16 @@
 const STDIO = /^(TTYWrap|PipeWrap)$/;
 
+/** Collecting one would wait for its shader. */
+const hung = new Set<GPUDevice>();
+
 let guard: NodeJS.Timeout | undefined;
 
 /**
  * Nothing can stop a shader that never ends. Dawn then polls for it for ever with one immediate after another, and
  * waits for it when Node shuts down. So once those polls are all that keeps the process alive, this ends it.
  */
-export function exitDespiteHang(): void {
+export function exitDespiteHang(device: GPUDevice): void {
+  hung.add(device);
   let idle = 0;
   guard ??= setInterval(() => {
     const busy = process.getActiveResourcesInfo().some((resource) => resource !== 'Immediate' && !STDIO.test(resource));

@@ -4,6 +4,7 @@ import { requestDevice } from './dawn.js';
 import { SOFTWARE } from './drivers.js';
 import { exitDespiteHang } from './exit-guard.js';
 import { instrument } from './instrument.js';
+import { retireSwiftShader } from './spent-swiftshader.js';
 
 /** WebGPU's buffer usage flags. The global that holds them is absent if the user brought the device. */
 export const USAGE = { mapRead: 1, copySource: 4, copyTarget: 8, uniform: 64, storage: 128 } as const;
@@ -65,6 +66,17 @@ export class Gpu {
     return Gpu.opened.get(adapter)!;
   }
 
+  private get onSwiftShader(): boolean {
+    return /swiftshader/i.test(this.description);
+  }
+
+  /** All of SwiftShader's devices share its threads, so one shader that never ends can starve the rest. */
+  private static leaveSwiftShader(): void {
+    retireSwiftShader();
+    const starved = (gpu: Gpu) => gpu.onSwiftShader && gpu.abandon('A shader that never ends has taken this driver.');
+    for (const opened of Gpu.opened.values()) void opened.then(starved, () => {});
+  }
+
   /** News of a loss comes with the device's next answer, so this asks it something. */
   async isAlive(): Promise<boolean> {
     return this.guard(() => true).catch(() => false);
@@ -82,7 +94,8 @@ export class Gpu {
         this.abandon(
           `The device did not finish within ${timeoutMs} ms. Look for a loop that never ends, or raise timeoutMs.`,
         );
-        exitDespiteHang();
+        exitDespiteHang(this.device);
+        if (this.onSwiftShader) Gpu.leaveSwiftShader();
       };
       const timer = timeoutMs === undefined ? undefined : setTimeout(giveUp, timeoutMs);
       const end = (settle: () => void) => {
