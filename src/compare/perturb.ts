@@ -1,7 +1,7 @@
 import { mix32 } from '../core/random.js';
-import { DTYPES, type DType } from '../tensor/dtype.js';
+import { DTYPES } from '../tensor/dtype.js';
 import { FLOAT32, FLOAT64, type FloatFormat } from '../tensor/float-format.js';
-import { type AnyTensor, isHostTensor, wrap } from '../tensor/host-tensor.js';
+import { type AnyTensor, isHostTensor } from '../tensor/host-tensor.js';
 import type { Shape } from '../tensor/shape.js';
 import { replaceAll } from '../tensor/traverse.js';
 
@@ -51,7 +51,7 @@ export class FloatInputs<T> {
       if (!from) return isHostTensor(value) ? value.copy() : value;
       const to = from.slice();
       move(from, to, mix32(++key));
-      return 'dtype' in value ? wrap<DType>(value.dtype, value.shape, to as Float32Array) : to;
+      return isHostTensor(value) ? value.withData(to as Float32Array) : to;
     }) as T;
   }
 }
