@@ -111,6 +111,8 @@ export function compileJavaScript(
   };
 }
 
+const compiled = new WeakMap<Program, InPlace>();
+
 /** Plain loops over typed arrays. */
 export const javascript: Target = {
   dtypes: STENCIL_DTYPES,
@@ -118,7 +120,8 @@ export const javascript: Target = {
   serves: ({ name }) => name === 'cpu',
   source: (program) => sourceOf(schedule(program), true),
   async load(program, session, edit) {
-    const run = compileJavaScript(program, { edit });
+    if (!edit && !compiled.has(program)) compiled.set(program, compileJavaScript(program));
+    const run = edit ? compileJavaScript(program, { edit }) : compiled.get(program)!;
     return (call) =>
       session.run(() => {
         const arrays = call.tensors.map(({ data }) => data.slice());
