@@ -1,9 +1,9 @@
 import type { Arbitrary } from 'fast-check';
 import { checkBoolean, checkOneOf, checkOptions, checkOrder, show } from '../core/options.js';
-import { DTYPES, type DType, type Scalar } from './dtype.js';
+import { type ComplexDType, DTYPES, type DType, type ElementOf, type Scalar } from './dtype.js';
 import type { FloatFormat } from './float-format.js';
 
-/** Bounds on a tensor's elements. For a complex dtype they hold for each part. */
+/** Bounds on a tensor's elements. For a complex dtype, `min` and `max` hold for each part, and magnitudes for the modulus. */
 export interface ElementBounds {
   /** Default: -10 for floats (or ten times a `max` below that), the dtype's least value for integers. */
   readonly min?: number | bigint;
@@ -28,7 +28,8 @@ export interface ElementBounds {
 }
 
 /** `'finite'` is every finite value of the dtype; `'any'` adds NaN and the infinities. */
-export type Elements = ElementBounds | 'finite' | 'any' | Arbitrary<number | bigint | boolean>;
+export type Elements =
+  ElementBounds | 'finite' | 'any' | Arbitrary<number | bigint | boolean> | Arbitrary<ElementOf<ComplexDType>>;
 
 /** The values from `low` to `high`, both allowed, without those that are nearer to zero than `gap`. */
 export interface Range<N extends Scalar> {
@@ -72,6 +73,19 @@ export function checkBounds(where: string, elements: ElementBounds | 'finite' | 
   checkOrder(where, ['elements.min', min], ['elements.max', max]);
   checkOrder(where, ['elements.minMagnitude', minMagnitude], ['elements.maxMagnitude', maxMagnitude]);
   return elements;
+}
+
+/** Bounds that are shared by several dtypes, cut down to what one of them holds. */
+export function boundsWithin(dtype: DType, bounds: ElementBounds): ElementBounds {
+  const info = DTYPES[dtype];
+  const [least, greatest] = info.format ? [-info.format.max, info.format.max] : [info.min, info.max];
+  const { min = -Infinity, max = Infinity } = bounds;
+  const flags = info.format ? [] : (FLOAT_FLAGS as readonly string[]);
+  return {
+    ...Object.fromEntries(Object.entries(bounds).filter(([name]) => !flags.includes(name))),
+    ...(min < least && min > -Infinity && { min: least, excludeMin: false }),
+    ...(max > greatest && max < Infinity && { max: greatest, excludeMax: false }),
+  };
 }
 
 function checkHeld(where: string, dtype: DType, bounds: ElementBounds, least: Scalar, greatest: Scalar): void {

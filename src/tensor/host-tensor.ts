@@ -55,6 +55,11 @@ export class LazyTensor<D extends DType> implements HostTensor<D> {
     return new LazyTensor(this.dtype, [...this.shape], this.#compute, this.#program);
   }
 
+  /** A tensor like this one, in the same layout, around other values. */
+  withData(data: DataOf[D]): LazyTensor<D> {
+    return wrap(this.dtype, this.shape, data);
+  }
+
   get(...index: number[]): ElementOf<D> {
     const { shape, data } = this;
     let position = index.length === shape.length ? 0 : NaN;

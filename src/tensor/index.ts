@@ -1,9 +1,11 @@
 export type { DType } from './dtype.js';
+export { dtypes } from './dtypes.js';
 export type { Elements } from './elements.js';
 export { gufuncArgs, type GufuncOptions } from './gufunc/args.js';
 export { type GufuncShapeOptions, type GufuncShapes, gufuncShapes } from './gufunc/shapes.js';
 export { type HostTensor, hostTensor } from './host-tensor.js';
-export { type TensorOptions, tensors } from './tensors.js';
+export type { CooTensor, CsrTensor, StridedTensor } from './layout/laid-out.js';
+export { type Layout, layouts } from './layout/layouts.js';
 export { type ArrayIndexOptions, integerArrayIndices } from './shapes/array-indices.js';
 export { axes, type AxesOptions } from './shapes/axes.js';
 export { type BasicIndex, type BasicIndexOptions, basicIndices, type Slice } from './shapes/basic-indices.js';
@@ -11,3 +13,7 @@ export { broadcastableShapes, mutuallyBroadcastableShapes } from './shapes/broad
 export type { BroadcastOptions, BroadcastShapes, MutualBroadcastOptions } from './shapes/broadcast.js';
 export { type ShapeOptions, shapes } from './shapes/shapes.js';
 export { stridedSliceArgs } from './shapes/strided-slice.js';
+export { diagonallyDominantMatrices, symmetricMatrices, triangularMatrices } from './structured/patterned.js';
+export { nonZeroTensors, permutations, probabilityRows, sortedTensors } from './structured/rows.js';
+export { conditionedMatrices, orthogonalMatrices, positiveDefiniteMatrices } from './structured/spectral.js';
+export { type TensorOptions, tensors } from './tensors.js';

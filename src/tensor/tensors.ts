@@ -4,42 +4,57 @@ import { Gen } from '../core/gen.js';
 import { checkOptions } from '../core/options.js';
 import { isArbitrary, type Source } from '../core/source.js';
 import type { DType } from './dtype.js';
+import { knownDTypes } from './dtypes.js';
 import type { Elements } from './elements.js';
-import type { HostTensor } from './host-tensor.js';
+import { layoutDrawer, type TensorIn } from './layout/laid-out.js';
+import type { Layout } from './layout/layouts.js';
 import { makersFor } from './recipe/draw.js';
-import { checkShape, type Shape } from './shape.js';
+import type { Shape } from './shape.js';
+import { shapeDrawer, type ShapeOption } from './shapes/shape-option.js';
+import { drawShape } from './shapes/shapes.js';
 
-export interface TensorOptions<D extends DType = DType> {
+export interface TensorOptions<D extends DType = DType, L extends Layout | undefined = Layout | undefined> {
   /** Default `'float32'`. */
   readonly dtype?: Drawable<D>;
   /** Default: up to three axes, with sides from 1 to 5. */
-  readonly shape?: Drawable<Shape> | Arbitrary<number[]>;
+  readonly shape?: ShapeOption;
   /** Default: [-10, 10] for floats, the whole range for integers. */
   readonly elements?: Elements;
   /** No two elements are equal. Default false. */
   readonly unique?: boolean;
   /** The value of most cells. It need not be one of `elements`. Default: none. */
   readonly fill?: Drawable<number | bigint | boolean>;
+  /** Adds the values as they lie in memory. `data` is the same in every layout. Default: none. */
+  readonly layout?: Drawable<L>;
 }
 
-const smallShape = (source: Source) => source.repeat('side', { max: 3 }, () => source.integer(1, 5));
+export const TENSOR_OPTIONS = ['dtype', 'shape', 'elements', 'unique', 'fill', 'layout'];
 
-/** Tensors. They shrink toward a small shape, and toward a few small whole numbers among zeros. */
-export function tensors<D extends DType = 'float32'>(options: TensorOptions<D> = {}): Arbitrary<HostTensor<D>> {
-  const where = 'tensors';
-  checkOptions(where, options, ['dtype', 'shape', 'elements', 'unique', 'fill']);
+/** Checks the values of the options, and gives the function that draws a tensor, as yet without its layout. */
+export function tensorDrawer(where: string, options: TensorOptions, minDims = 0) {
   const { dtype = 'float32', shape, elements, unique, fill } = options;
   const makerOf = makersFor(where, dtype, elements, unique);
-  const fixed = shape !== undefined && !isArbitrary(shape) ? [...checkShape(where, shape)] : undefined;
+  const drawGiven = shape === undefined ? undefined : shapeDrawer(where, shape);
   if (unique && fill !== undefined) throw new RangeError(`${where}: unique clashes with fill. Drop one of them.`);
-  if (!isArbitrary(dtype)) {
-    if (fixed) makerOf(dtype).checkRoom(fixed);
-    if (fill !== undefined && !isArbitrary(fill)) makerOf(dtype).fillCell(fill);
+  for (const maker of knownDTypes(dtype).map(makerOf)) {
+    if (!isArbitrary(shape)) maker.checkRoom((shape as Shape | undefined) ?? []);
+    if (fill !== undefined && !isArbitrary(fill)) maker.fillCell(fill);
   }
-  return new Gen(where, (source) => {
-    const maker = makerOf(drawOrTake(source, dtype as Drawable<DType>));
+  return (source: Source) => {
+    const maker = makerOf(drawOrTake(source, dtype));
     const sides =
-      fixed ?? (shape ? checkShape(where, drawOrTake(source, shape as Drawable<Shape>)) : smallShape(source));
-    return maker.draw(source, sides, drawOrTake(source, fill)) as HostTensor<D>;
-  });
+      drawGiven?.(source) ?? drawShape(source, { minDims, maxDims: 3, minSide: 1, maxSide: 5, maxSize: maker.room });
+    return maker.draw(source, sides, drawOrTake(source, fill));
+  };
+}
+
+/** Tensors. They shrink toward a small shape, and toward a few small whole numbers among zeros. */
+export function tensors<D extends DType = 'float32', L extends Layout | undefined = undefined>(
+  options: TensorOptions<D, L> = {},
+): Arbitrary<TensorIn<D, L>> {
+  const where = 'tensors';
+  checkOptions(where, options, TENSOR_OPTIONS);
+  const draw = tensorDrawer(where, options as TensorOptions);
+  const layOut = layoutDrawer(where, options.layout as Drawable<Layout> | undefined);
+  return new Gen(where, (source) => layOut(source, draw(source)) as TensorIn<D, L>);
 }

@@ -59,11 +59,13 @@ describe('tensor recipes', () => {
       built++;
       const { min = -Infinity, max = Infinity, minMagnitude = 0, excludeMin, excludeMax } = bounds;
       const seen = ({ data }) => {
-        for (const value of data) {
+        const complex = dtype.startsWith('complex');
+        for (const [i, value] of data.entries()) {
           const size = Math.abs(Number(value));
+          const modulus = complex ? Math.hypot(value, data[i ^ 1]) : size;
           const inside = (excludeMin ? value > min : value >= min) && (excludeMax ? value < max : value <= max);
           const held = !format || (format.round(value) === value && (subnormal || !size || size >= format.minNormal));
-          assert.ok(inside && held && size >= minMagnitude, `${value} in ${dtype} ${JSON.stringify(elements)}`);
+          assert.ok(inside && held && modulus >= minMagnitude, `${value} in ${dtype} ${JSON.stringify(elements)}`);
         }
         assert.ok(!unique || new Set(data).size === data.length);
       };

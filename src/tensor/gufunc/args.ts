@@ -4,6 +4,7 @@ import { Gen } from '../../core/gen.js';
 import { checkOptions } from '../../core/options.js';
 import { isArbitrary } from '../../core/source.js';
 import type { DType } from '../dtype.js';
+import { knownDTypes } from '../dtypes.js';
 import type { Elements } from '../elements.js';
 import type { HostTensor } from '../host-tensor.js';
 import { makersFor } from '../recipe/draw.js';
@@ -50,7 +51,7 @@ export function gufuncArgs<S extends string, D extends DType = 'float32'>(
     const place = `${where}: input ${input}`;
     const makerOf = makersFor(place, dtype, elements[input], unique[input]);
     const largest = checkShape(place, shapes.largest(input));
-    if (!isArbitrary(dtype)) makerOf(dtype).checkRoom(largest);
+    for (const name of knownDTypes(dtype)) makerOf(name).checkRoom(largest);
     return makerOf;
   });
   return new Gen(where, (source) => {

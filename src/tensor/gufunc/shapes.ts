@@ -4,6 +4,7 @@ import { checkInteger, checkOneOf, checkOptions, checkOrder, isPlainObject, show
 import type { Random } from '../../core/random.js';
 import type { Source } from '../../core/source.js';
 import { broadcastShapes, MAX_RANK } from '../shape.js';
+import { randomSide } from '../shapes/limits.js';
 import { type Dimension, parseSignature, type Signature } from './signature.js';
 
 /** One bound for all dimensions, or bounds by name. */
@@ -40,11 +41,8 @@ interface Bounds {
 
 const DEFAULT: Bounds = { min: 0, max: 5 };
 
-/** Even over the range, but now and then at one of its ends. */
 const drawSide = (source: Source, { min, max }: Bounds) =>
-  source.integer(min, max, {
-    sample: (random) => (max - min > 8 && random.chance(0.1) ? random.pick([min, max]) : random.integer(min, max)),
-  });
+  source.integer(min, max, { sample: (random) => randomSide(random, min, max) });
 
 /** The checked options of a signature, from which shapes are drawn. */
 export class SignatureShapes {

@@ -1,25 +1,30 @@
 import type { Arbitrary } from 'fast-check';
-import type { Attempt, Steps } from '../../core/choice.js';
+import { type Attempt, fieldsOf, type Steps } from '../../core/choice.js';
 import { CheckError } from '../../core/errors.js';
 import { type ForeignChoice, ForeignKind } from '../../core/foreign-choice.js';
 import { show } from '../../core/options.js';
 import { mix32, Random } from '../../core/random.js';
-import { type DType, type Scalar, toScalar } from '../dtype.js';
+import { packComplex } from '../complex.js';
+import { DTYPES, type DType, type Scalar, toScalar } from '../dtype.js';
 import type { Cell, Distribution, Sampler, Space } from './space.js';
 
 /** Elements from the user's own arbitrary, which also shrinks them. They are made on the host and uploaded. */
 export class ArbitrarySpace implements Space {
   readonly background: ForeignChoice;
   readonly count = Infinity;
+  /** True if the arbitrary gives whole complex values, not their parts. Each is then packed into one scalar. */
+  readonly packed: boolean;
   private readonly kind: ForeignKind<unknown>;
 
   constructor(
     private readonly where: string,
     private readonly dtype: DType,
     arbitrary: Arbitrary<unknown>,
+    private readonly unique: boolean,
   ) {
     this.kind = new ForeignKind(arbitrary);
     this.background = this.kind.simplest();
+    this.packed = DTYPES[dtype].parts === 2 && typeof this.kind.valueAt(this.background) === 'object';
     // An arbitrary of the wrong sort shows at once, not in the middle of a run.
     for (let seed = 0; seed < 16; seed++) this.valueOf({ seed, path: [] });
   }
@@ -28,11 +33,19 @@ export class ArbitrarySpace implements Space {
     // Anything else is a `fill`, which need not be a value of the arbitrary.
     const plain = typeof cell === 'string' && this.dtype.endsWith('int64') ? BigInt(cell) : Number(cell);
     const value = typeof cell === 'object' ? this.kind.valueAt(cell) : plain;
-    const scalar = toScalar(this.dtype, value);
+    const scalar = this.packed ? this.pack(value) : toScalar(this.dtype, value);
     if (scalar !== undefined) return scalar;
     throw new CheckError(
       `${this.where}: elements gave ${show(value)}, which ${this.dtype} cannot hold. Narrow the arbitrary or use a wider dtype.`,
     );
+  }
+
+  private pack(value: unknown): bigint | undefined {
+    const given = typeof value === 'number' ? { re: value, im: 0 } : fieldsOf(value);
+    const [re, im] = [given.re, given.im].map((part) => toScalar(this.dtype, part) as number | undefined);
+    if (re === undefined || im === undefined) return undefined;
+    // The two zeros are equal, and would pack differently.
+    return this.unique ? packComplex(re + 0, im + 0) : packComplex(re, im);
   }
 
   restore(stored: unknown): Cell | undefined {

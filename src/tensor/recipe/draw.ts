@@ -1,8 +1,10 @@
 import type { Arbitrary } from 'fast-check';
 import { checkBoolean, show } from '../../core/options.js';
 import { isArbitrary, type Source } from '../../core/source.js';
-import { allocate, checkDType, DTYPES, type DType, type Entries, toScalar } from '../dtype.js';
-import { checkBounds, type ElementBounds, type Elements, floatRange, integerRange } from '../elements.js';
+import { type Modulus, modulusOf, unpackComplex } from '../complex.js';
+import { allocate, checkDType, DTYPES, type DType, type Entries, type Scalar, toScalar } from '../dtype.js';
+import { knownDTypes } from '../dtypes.js';
+import { boundsWithin, checkBounds, type ElementBounds, type Elements, floatRange, integerRange } from '../elements.js';
 import { type HostTensor, LazyTensor } from '../host-tensor.js';
 import { dot, type Shape, showShape, sizeOf, stridesOf } from '../shape.js';
 import { ArbitrarySpace } from './arbitrary-space.js';
@@ -14,9 +16,7 @@ import { type Contents, RecipeKind } from './recipe-choice.js';
 import { type Space, toCell } from './space.js';
 import { makeUnique } from './unique.js';
 
-function spaceOf(where: string, dtype: DType, elements: Elements): Space {
-  if (isArbitrary(elements)) return new ArbitrarySpace(where, dtype, elements as Arbitrary<unknown>);
-  const bounds = checkBounds(where, elements as ElementBounds, dtype);
+function boundedSpace(where: string, dtype: DType, bounds: ElementBounds): Space {
   const info = DTYPES[dtype];
   if (info.format) return new NumberSpace(floatRange(where, dtype, bounds, info.format), info.format);
   const { low, high, gap, zero } = integerRange(where, dtype, bounds, info.min, info.max);
@@ -25,9 +25,25 @@ function spaceOf(where: string, dtype: DType, elements: Elements): Space {
   return new NumberSpace(range, undefined);
 }
 
+function spaceOf(
+  where: string,
+  dtype: DType,
+  elements: Elements,
+  unique: boolean,
+): { space: Space; fit?: Modulus['fit'] } {
+  if (isArbitrary(elements)) return { space: new ArbitrarySpace(where, dtype, elements as Arbitrary<unknown>, unique) };
+  const bounds = checkBounds(where, elements as ElementBounds, dtype);
+  if (DTYPES[dtype].parts === 1) return { space: boundedSpace(where, dtype, bounds) };
+  const { parts, fit } = modulusOf(where, dtype, bounds, unique);
+  return { space: boundedSpace(parts === bounds ? where : `${where}: in each part`, dtype, parts), fit };
+}
+
 /** Draws tensors of one dtype with given elements, at any shape. Build it once, when the generator is built. */
 export class TensorMaker<D extends DType> {
   private readonly contents: Contents;
+  private readonly fit: Modulus['fit'];
+  /** Cells of the recipe for each element: 2 for complex values, unless an arbitrary gives them whole. */
+  private readonly cells: number;
 
   /** `where` names the user's call in errors. */
   constructor(
@@ -36,16 +52,27 @@ export class TensorMaker<D extends DType> {
     elements: Elements = {},
     unique = false,
   ) {
-    this.contents = { space: spaceOf(where, dtype, elements), unique: checkBoolean(where, 'unique', unique) };
+    const { space, fit } = spaceOf(where, dtype, elements, checkBoolean(where, 'unique', unique));
+    this.contents = { space, unique };
+    this.fit = fit;
+    this.cells = space instanceof ArbitrarySpace && space.packed ? 1 : DTYPES[dtype].parts;
+  }
+
+  /** The most elements that a tensor can have. */
+  get room(): number {
+    return this.contents.unique ? Math.floor(this.contents.space.count / this.cells) : Infinity;
+  }
+
+  /** The element that cells shrink toward. */
+  get simplest(): Scalar {
+    return this.contents.space.valueOf(this.contents.space.background);
   }
 
   /** Refuses a shape that has more cells than `unique` has values for. */
   checkRoom(shape: Shape): void {
-    const { unique, space } = this.contents;
-    const needed = sizeOf(shape) * DTYPES[this.dtype].parts;
-    if (!unique || needed <= space.count) return;
+    if (sizeOf(shape) <= this.room) return;
     throw new RangeError(
-      `${this.where}: unique needs ${needed} distinct values for shape ${showShape(shape)}, but the ${this.dtype} elements allow only ${space.count}. Widen them or use a smaller shape.`,
+      `${this.where}: unique needs ${sizeOf(shape)} distinct values for shape ${showShape(shape)}, but the ${this.dtype} elements allow only ${this.room}. Widen them or use a smaller shape.`,
     );
   }
 
@@ -61,15 +88,23 @@ export class TensorMaker<D extends DType> {
     this.checkRoom(shape);
     const contents = fill === undefined ? this.contents : { ...this.contents, fill: this.fillCell(fill) };
     const complex = DTYPES[this.dtype].parts === 2;
-    const recipe = source.choose(new RecipeKind(complex ? [...shape, 2] : [...shape], contents));
+    const recipe = source.choose(new RecipeKind(this.cells === 2 ? [...shape, 2] : [...shape], contents));
     const program = contents.unique ? undefined : programOf(recipe, contents);
     const compute = () => {
       const data = allocate(this.dtype, sizeOf(shape));
       if (program) runProgram(program, data);
+      else if (complex && this.cells === 1) this.fillPacked(recipe, contents, data);
       else this.fillByCell(recipe, contents, data);
+      this.fit?.(data);
       return data;
     };
     return new LazyTensor(this.dtype, [...shape], compute, complex ? undefined : program);
+  }
+
+  private fillPacked(recipe: Recipe, contents: Contents, data: Entries): void {
+    const packed = Array<bigint>(data.length / 2);
+    this.fillByCell(recipe, contents, packed);
+    packed.forEach((value, i) => ([data[2 * i], data[2 * i + 1]] = unpackComplex(value)));
   }
 
   private fillByCell(recipe: Recipe, { space, unique, fill }: Contents, data: Entries): void {
@@ -107,14 +142,30 @@ function programOf(recipe: Recipe, { space, fill }: Contents): FillProgram | und
   };
 }
 
-/** Makers for a dtype that may be drawn. A fixed one is checked at once, and so are bounds that no dtype could meet. */
-export function makersFor(where: string, dtype: unknown, elements: Elements | undefined, unique: boolean | undefined) {
-  const makers = new Map<unknown, TensorMaker<DType>>();
-  const makerOf = (name: unknown) => {
-    if (!makers.has(name)) makers.set(name, new TensorMaker(where, checkDType(where, name), elements, unique));
-    return makers.get(name)!;
+/** `elements` as they apply to one value of a `dtype` option. Where that is drawn, each dtype takes what it can hold. */
+export function elementsFor(where: string, option: unknown, dtype: DType, elements: Elements = {}): Elements {
+  if (!isArbitrary(option) || isArbitrary(elements)) return elements;
+  return boundsWithin(dtype, checkBounds(where, elements as ElementBounds, dtype));
+}
+
+/** Builds something for each value of a `dtype` option: at once for those that are known, else when first drawn. */
+export function perDType<T>(where: string, option: unknown, build: (dtype: DType) => T): (dtype: unknown) => T {
+  const built = new Map<unknown, T>();
+  const lookUp = (name: unknown) => {
+    if (!built.has(name)) built.set(name, build(checkDType(where, name)));
+    return built.get(name)!;
   };
-  if (!isArbitrary(dtype)) makerOf(dtype);
-  else if (elements !== undefined && !isArbitrary(elements)) checkBounds(where, elements as ElementBounds);
-  return makerOf;
+  knownDTypes(option).forEach(lookUp);
+  return lookUp;
+}
+
+/** Makers for a dtype that may be drawn. Bounds that no dtype could meet are refused at once. */
+export function makersFor(where: string, dtype: unknown, elements: Elements | undefined, unique: boolean | undefined) {
+  if (elements !== undefined && !isArbitrary(elements)) checkBounds(where, elements as ElementBounds);
+  checkBoolean(where, 'unique', unique ?? false);
+  return perDType(
+    where,
+    dtype,
+    (name) => new TensorMaker(where, name, elementsFor(where, dtype, name, elements), unique),
+  );
 }

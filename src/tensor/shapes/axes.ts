@@ -3,7 +3,7 @@ import { Gen } from '../../core/gen.js';
 import { checkBoolean, checkInteger, checkOptions, checkOrder } from '../../core/options.js';
 import type { Random } from '../../core/random.js';
 import { MAX_RANK } from '../shape.js';
-import { boundsOf } from './limits.js';
+import { boundsOf, randomCount } from './limits.js';
 
 export interface AxesOptions {
   /** The fewest axes in the list. Default 0. */
@@ -23,7 +23,7 @@ export function axes(rank: number, options: AxesOptions = {}): Arbitrary<number[
   checkOrder(where, ['minSize', min], ['the rank', rank]);
   const negative = checkBoolean(where, 'allowNegative', options.allowNegative ?? true);
   const max = Math.min(most, rank);
-  const count = (random: Random) => random.integer(random.chance(0.3) ? min : Math.min(max, Math.max(1, min)), max);
+  const count = (random: Random) => randomCount(random, min, max);
   return new Gen(where, (source) => {
     const left = [...Array(rank).keys()];
     return source.repeat('axis', { min, max, count }, () => {

@@ -53,6 +53,11 @@ export function randomSide(random: Random, min: number, max: number): number {
   return max - min > 8 && random.chance(0.1) ? random.pick([min, max]) : random.integer(min, max);
 }
 
+/** Even over the range, but seldom 0, since an empty list or axis tests little. */
+export function randomCount(random: Random, min: number, max: number): number {
+  return random.integer(random.chance(0.25) ? min : Math.min(max, Math.max(1, min)), max);
+}
+
 /** Cuts sides, in no fixed order, until their product fits. Spending a budget from the left would starve the last axes. */
 export function fitSides(random: Random, sides: readonly number[], minSide: number, maxSize: number): number[] {
   const fitted = [...sides];
