@@ -1,3 +1,4 @@
+import { fieldsOf } from '../core/choice.js';
 import { checkOneOf } from '../core/options.js';
 import { type Backend, BACKEND_NAMES } from './backend.js';
 import { cpu } from './cpu.js';
@@ -9,4 +10,10 @@ import { webgpu } from './webgpu/backend.js';
 export function backendNamed(where: string, name: string): Backend {
   checkOneOf(where, 'backend', name, BACKEND_NAMES);
   return name === 'cpu' ? cpu() : name === 'webgpu' ? webgpu() : tfjs(name.slice('tfjs-'.length) as TfjsName);
+}
+
+/** Whether `backendNamed` can make this value again from its name. */
+export function isBuiltInBackend(value: unknown): value is Backend {
+  const { name, open, ownDevice } = fieldsOf(value);
+  return typeof open === 'function' && !ownDevice && BACKEND_NAMES.some((known) => known === name);
 }

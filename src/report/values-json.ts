@@ -1,8 +1,11 @@
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
+import { backendNamed, isBuiltInBackend } from '../backend/by-name.js';
 import { fieldsOf } from '../core/choice.js';
 import { isPlainObject, show } from '../core/options.js';
 import { allocate, checkDType, DTYPES, type DType } from '../tensor/dtype.js';
-import { type AnyTensor, hostTensor, isHostTensor, wrap } from '../tensor/host-tensor.js';
+import { type AnyTensor, hostTensor, isHostTensor, type LazyTensor, wrap } from '../tensor/host-tensor.js';
+import { parseArrangement } from '../tensor/layout/arrangement.js';
+import { LaidOutTensor } from '../tensor/layout/laid-out.js';
 import { checkShape, sizeOf } from '../tensor/shape.js';
 
 // What JSON lacks is written as an object with the key "$", and a plain object that has that key is wrapped.
@@ -31,7 +34,9 @@ export function encodeValues(value: unknown, parents: readonly unknown[] = []): 
   if (typeof value === 'bigint') return { $: 'bigint', text: String(value) };
   if (value === undefined) return { $: 'undefined' };
   if (parents.length < MAX_DEPTH && !parents.includes(value)) {
+    if (value instanceof LaidOutTensor) return { $: 'laid out', tensor: inner(value.logical()), ...value.arrangement };
     if (isHostTensor(value)) return encodeTensor(value);
+    if (isBuiltInBackend(value)) return { $: 'backend', name: value.name };
     if (Array.isArray(value)) return Array.from(value, inner);
     if (value instanceof Date) return { $: 'date', time: inner(value.getTime()) };
     if (value instanceof Map || value instanceof Set)
@@ -82,6 +87,12 @@ export function decodeValues(json: unknown, depth = 0): unknown {
       return Object.fromEntries(list('entries'));
     case 'tensor':
       return decodeTensor(fields);
+    case 'laid out': {
+      const tensor = decodeTensor(fieldsOf(fields.tensor)) as LazyTensor<DType>;
+      return new LaidOutTensor(tensor, parseArrangement('a tensor', fields, tensor.shape));
+    }
+    case 'backend':
+      return backendNamed('a saved input', String(fields.name));
     case 'undefined':
       return undefined;
     case 'bigint':

@@ -1,6 +1,7 @@
 import type { WebGPUBackend } from '@tensorflow/tfjs-backend-webgpu';
 import type { DataType, Tensor } from '@tensorflow/tfjs-core';
 import { type AnyTensor, type HostTensor } from '../../tensor/host-tensor.js';
+import { withoutLayout } from '../../tensor/layout/laid-out.js';
 import { sizeOf } from '../../tensor/shape.js';
 import { copyTensors } from '../../tensor/traverse.js';
 import { type Backend, type OpenRequest, type Session, unsupportedDType } from '../backend.js';
@@ -68,7 +69,7 @@ function gpuRunner(tf: Tf, session: Session<GpuTensor>) {
     session.run(async (placeOnGpu) => {
       const place = (tensor: AnyTensor) => {
         if (tensor.dtype === 'complex64' || sizeOf(tensor.shape) === 0) return upload(tf, tensor);
-        const { buffer, shape, dtype } = placeOnGpu(tensor);
+        const { buffer, shape, dtype } = placeOnGpu(withoutLayout(tensor));
         return backend.createTensorFromGPUData({ buffer, zeroCopy: true }, shape, dtype as DataType);
       };
       try {

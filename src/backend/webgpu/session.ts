@@ -3,7 +3,7 @@ import { type Backend, type DeviceKind, type Session, unsupportedDType, type Usa
 import type { Workshop } from './batch.js';
 import type { Gpu } from './gpu.js';
 import { JobQueue, meter } from './queue.js';
-import { type GpuTensor, placeOnGpu } from './tensor.js';
+import { buffersOf, type GpuTensor, placeOnGpu } from './tensor.js';
 import { holds } from './words.js';
 
 /** A WebGPU device, open for one check. */
@@ -38,7 +38,7 @@ export class GpuSession implements Session<GpuTensor> {
       return await this.gpu.guard(() => body(place), this.timeoutMs);
     } finally {
       stop();
-      for (const { buffer } of placed) buffer.destroy();
+      for (const buffer of placed.flatMap(buffersOf)) buffer.destroy();
     }
   }
 
