@@ -2,6 +2,7 @@ export type { Backend } from './backend/backend.js';
 export { cpu } from './backend/cpu.js';
 export { assertClose } from './check/assert-close.js';
 export { crossCheck, type CrossCheckOptions } from './check/cross-check.js';
+export { devices } from './check/devices.js';
 export { given } from './check/given.js';
 export type { Settings } from './check/settings.js';
 export type { Tolerance } from './compare/tolerance.js';

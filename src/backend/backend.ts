@@ -18,6 +18,8 @@ export interface Backend<T = unknown> {
   readonly tensorType?: T;
   /** @internal The requirements under which it is a failure, not a skip, for this backend to be without a GPU. */
   readonly requiredBy: readonly Requirement[];
+  /** @internal The user's own device, if it runs on one. Two backends with one name and one such device are the same. */
+  readonly ownDevice?: object;
   /** @internal Rejects with `Unavailable` if it is missing. */
   open(request: OpenRequest): Promise<Session<T>>;
 }
@@ -70,11 +72,16 @@ export function unsupportedDType(backend: Backend, dtype: DType): CheckError {
   );
 }
 
+export type TensorOf<B> = B extends Backend<infer T> ? T : never;
+
 /** Inputs as a body receives them on a backend whose tensors are `T`. */
 export type Placed<V, T> = [T] extends [AnyTensor] ? V : Replaced<V, T>;
 
+/** A backend that has layouts fills in the fields that the host tensor has. */
+type WithFieldsOf<V, T> = V extends { readonly layout: string } ? T & Required<Pick<T, keyof T & keyof V>> : T;
+
 type Replaced<V, T> = V extends AnyTensor
-  ? T
+  ? WithFieldsOf<V, T>
   : V extends ((...args: never[]) => unknown) | ArrayBufferView | Date | Backend
     ? V
     : V extends object

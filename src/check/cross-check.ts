@@ -1,4 +1,4 @@
-import { type Backend, checkBackend, type Placed, type Session } from '../backend/backend.js';
+import { type Backend, checkBackend, type Placed, type Session, type TensorOf } from '../backend/backend.js';
 import { toHost } from '../backend/read.js';
 import { AutoTolerance } from '../compare/auto.js';
 import { comparePair } from '../compare/compare.js';
@@ -10,8 +10,6 @@ import { copyTensors, mapTensors } from '../tensor/traverse.js';
 import { type Check, defineCheck } from './check.js';
 import { SETTINGS, type Settings } from './settings.js';
 import { blaming, withLooseFunctions } from './sides.js';
-
-type TensorOf<B> = B extends Backend<infer T> ? T : never;
 
 export interface CrossCheckOptions<A extends Arbitraries, B extends Backend> extends Settings<NoInfer<ValuesOf<A>>> {
   readonly inputs: A;

@@ -1,43 +1,103 @@
-import { type Backend, checkBackend, type Placed } from '../backend/backend.js';
+import type { Arbitrary } from 'fast-check';
+import { type Backend, checkBackend, type Placed, type Session, type TensorOf } from '../backend/backend.js';
+import { cpu } from '../backend/cpu.js';
+import { discard, isDiscard } from '../core/assume.js';
 import { type Arbitraries, recordOf, type ValuesOf } from '../core/composite.js';
+import { CheckError, messageOf } from '../core/errors.js';
 import { checkFunction, checkOptions } from '../core/options.js';
+import { isArbitrary } from '../core/source.js';
 import type { HostTensor } from '../tensor/host-tensor.js';
 import { copyTensors, mapTensors } from '../tensor/traverse.js';
 import { awaitingAssertions } from './assert-close.js';
 import { type Check, defineCheck } from './check.js';
+import { rollOf } from './devices.js';
+import type { Sessions } from './sessions.js';
 import { SETTINGS, type Settings } from './settings.js';
 
-export interface GivenSettings<Inputs, T> extends Settings<Inputs> {
-  /** Where the tensors are made. Default: on the host. */
-  readonly on?: Backend<T>;
+type Values = Record<string, unknown>;
+type Chooser = (values: Values) => unknown;
+
+export interface GivenSettings<Inputs, B extends Backend> extends Settings<Inputs & { readonly backend?: unknown }> {
+  /**
+   * Where the tensors are made: on one backend, on the one that a function picks from each case's inputs, or on one
+   * from an arbitrary such as `devices()`, which becomes the input `backend` if it is not one. Default: on the host.
+   */
+  readonly on?: B | Arbitrary<B> | ((inputs: Inputs) => B);
+}
+
+/** Given as `on`, these functions lack their parentheses. */
+const UNCALLED = ['cpu', 'webgpu', 'tfjs', 'devices'];
+
+const HOST = cpu();
+
+/** An arbitrary of backends is drawn as one of the inputs, so that it is shrunk, shown and replayed with them. */
+function withBackendInput(where: string, inputs: Arbitraries, on: Arbitrary<unknown>): [Arbitraries, Chooser] {
+  const own = Object.keys(inputs).find((name) => inputs[name] === on);
+  if (own !== undefined) return [inputs, (values) => values[own]];
+  if (!Object.hasOwn(inputs, 'backend')) return [{ backend: on, ...inputs }, ({ backend }) => backend];
+  throw new TypeError(
+    `${where}: on is an arbitrary, which clashes with the input named backend. To run on that input, write on: ({ backend }) => backend.`,
+  );
+}
+
+/** Opens each backend when a case first needs it. Undefined if there is none to draw. */
+function lazySessions(where: string, inputs: Arbitraries, choose: Chooser, sessions: Sessions) {
+  const rolls = Object.values(inputs).flatMap((arbitrary) => rollOf(arbitrary) ?? []);
+  const skips = new Map(rolls.flatMap(({ skipped }) => skipped.map((skip) => [skip.name, skip])));
+  sessions.skipped.push(...skips.values());
+  if (rolls.some(({ present }) => present.length === 0)) return undefined;
+  const known: Backend[] = [];
+  return async (values: Values): Promise<Session> => {
+    try {
+      const chosen = checkBackend(where, 'what on gives', choose(values));
+      // A function like ({ name }) => tfjs(name) makes a new object for each case.
+      const same = known.find(({ name, ownDevice }) => name === chosen.name && ownDevice === chosen.ownDevice);
+      if (!same) known.push(chosen);
+      return (await sessions.open(same ?? chosen)) ?? discard();
+    } catch (cause) {
+      // No fault of the code under test, so there is nothing to shrink.
+      throw cause instanceof CheckError || isDiscard(cause) ? cause : new CheckError(messageOf(cause), { cause });
+    }
+  };
 }
 
 /**
  * A test that runs `body` on many generated inputs, and shrinks the first on which it fails. The body fails by
- * throwing, rejecting or returning false.
+ * throwing, rejecting or returning false. Its second argument is the backend that holds the tensors.
  */
-export function given<A extends Arbitraries, T = HostTensor>(
+export function given<A extends Arbitraries, B extends Backend = Backend<HostTensor>>(
   inputs: A,
-  body: (values: Placed<ValuesOf<A>, T>) => unknown,
-  settings: GivenSettings<NoInfer<ValuesOf<A>>, T> = {},
+  body: (values: Placed<ValuesOf<A>, NoInfer<TensorOf<B>>>, backend: NoInfer<B>) => unknown,
+  settings: GivenSettings<NoInfer<ValuesOf<A>>, B> = {},
 ): Check {
   const where = 'given';
-  const generator = recordOf(`${where}: inputs`, inputs);
+  recordOf(`${where}: inputs`, inputs);
   checkFunction(where, 'the body', body);
   checkOptions(where, settings, [...SETTINGS, 'on']);
-  const on = settings.on === undefined ? undefined : checkBackend(where, 'on', settings.on);
-  const call = (values: unknown) => awaitingAssertions(() => body(values as Placed<ValuesOf<A>, T>));
-  return defineCheck({
+  const { on } = settings;
+  const picks = typeof on === 'function' && !UNCALLED.includes(on.name);
+  const [all, choose] = isArbitrary(on)
+    ? withBackendInput(where, inputs, on)
+    : [inputs, picks ? (on as Chooser) : undefined];
+  const fixed = on === undefined || choose ? undefined : checkBackend(where, 'on', on);
+  const call = (values: unknown, backend: Backend) => awaitingAssertions(() => body(values as never, backend as B));
+  const runOn = (session: Session, values: Values) =>
+    session.run((place) => call(mapTensors(values, place), session.backend));
+  return defineCheck<Values>({
     where,
-    generator,
-    inputs: Object.keys(inputs),
+    generator: recordOf(`${where}: inputs`, all),
+    inputs: Object.keys(all),
     settings,
     identity: String(body),
     async start(sessions) {
+      if (choose) {
+        const sessionFor = lazySessions(where, all, choose, sessions);
+        return sessionFor && { test: async (values) => runOn(await sessionFor(values), values) };
+      }
       // An example is the user's own object, and is shown again if it fails.
-      if (!on) return { test: (values) => call(settings.examples ? copyTensors(values) : values) };
-      const session = await sessions.open(on);
-      return session && { test: (values) => session.run((place) => call(mapTensors(values, place))) };
+      if (!fixed) return { test: (values) => call(settings.examples ? copyTensors(values) : values, HOST) };
+      const session = await sessions.open(fixed);
+      return session && { test: (values) => runOn(session, values) };
     },
   });
 }

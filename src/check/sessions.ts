@@ -11,6 +11,13 @@ export function unmetRequirement(requirement: Requirement, kind: DeviceKind): bo
   return requirement === 'hardware' ? kind !== 'hardware' : kind === 'cpu';
 }
 
+export const LEFT_OUT = 'TENSORCHECK_BACKENDS leaves it out.';
+
+/** `webgpu` covers `webgpu:<adapter>`, and `tfjs` stands for whichever of its own it picks. */
+export function isListed(backends: Environment['backends'], name: string): boolean {
+  return !backends || backends.some((listed) => listed === name.split(':')[0] || listed.startsWith(`${name}-`));
+}
+
 /** The backends of one run of a check: those that opened, and those that were skipped. */
 export class Sessions {
   readonly opened: Session[] = [];
@@ -30,11 +37,9 @@ export class Sessions {
 
   private async tryToOpen(backend: Backend): Promise<Session | undefined> {
     const { backends, require } = this.environment;
-    // `webgpu` covers `webgpu:<adapter>`, and `tfjs` stands for whichever of its own it picks.
-    const allowed = (name: string) =>
-      !backends || backends.some((listed) => listed === name.split(':')[0] || listed.startsWith(`${name}-`));
+    const allowed = (name: string) => isListed(backends, name);
     const skip = (reason: string) => void this.skipped.push({ name: backend.name, reason });
-    if (!allowed(backend.name)) return skip('TENSORCHECK_BACKENDS leaves it out.');
+    if (!allowed(backend.name)) return skip(LEFT_OUT);
 
     const required = require !== undefined && backend.requiredBy.includes(require);
     const unmet = (problem: string) => new CheckError(`TENSORCHECK_REQUIRE=${require}, but ${problem}`);

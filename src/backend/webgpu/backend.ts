@@ -34,6 +34,7 @@ export function webgpu(options: WebGpuOptions = {}): Backend<GpuTensor> {
     name: adapter ? `webgpu:${adapter}` : 'webgpu',
     dtypes: GPU_DTYPES,
     requiredBy: ['webgpu', 'hardware'],
+    ownDevice: device,
     async open({ timeoutMs }) {
       const gpu = device ? Gpu.of(device) : await defaultGpu(adapter);
       return new GpuSession(backend, await Workshop.of(gpu), timeoutMs);

@@ -1,0 +1,26 @@
+import type { Backend } from './backend.js';
+import { findPackage } from './peers.js';
+import { searchDrivers } from './webgpu/drivers.js';
+
+function lacksPackage(...alternatives: string[]): string | undefined {
+  if (alternatives.some((name) => findPackage(name))) return undefined;
+  return `${alternatives[0]} is not installed. Run: npm install --save-dev ${alternatives[0]}`;
+}
+
+function lacksAdapter(wanted = process.env.TENSORCHECK_ADAPTER || undefined): string | undefined {
+  for (const { driver } of searchDrivers(wanted)) if (driver) return undefined;
+  return `no WebGPU adapter was found${wanted ? ` by the name ${wanted}` : ''}. Run \`npx tensorcheck doctor\` to see why.`;
+}
+
+function lacksEngine(engine: string): string | undefined {
+  if (engine === 'tensorflow') return lacksPackage('@tensorflow/tfjs-node-gpu', '@tensorflow/tfjs-node');
+  return lacksPackage(`@tensorflow/tfjs-backend-${engine}`) ?? (engine === 'webgpu' ? lacksAdapter() : undefined);
+}
+
+/** Why a backend is missing, as far as that can be told at once and without loading it. */
+export function absenceOf({ name, ownDevice }: Backend): string | undefined {
+  const [, family, variant] = /^(webgpu|tfjs)(?:[:-](.+))?$/s.exec(name) ?? [];
+  if (family === 'webgpu') return ownDevice ? undefined : lacksAdapter(variant);
+  if (family !== 'tfjs') return undefined;
+  return lacksPackage('@tensorflow/tfjs-core') ?? (variant === undefined ? undefined : lacksEngine(variant));
+}
