@@ -16,7 +16,9 @@ const SAMPLES = 100;
 
 function readPatterns(path: string | URL): RegExp[] {
   const lines = readFileSync(path, 'utf8').split('\n');
-  const rows = lines.filter((line) => line.trim()).map((line) => JSON.parse(line) as { source: string; flags?: string });
+  const rows = lines
+    .filter((line) => line.trim())
+    .map((line) => JSON.parse(line) as { source: string; flags?: string });
   return rows.map(({ source, flags }) => new RegExp(source, flags));
 }
 
@@ -39,6 +41,8 @@ const TOOLS: Record<string, (regexp: RegExp) => string[] | Promise<string[]>> = 
   'fc.stringMatching': (regexp) => draw(fc.stringMatching(regexp), SAMPLES),
   randexp: (regexp) => {
     const generator = new RandExp(regexp);
+    // With its default of 100, nested repeats make strings that take half a minute to write and check.
+    generator.max = 10;
     return Array.from({ length: SAMPLES }, () => generator.gen());
   },
 };

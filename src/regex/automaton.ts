@@ -4,6 +4,7 @@ import { ALWAYS, type Condition, NEVER, threadsOf } from './conditions.js';
 import { memo } from './memo.js';
 import { Palette } from './palette.js';
 import { type Place, Reader } from './reader.js';
+import type { Request } from './request.js';
 import { echoesOf, type Memory, type Thread } from './threads.js';
 import { type Node, nodesOf } from './tree.js';
 import { caseVariants } from './unicode.js';
@@ -31,7 +32,7 @@ export interface Successors {
 }
 
 /** Where only so many characters can come next, each of them is tried. */
-const FEW = 3;
+export const FEW = 4;
 
 const textOf = ({ closed, open }: Memory) => closed.join('') + open.join('');
 
@@ -47,12 +48,18 @@ export class Automaton {
   private readonly states = new Map<string, State>();
   private readonly standIns = new Map<number, number>();
   private readonly foldsCaptures: boolean;
+  /** True if two characters of one class can differ in effect, because an assertion compares text with a capture. */
+  private readonly compares: boolean;
+  private readonly alphabet: CharSet;
+  readonly unicode: boolean;
 
   constructor(
     private readonly tree: Node,
-    private readonly alphabet: CharSet,
-    readonly unicode: boolean,
+    request: Pick<Request, 'alphabet' | 'unicode' | 'mixesCase'>,
   ) {
+    const [alphabet, { unicode }] = [request.alphabet.set, request];
+    this.alphabet = alphabet;
+    this.unicode = unicode;
     const nodes = [...nodesOf(tree)];
     const sets = new Set(nodes.flatMap((node) => ('set' in node ? [node.set] : [])));
     this.classes = partition(alphabet, [ASTRAL, LEAD_SURROGATES, TRAIL_SURROGATES, ...sets])
@@ -60,6 +67,8 @@ export class Automaton {
       .sort((a, b) => a.rank - b.rank)
       .map(({ set }) => set);
     this.foldsCaptures = nodes.some((node) => node.kind === 'reference' && node.ignoreCase);
+    this.compares =
+      nodes.some((node) => node.kind === 'look' && node.reads) || (this.foldsCaptures && request.mixesCase);
     this.reader = new Reader(tree, alphabet, unicode);
     this.start = this.state(this.reader.threads.start(tree, 'finish'), ALWAYS, this.reader.origin);
   }
@@ -94,15 +103,15 @@ export class Automaton {
     return moves.map(([next, demand]) => this.state(next, reader.conditions.both(remainder, demand), after));
   }
 
-  /** Without backreferences, one character can stand for its whole class. */
+  /** As a rule, one character stands for its whole class, in captures too. */
   private standIn(code: number): number {
-    if (this.tree.reads) return code;
+    if (this.compares) return code;
     return memo(this.standIns, code, () => Palette.of(this.classes.find((set) => set.has(code))!).at(0));
   }
 
   /** The characters that a backreference could tell from the others of their class. */
   remembered(state: State): CharSet {
-    return (state.remembered ??= this.tree.reads ? this.recall(state) : CharSet.EMPTY);
+    return (state.remembered ??= this.compares ? this.recall(state) : CharSet.EMPTY);
   }
 
   private recall({ thread, condition, place }: State): CharSet {

@@ -98,6 +98,19 @@ export const LINE_TERMINATORS = CharSet.ofText('\n\r\u2028\u2029');
 /** How much a character adds to a string's `length`. */
 export const widthOf = (code: number): number => (code > 0xffff ? 2 : 1);
 
+/** The two code units of an astral character. */
+export const halvesOf = (code: number): [number, number] => [0xd7c0 + (code >> 10), 0xdc00 + (code & 0x3ff)];
+
+/** A call takes only so many arguments. */
+const CHUNK = 8192;
+
+export function textOfUnits(units: readonly number[]): string {
+  if (units.length <= CHUNK) return String.fromCharCode(...units);
+  let text = '';
+  for (let at = 0; at < units.length; at += CHUNK) text += textOfUnits(units.slice(at, at + CHUNK));
+  return text;
+}
+
 /** The characters of a string, as a pattern with or without a Unicode flag reads them. */
 export function codesOf(text: string, unicode: boolean): number[] {
   return (unicode ? [...text] : text.split('')).map((character) => character.codePointAt(0)!);

@@ -11,7 +11,7 @@ const FOREIGN: readonly (readonly [start: RegExp, name: string, remedy: string])
   [/\(\?(?:R|[+-]?\d+|(?:&|P>)\w+)\)|\\g[<'{\d]/y, 'a recursion or subroutine call', 'Write the group out.'],
   [/\(\?\|/y, 'a branch reset group', 'Use (?:…) and number the groups anew.'],
   [/\(\*[A-Z]+/y, 'a backtracking verb', 'Remove it.'],
-  [/\(\?[a-zA-Z]+\)/y, 'an inline flag group', 'Only a, i, m, s, u and x can be set so, and only at the start.'],
+  [/\(\?[a-zA-Z-]+\)/y, 'an inline flag group', 'Only a, i, m, s, u and x can be set so, and only at the start.'],
   [/\\[GKQRXHh]|\\N\{/y, 'an escape of another dialect', 'Write out the characters that it stands for.'],
 ];
 
@@ -20,20 +20,33 @@ const FOREIGN_IN_CLASS: typeof FOREIGN = [[/\[:\^?[a-z]+:\]/y, 'a POSIX class', 
 /** How to spell what starts at some place in JavaScript. */
 type Spelling = readonly [start: RegExp, spell: (match: RegExpExecArray) => string];
 
-const ANYWHERE: readonly Spelling[] = [
-  [/\\U([\da-fA-F]{8})/y, ([, digits]) => `\\u{${digits}}`],
-  [/\\[pPu]\{[\w=]*\}|\\?[^]/y, ([text]) => text],
-];
+interface Spellings {
+  readonly inClass: readonly Spelling[];
+  readonly outside: readonly Spelling[];
+}
 
-function spellingsOutsideClasses(multiline: boolean, verbose: boolean): Spelling[] {
-  return [
+/** Escapes that mean something only under the flag `u`. */
+const UNICODE_ESCAPE = /(?<!\\)(?:\\\\)*\\(?:[pPu]\{|U[\da-fA-F]{8})/;
+
+/** Python lets any punctuation be escaped, and the flag `u` does not. */
+const NEEDLESS_ESCAPE: Spelling = [/\\([ !"#%&',:;<=>@_`~-])/y, ([, mark]) => `\\x${mark!.charCodeAt(0).toString(16)}`];
+
+function spellingsFor(pattern: string, verbose: boolean): Spellings {
+  const multiline = /\(\?[a-z]*m/.test(pattern);
+  const inClass: Spelling[] = [
+    ...(UNICODE_ESCAPE.test(pattern) ? [NEEDLESS_ESCAPE] : []),
+    [/\\U([\da-fA-F]{8})/y, ([, digits]) => `\\u{${digits}}`],
+    [/\\[pPu]\{[\w=]*\}|\\?[^]/y, ([text]) => text],
+  ];
+  const outside: Spelling[] = [
     [/\(\?P</y, () => '(?<'],
     [/\(\?P=([^)]*)\)/y, ([, name]) => `\\k<${name}>`],
     [/\\A/y, () => (multiline ? '(?<![\\s\\S])' : '^')],
     [/\\[Zz]/y, () => (multiline ? '(?![\\s\\S])' : '$')],
     [verbose ? /\(\?#[^)]*\)|[ \t-\r]+|#[^\n]*/y : /\(\?#[^)]*\)/y, () => ''],
-    ...ANYWHERE,
+    ...inClass,
   ];
+  return { inClass, outside };
 }
 
 function matchAt(start: RegExp, text: string, index: number): RegExpExecArray | null {
@@ -41,22 +54,22 @@ function matchAt(start: RegExp, text: string, index: number): RegExpExecArray | 
   return start.exec(text);
 }
 
-function syntaxError(where: string, pattern: string, index: number, problem: string): SyntaxError {
-  const place = `at index ${index} (${show(pattern.slice(index, index + 12))})`;
+function syntaxError(where: string, pattern: string, place: string, problem: string): SyntaxError {
   return new SyntaxError(`${where}: the pattern ${show(pattern)} does not compile: ${place}, ${problem}`);
 }
 
 /** The pattern in JavaScript's spelling, and for each of its characters, where in `pattern` that came from. */
-function respell(where: string, pattern: string, from: number, outside: readonly Spelling[]) {
+function respell(where: string, pattern: string, from: number, spellings: Spellings) {
   let source = '';
   const origins: number[] = [];
   for (let index = from, inClass = false; index < pattern.length;) {
     for (const [start, name, remedy] of inClass ? FOREIGN_IN_CLASS : FOREIGN) {
       if (!matchAt(start, pattern, index)) continue;
-      throw syntaxError(where, pattern, index, `it has ${name}, which JavaScript lacks. ${remedy}`);
+      const place = `at index ${index} (${show(pattern.slice(index, index + 12))})`;
+      throw syntaxError(where, pattern, place, `it has ${name}, which JavaScript lacks. ${remedy}`);
     }
-    const spellings: readonly Spelling[] = inClass ? ANYWHERE : outside;
-    const [start, spell] = spellings.find(([start]) => matchAt(start, pattern, index))!;
+    const known: readonly Spelling[] = inClass ? spellings.inClass : spellings.outside;
+    const [start, spell] = known.find(([start]) => matchAt(start, pattern, index))!;
     const match = matchAt(start, pattern, index)!;
     source += spell(match);
     while (origins.length < source.length) origins.push(index);
@@ -89,10 +102,9 @@ function compiled(source: string, flags: string): RegExp | Error {
 function fromString(where: string, pattern: string): RegExp {
   const [inline] = /^(?:\(\?[aimsux]+\))*/.exec(pattern)!;
   const flags = [...'ims'].filter((flag) => inline.includes(flag)).join('');
-  const outside = spellingsOutsideClasses(/\(\?[a-z]*m/.test(pattern), inline.includes('x'));
-  const { source, origins } = respell(where, pattern, inline.length, outside);
+  const { source, origins } = respell(where, pattern, inline.length, spellingsFor(pattern, inline.includes('x')));
 
-  const needsUnicode = /(?<!\\)(?:\\\\)*\\[pPu]\{/.test(source);
+  const needsUnicode = UNICODE_ESCAPE.test(source);
   const prefersUnicode = inline.includes('u') || /[\u{10000}-\u{10ffff}]/u.test(source);
   const modes = needsUnicode ? ['u', 'v'] : prefersUnicode ? ['u', ''] : [''];
   const results = modes.map((mode) => compiled(source, flags + mode));
@@ -104,7 +116,10 @@ function fromString(where: string, pattern: string): RegExp {
   const remedy = isNewer
     ? 'Modifiers such as (?i:…) and groups that share a name need Node 23 or later.'
     : `Correct it${needsUnicode ? ' for the flag u, which \\p{…} and \\u{…} need' : ''}, or escape what is meant literally.`;
-  throw syntaxError(where, pattern, origins[index] ?? origins.at(-1) ?? 0, `${cause}. ${remedy}`);
+  // The parser stops at the fault or just past it.
+  const near = origins[index] ?? origins.at(-1) ?? 0;
+  const place = `near index ${near} (${show(pattern.slice(Math.max(0, near - 4), near + 8))})`;
+  throw syntaxError(where, pattern, place, `${cause}. ${remedy}`);
 }
 
 /** The user's pattern as a `RegExp`. A string may use Python's spellings. `where` is the function that was called. */

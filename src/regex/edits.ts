@@ -22,7 +22,7 @@ export class Editor {
   constructor({ tree, alphabet }: Request) {
     const ranges = [...nodesOf(tree)].flatMap((node) => (node.kind === 'chars' ? node.set.ranges : []));
     const borders = CharSet.ofCodes(ranges.flatMap(([first, last]) => [first - 1, first, last, last + 1]));
-    const usable = alphabet.codePoints.minus(SURROGATES);
+    const usable = alphabet.set.minus(SURROGATES);
     this.palettes = [usable, borders.intersect(usable)].filter(({ size }) => size > 0).map((set) => Palette.of(set));
   }
 

@@ -1,17 +1,13 @@
 import { discard } from '../core/assume.js';
 import type { Random } from '../core/random.js';
-import type { Automaton, State } from './automaton.js';
-import { capturedBy } from './backtrack.js';
-import { type CharSet, codesOf, SURROGATES, widthOf } from './char-set.js';
+import { type Automaton, FEW, type State } from './automaton.js';
+import { type CharSet, halvesOf, SURROGATES, widthOf } from './char-set.js';
+import type { Condition } from './conditions.js';
 import { Palette } from './palette.js';
+import type { Lengths } from './request.js';
 import type { Search } from './search.js';
 import type { Thread } from './threads.js';
-import type { Chars, Reference } from './tree.js';
-
-export interface Lengths {
-  readonly min: number;
-  readonly max: number;
-}
+import type { Edge, Look, Reference } from './tree.js';
 
 const [STOP, ROUND] = [0, 1];
 
@@ -54,7 +50,7 @@ export class Guide {
     for (let thread: Thread | undefined = first; thread;) {
       const { step }: Thread['agenda'] = thread.agenda;
       if (step.kind === 'edge' || step.kind === 'look') {
-        condition = conditions.both(condition, threads.start(step, 'accept', thread.memory));
+        condition = conditions.both(condition, this.demandOf(step, thread));
         thread = threads.past(thread);
       } else if (step.kind === 'group' || step.kind === 'close' || step.kind === 'progress') {
         thread = threads.options(thread)[0];
@@ -63,6 +59,12 @@ export class Guide {
       }
     }
     return undefined;
+  }
+
+  /** A lookahead is entered at once, so that its lengths are in sight. The others wait for the next character. */
+  private demandOf(step: Edge | Look, { memory }: Thread): Condition {
+    const entered = step.kind === 'look' && !step.behind && !step.negate;
+    return this.automaton.reader.threads.start(entered ? step.body : step, 'accept', memory);
   }
 
   private option({ thread, condition, place }: State, index: number): State | undefined {
@@ -112,8 +114,8 @@ export class Guide {
   /** Writes a character, if that can be. Without a Unicode flag, an astral one takes two rounds of a repeat. */
   tryCharacter(code: number): boolean {
     const { automaton } = this;
-    const [first, second] = automaton.unicode ? [code] : codesOf(String.fromCodePoint(code), false);
-    let [state] = automaton.advance(this.state, first!);
+    const [first, second] = automaton.unicode || widthOf(code) === 1 ? [code] : halvesOf(code);
+    let [state] = automaton.advance(this.state, first);
     if (state && second !== undefined) {
       const round = this.option(state, ROUND);
       [state] = round ? automaton.advance(round, second) : [];
@@ -136,17 +138,20 @@ export class Guide {
   anyCharacter(set: CharSet, number: number): number {
     const { automaton, state } = this;
     const members = automaton.classes.flatMap((one) => automaton.newMember(state, one, number) ?? []);
-    const codes = [...automaton.remembered(state).intersect(set), ...members.filter((code) => set.has(code))];
+    const codes = [
+      ...(set.size <= FEW ? set : automaton.remembered(state).intersect(set)),
+      ...members.filter((code) => set.has(code)),
+    ];
     const whole = codes.filter((code) => !SURROGATES.has(code));
     const start = number % (whole.length || 1);
     const ordered = [...whole.slice(start), ...whole.slice(0, start), ...codes.filter((code) => SURROGATES.has(code))];
     return ordered.find((code) => this.tryCharacter(code)) ?? discard();
   }
 
-  /** Enters a backreference, and gives the characters that it has to match. */
-  echo(node: Reference): Chars[] {
-    const text = capturedBy(node, this.state.thread.memory.closed);
+  /** Enters a backreference, and gives the slot that it copies, if any of its groups has matched. */
+  enterReference({ slots }: Reference): number | undefined {
+    const { closed } = this.state.thread.memory;
     this.state = this.settled(this.option(this.state, 0)!) ?? discard();
-    return this.automaton.reader.threads.echo(text, node.ignoreCase);
+    return slots.find((slot) => closed[slot] !== undefined);
   }
 }

@@ -35,6 +35,8 @@ const TIERS = KINDS.map(([set, weight], i) => ({
 /** A set this small is drawn from evenly. */
 const SMALL = 32;
 
+const HEAD = 128;
+
 /** A run of indices from which a fresh draw takes one evenly. */
 interface Bucket {
   readonly first: number;
@@ -50,6 +52,10 @@ export class Palette {
   private static readonly known = new WeakMap<CharSet, Palette>();
 
   readonly size: number;
+  /** True if `sample` gives every member the same chance, whatever it is asked. */
+  readonly isEven: boolean;
+  /** The first members, to spare most draws a search. */
+  private readonly head: number[];
   private readonly ranges: Range[] = [];
   /** The index of each range's first member. */
   private readonly starts: number[] = [];
@@ -73,6 +79,8 @@ export class Palette {
       }
     }
     this.size = index;
+    this.isEven = set.size <= SMALL && set.intersect(ASTRAL.union(SURROGATES)).size === 0;
+    this.head = Array.from({ length: Math.min(index, HEAD) }, (_, i) => this.find(i));
     const total = weighted.reduce((sum, [, weight]) => sum + weight, 0);
     for (const [bucket, weight] of weighted) {
       for (let slot = 0; slot < (weight / total) * SLOTS; slot++) this.buckets.push(bucket);
@@ -90,6 +98,10 @@ export class Palette {
   }
 
   at(index: number): number {
+    return index < HEAD ? this.head[index]! : this.find(index);
+  }
+
+  private find(index: number): number {
     const { starts } = this;
     let low = 0;
     for (let high = starts.length; high - low > 1;) {

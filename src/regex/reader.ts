@@ -2,8 +2,9 @@ import { Backtracker, edgeHolds, OUTSIDE, withSlot } from './backtrack.js';
 import { type CharSet, codesOf, LEAD_SURROGATES } from './char-set.js';
 import { ALWAYS, type Condition, Conditions, NEVER } from './conditions.js';
 import { memo } from './memo.js';
+import { outline } from './outline.js';
 import { type Rewind, type Thread, Threads } from './threads.js';
-import { type Look, type Node, nodesOf } from './tree.js';
+import { chars, type Look, type Node, nodesOf } from './tree.js';
 
 /** A place in a string, with as much of the text before it as any assertion can tell. Equal places are one object. */
 export interface Place {
@@ -50,7 +51,8 @@ export class Reader {
   readonly origin: Place;
   private readonly lookbehinds: Look[];
   private readonly edgeSets: CharSet[];
-  private readonly reach: number;
+  /** For each lookbehind that deals in captures: a thread of its outline, and how far it sees past its own match. */
+  private readonly capturing: { start: Thread; context: number }[];
   private readonly placesByKey = new Map<string, Place>();
   private readonly places: Place[] = [];
   private results = 0;
@@ -62,11 +64,14 @@ export class Reader {
   ) {
     const nodes = [...nodesOf(tree)];
     const behind = nodes.filter((node): node is Look => node.kind === 'look' && node.behind);
-    const reachOf = ({ body }: Look) =>
-      [...nodesOf(body)].some(({ kind }) => kind === 'look' || kind === 'edge') ? Infinity : body.max;
     this.threads = new Threads(alphabet, unicode);
     this.lookbehinds = behind.filter((node) => !usesCaptures(node));
-    this.reach = Math.max(0, ...behind.filter(usesCaptures).map(reachOf));
+    this.capturing = behind.filter(usesCaptures).map(({ body }) => {
+      const inner = [...nodesOf(body)];
+      const nested = inner.some((node) => node.kind === 'look' && node.behind);
+      const start = this.threads.start(outline(body, chars(alphabet)), 'finish');
+      return { start, context: nested ? Infinity : Number(inner.some(({ kind }) => kind === 'edge')) };
+    });
     this.edgeSets = [
       ...new Set([LEAD_SURROGATES, ...nodes.flatMap((node) => (node.kind === 'edge' ? [node.set] : []))]),
     ];
@@ -99,8 +104,22 @@ export class Reader {
     return (reading.after ??= this.place(
       code,
       place.trails.map((trail) => this.derive(trail, reading)),
-      this.reach > 0 ? (place.recent + String.fromCodePoint(code)).slice(-this.reach) : '',
+      this.capturing.length > 0 ? this.visibleEnd(place.recent + String.fromCodePoint(code)) : '',
     ));
+  }
+
+  /** The end of a text, as far back as a lookbehind that deals in captures may yet look. */
+  private visibleEnd(text: string): string {
+    const codes = codesOf(text, this.unicode);
+    const step = (condition: Condition, code: number) => this.derive(condition, this.read(this.origin, code));
+    const starts = this.capturing.map(({ start, context }) => {
+      const first = context < Infinity ? codes.findIndex((_, i) => codes.slice(i).reduce(step, start) !== NEVER) : 0;
+      return Math.max(0, (first < 0 ? codes.length : first) - context);
+    });
+    return codes
+      .slice(Math.min(...starts))
+      .map((code) => String.fromCodePoint(code))
+      .join('');
   }
 
   /** What a condition asks of the text past the character. At the string's end, that is ALWAYS or NEVER. */

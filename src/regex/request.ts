@@ -1,20 +1,29 @@
 import { checkBoolean, checkInteger, checkOptions, checkOrder, show } from '../core/options.js';
 import { CharSet, CODE_POINTS, CODE_UNITS, codesOf } from './char-set.js';
 import { readPattern } from './dialect.js';
-import type { Lengths } from './guide.js';
 import { type Translation, translate } from './translate.js';
 import { LENGTH_LIMIT } from './tree.js';
-import type { Alphabet } from './writer.js';
 
 export interface RegexOptions {
   /** The whole string must match, not just a part of it. Default false. */
   readonly fullMatch?: boolean;
-  /** The only characters that a string may have, such as `'abc123'`. Default: all of Unicode. */
-  readonly alphabet?: string;
+  /** The only characters that a string may have, as a string such as `'abc123'` or a list. Default: all of Unicode. */
+  readonly alphabet?: string | readonly string[];
   /** The least `length` of a string, padding included. Default 0, and at most 100,000. */
   readonly minLength?: number;
   /** The greatest `length` of a string, padding included. Default: none but the limit of 100,000. */
   readonly maxLength?: number;
+}
+
+export interface Alphabet {
+  /** Its characters as the pattern reads them: code units, unless it has a Unicode flag. */
+  readonly set: CharSet;
+  readonly codePoints: CharSet;
+}
+
+export interface Lengths {
+  readonly min: number;
+  readonly max: number;
 }
 
 /** A pattern and its options, checked and translated. */
@@ -30,10 +39,15 @@ export interface Request extends Translation {
   readonly lengths: Lengths;
 }
 
-function readAlphabet(where: string, text: unknown, unicode: boolean): Alphabet {
-  if (text === undefined) return { set: unicode ? CODE_POINTS : CODE_UNITS, codePoints: CODE_POINTS };
+const isCharacter = (value: unknown) => typeof value === 'string' && [...value].length === 1;
+
+function readAlphabet(where: string, given: unknown, unicode: boolean): Alphabet {
+  if (given === undefined) return { set: unicode ? CODE_POINTS : CODE_UNITS, codePoints: CODE_POINTS };
+  const text = Array.isArray(given) && given.every(isCharacter) ? given.join('') : given;
   if (typeof text !== 'string') {
-    throw new TypeError(`${where}: alphabet must be a string of characters, such as 'abc', but got ${show(text)}.`);
+    throw new TypeError(
+      `${where}: alphabet must be a string such as 'abc', or a list of single characters, but got ${show(given)}.`,
+    );
   }
   const codePoints = CharSet.ofText(text);
   return { set: unicode ? codePoints : CharSet.ofCodes(codesOf(text, false)), codePoints };

@@ -48,7 +48,7 @@ export class Search {
   constructor(
     private readonly automaton: Automaton,
     /** The most work for one question. */
-    private budget: number,
+    public budget: number,
     /** A search that is over, and whose findings this one starts from. */
     private readonly base?: Search,
   ) {}

@@ -1,16 +1,18 @@
 import type { Source } from '../core/source.js';
 import { Automaton } from './automaton.js';
-import { Guide, type Lengths } from './guide.js';
-import type { Request } from './request.js';
+import { Guide } from './guide.js';
+import type { Lengths, Request } from './request.js';
 import { Search } from './search.js';
 import { LENGTH_LIMIT, type Node } from './tree.js';
 import { Writer } from './writer.js';
 
 /** The work that may go into finding a first string, or proving that there is none. It takes about a second. */
-const FIRST_BUDGET = 1_500_000;
+const FIRST_BUDGET = 1_000_000;
 
 /** The work that may go into one choice, on top of twice what the first string took. */
 const CHOICE_BUDGET = 20_000;
+
+const SHORTENINGS = 8;
 
 /** An automaton that has grown past this size is dropped, and built again as needed. */
 const MAX_SIZE = 300_000;
@@ -38,7 +40,7 @@ export class Solver {
     private readonly request: Request,
     private readonly lengths: Lengths = request.lengths,
   ) {
-    this.writer = new Writer(tree, request.alphabet, lengths.min);
+    this.writer = new Writer(tree, request, lengths.min);
     const needsGuide = !tree.plain || lengths.min > tree.min || lengths.max < tree.max;
     if (needsGuide && tree.min <= LENGTH_LIMIT) this.solution = this.solve();
     const length = this.solution ? (this.solution.length ?? Infinity) : tree.min;
@@ -48,9 +50,16 @@ export class Solver {
 
   private solve(): Solution {
     const { tree, request, lengths } = this;
-    const automaton = new Automaton(tree, request.alphabet.set, request.unicode);
+    const automaton = new Automaton(tree, request);
     const first = new Search(automaton, FIRST_BUDGET + 100 * Math.max(tree.min, lengths.min));
-    const length = first.finish(automaton.start, lengths.min, lengths.max);
+    let length = first.finish(automaton.start, lengths.min, lengths.max);
+    // The first string is short, but shrinking should be able to reach the shortest.
+    first.budget = CHOICE_BUDGET;
+    for (let tries = 0; length !== undefined && tries < SHORTENINGS; tries++) {
+      const shorter = first.finish(automaton.start, lengths.min, length - 1);
+      if (shorter === undefined) break;
+      length = shorter;
+    }
     return { automaton, first, length, size: automaton.size };
   }
 

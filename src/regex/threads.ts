@@ -144,7 +144,7 @@ export class Threads {
   }
 
   /** The characters that a backreference must match. */
-  echo(text: string, ignoreCase: boolean): Chars[] {
+  private echo(text: string, ignoreCase: boolean): Chars[] {
     const { alphabet, unicode } = this;
     const make = (code: number) =>
       chars(ignoreCase ? caseVariants(code, unicode).intersect(alphabet) : CharSet.range(code), ECHO_EFFORT);

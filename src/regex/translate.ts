@@ -9,12 +9,38 @@ export interface Translation {
   readonly tree: Node;
   /** False if the solver's idea of the pattern may differ from the engine's, so that it can prove nothing. */
   readonly exact: boolean;
+  /** True if a modifier turns the flag `i` on or off for a part of the pattern. */
+  readonly mixesCase: boolean;
 }
 
 const contains = (outer: AST.Node, inner: AST.Node) => outer.start <= inner.start && inner.end <= outer.end;
 
 /** The groups that a backreference can read. From inside its own group it always finds nothing. */
 const targetsOf = (node: AST.Backreference) => [node.resolved].flat().filter((target) => !contains(target, node));
+
+const soleElement = ({ alternatives: [first, ...others] }: AST.CapturingGroup | AST.LookaroundAssertion) =>
+  others.length === 0 && first!.elements.length === 1 ? first!.elements[0] : undefined;
+
+const isInLookbehind = ({ parent }: AST.Node): boolean =>
+  parent !== null && ((parent.type === 'Assertion' && parent.kind === 'lookbehind') || isInLookbehind(parent));
+
+/**
+ * The parts of `(?=(x+))\1`, which is how JavaScript spells a run that gives nothing back. It means `(x+)(?!x)`, and
+ * that is far easier to solve.
+ */
+function possessiveRun(node: AST.Element, next: AST.Element | undefined) {
+  if (node.type !== 'Assertion' || node.kind !== 'lookahead' || node.negate || isInLookbehind(node)) return undefined;
+  const group = soleElement(node);
+  if (group?.type !== 'CapturingGroup' || next?.type !== 'Backreference' || next.resolved !== group) return undefined;
+  const run = soleElement(group);
+  if (run?.type !== 'Quantifier' || !run.greedy || run.max < Infinity) return undefined;
+  const character = run.element;
+  const isSingle =
+    /^Character/.test(character.type) &&
+    !('strings' in character && character.strings) &&
+    !('unicodeSets' in character && character.unicodeSets);
+  return isSingle ? { group, character } : undefined;
+}
 
 function modified(flags: Flags, modifiers: AST.Modifiers | null): Flags {
   const value = (name: 'ignoreCase' | 'multiline' | 'dotAll') =>
@@ -24,6 +50,7 @@ function modified(flags: Flags, modifiers: AST.Modifiers | null): Flags {
 
 class Translator {
   exact = true;
+  mixesCase = false;
   private readonly references: AST.Backreference[] = [];
   private readonly slots = new Map<AST.Node, number>();
   private readonly groups = new Map<AST.Node, Node>();
@@ -43,13 +70,29 @@ class Translator {
   }
 
   alternatives({ alternatives }: { alternatives: readonly AST.Alternative[] }, flags: Flags): Node {
-    return choice(alternatives.map(({ elements }) => sequence(elements.map((node) => this.element(node, flags)))));
+    return choice(alternatives.map(({ elements }) => this.sequence(elements, flags)));
+  }
+
+  private sequence(elements: readonly AST.Element[], flags: Flags): Node {
+    const items: Node[] = [];
+    for (let i = 0; i < elements.length; i++) {
+      const run = possessiveRun(elements[i]!, elements[i + 1]);
+      if (!run) items.push(this.element(elements[i]!, flags));
+      else {
+        items.push(this.element(run.group, flags), look(this.element(run.character, flags), { negate: true }));
+        i++;
+      }
+    }
+    return sequence(items);
   }
 
   private element(node: AST.Element, flags: Flags): Node {
     switch (node.type) {
-      case 'Group':
-        return this.alternatives(node, modified(flags, node.modifiers));
+      case 'Group': {
+        const inner = modified(flags, node.modifiers);
+        this.mixesCase ||= inner.ignoreCase !== flags.ignoreCase;
+        return this.alternatives(node, inner);
+      }
       case 'CapturingGroup': {
         const body = memo(this.groups, node, () => this.alternatives(node, flags));
         return this.slots.has(node) ? group(this.slotOf(node), body) : body;
@@ -122,5 +165,5 @@ export function translate(where: string, regexp: RegExp, alphabet: CharSet): Tra
   const translator = new Translator(where, pattern, alphabet);
   const mode = unicodeSets ? 'v' : unicode ? 'u' : '';
   const tree = translator.alternatives(pattern, { mode, ignoreCase, multiline, dotAll });
-  return { tree, exact: translator.exact };
+  return { tree, exact: translator.exact, mixesCase: translator.mixesCase };
 }

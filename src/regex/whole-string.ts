@@ -1,5 +1,6 @@
 // A pattern says what a part of a string is like. These trees say what the whole of it is like.
-import { ASTRAL, CharSet, CODE_POINTS, codesOf } from './char-set.js';
+import { ASTRAL, CharSet, CODE_POINTS, halvesOf } from './char-set.js';
+import { outline } from './outline.js';
 import type { Request } from './request.js';
 import { chars, choice, edge, isAnchor, look, type Node, nodesOf, repeat, sequence } from './tree.js';
 
@@ -30,32 +31,11 @@ function padded({ tree, fullMatch, regexp, alphabet }: Request): Node {
   return tree.kind === 'choice' && !tree.plain ? choice(tree.branches.map(pad)) : pad(tree);
 }
 
-/** A plain tree that matches all that this one does, and more. */
-function loosened(node: Node, anything: Node): Node {
-  const loosen = (child: Node) => loosened(child, anything);
-  switch (node.kind) {
-    case 'chars':
-      return node;
-    case 'sequence':
-      return sequence(node.items.map(loosen));
-    case 'choice':
-      return choice(node.branches.map(loosen));
-    case 'repeat':
-      return repeat(loosen(node.body), node.least, node.most, node.style);
-    case 'group':
-      return loosen(node.body);
-    case 'reference':
-      return repeat(anything, 0, node.max);
-    default:
-      return sequence([]);
-  }
-}
-
 /** Without a Unicode flag, the halves of an alphabet's astral characters have to be kept together. */
 function inAlphabet(tree: Node, { unicode, alphabet: { codePoints } }: Request): Node {
   const astral = codePoints.intersect(ASTRAL);
   if (unicode || codePoints === CODE_POINTS || astral.size === 0) return tree;
-  const halves = (code: number) => codesOf(String.fromCodePoint(code), false).map((half) => chars(CharSet.range(half)));
+  const halves = (code: number) => halvesOf(code).map((half) => chars(CharSet.range(half)));
   const character = choice([chars(codePoints.minus(ASTRAL)), ...Array.from(astral, (code) => sequence(halves(code)))]);
   return sequence([look(throughout(repeat(character, 0, Infinity))), tree]);
 }
@@ -66,14 +46,14 @@ export function acceptedStrings(request: Request): Node {
   // A writer goes from left to right, so it cannot take captures from a lookaround. It follows an outline instead,
   // and the pattern itself becomes a condition.
   const exports = [...nodesOf(tree)].some((node) => node.kind === 'look' && node.slot !== undefined);
-  const outlined = () => sequence([look(throughout(tree)), loosened(tree, chars(request.alphabet.set))]);
+  const outlined = () => sequence([look(engineSearch(request)), outline(tree, chars(request.alphabet.set))]);
   return inAlphabet(exports ? outlined() : tree, request);
 }
 
 /** Matches the strings that the request refuses. */
 export function refusedStrings(request: Request): Node {
   const anything = repeat(chars(request.alphabet.set), 0, Infinity);
-  return inAlphabet(sequence([look(throughout(padded(request)), { negate: true }), anything]), request);
+  return inAlphabet(sequence([look(engineSearch(request), { negate: true }), anything]), request);
 }
 
 /** Does what the engine does with a string: tries the pattern at each place where a match may start. */

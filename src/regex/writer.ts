@@ -3,18 +3,14 @@ import { IntegerKind } from '../core/integer-choice.js';
 import type { Random } from '../core/random.js';
 import type { RepeatOptions, Source } from '../core/source.js';
 import { branchesOf } from './branches.js';
-import { ASTRAL, type CharSet, SURROGATES } from './char-set.js';
+import { ASTRAL, CharSet, codesOf, halvesOf, SURROGATES, textOfUnits } from './char-set.js';
 import type { Guide } from './guide.js';
+import { memo } from './memo.js';
 import { Palette } from './palette.js';
-import { roundCounter } from './round-count.js';
-import { type Choice, LENGTH_LIMIT, type Node, type Repeat } from './tree.js';
-
-export interface Alphabet {
-  /** Its characters as the pattern reads them. */
-  readonly set: CharSet;
-  /** Its code points. They are another set than `set` if the pattern has no Unicode flag. */
-  readonly codePoints: CharSet;
-}
+import type { Request } from './request.js';
+import { roundCounter, type Setting } from './round-count.js';
+import { type Choice, type Group, LENGTH_LIMIT, type Node, type Reference, type Repeat } from './tree.js';
+import { caseVariants } from './unicode.js';
 
 /** Writes one part of the pattern. */
 type Part = () => void;
@@ -33,29 +29,31 @@ export class Writer {
   private readonly whole: Part;
   private source!: Source;
   private guide: Guide | undefined;
-  private text = '';
+  /** The string so far, in code units. */
+  private units: number[] = [];
+  /** By slot, what each group matched last. The guide knows which of them still count. */
+  private readonly captures: string[] = [];
   /** True if the last character was drawn to help a lookahead. */
   private helping = false;
 
   constructor(
     tree: Node,
-    private readonly alphabet: Alphabet,
+    private readonly request: Pick<Request, 'alphabet' | 'unicode'>,
     private readonly minLength: number,
   ) {
-    this.whole = this.compile(tree, 0);
+    this.whole = this.compile(tree, { depth: 0, echoes: tree.reads, captured: false });
   }
 
   write(source: Source, guide: Guide | undefined): string {
     this.source = source;
     this.guide = guide;
-    this.text = '';
+    this.units = [];
     this.helping = false;
     this.whole();
-    return this.text;
+    return textOfUnits(this.units);
   }
 
-  /** `depth` is how many repeats enclose the node. */
-  private compile(node: Node, depth: number): Part {
+  private compile(node: Node, setting: Setting): Part {
     if (node.min === Infinity) return discard;
     switch (node.kind) {
       case 'chars': {
@@ -64,19 +62,19 @@ export class Writer {
         return set.size > 1 ? this.character(set) : () => this.append(only, set, 0);
       }
       case 'sequence': {
-        const parts = node.items.map((item) => this.compile(item, depth));
+        const parts = node.items.map((item) => this.compile(item, setting));
         return () => {
           for (const part of parts) part();
         };
       }
       case 'group':
-        return this.compile(node.body, depth);
+        return this.group(node, setting);
       case 'choice':
-        return this.choice(node, depth);
+        return this.choice(node, setting);
       case 'repeat':
-        return this.repeat(node, depth);
+        return this.repeat(node, setting);
       case 'reference':
-        return () => this.source.span('echo', () => this.guide!.echo(node).forEach(({ set }) => this.character(set)()));
+        return this.reference(node);
       case 'edge':
       case 'look':
         // The guide sees to assertions.
@@ -87,9 +85,11 @@ export class Writer {
   /** Writes one of the characters offered, or if the guide refuses it, another member of the set. */
   private character(set: CharSet, offered = set): Part {
     const palette = Palette.of(offered);
-    const kind = new IntegerKind(0, palette.size - 1, { sample: (random) => this.drawIndex(random, set, palette) });
+    const even = new IntegerKind(0, palette.size - 1);
+    const steered = new IntegerKind(0, palette.size - 1, { sample: (random) => this.drawIndex(random, set, palette) });
+    const unguided = palette.isEven ? even : steered;
     return () => {
-      const index = this.source.choose(kind);
+      const index = this.source.choose(this.guide ? steered : unguided);
       this.append(palette.at(index), set, index);
     };
   }
@@ -100,21 +100,48 @@ export class Writer {
     const helpful = this.helping ? this.guide!.helpful(set, random) : undefined;
     if (helpful?.length) return palette.indexOf(random.pick(helpful));
     // No astral character comes early, so that minLength holds in code points too, as JSON Schema counts.
-    return palette.sample(random, this.text.length + 1 >= this.minLength);
+    return palette.sample(random, this.units.length + 1 >= this.minLength);
   }
 
   private append(wanted: number, set: CharSet, index: number): void {
     const { guide } = this;
     const code = !guide || guide.tryCharacter(wanted) ? wanted : guide.anyCharacter(set, index);
-    this.text += code > 0xffff ? String.fromCodePoint(code) : String.fromCharCode(code);
-    if (this.text.length > LENGTH_LIMIT) discard();
+    if (code > 0xffff) this.units.push(...halvesOf(code));
+    else this.units.push(code);
+    if (this.units.length > LENGTH_LIMIT) discard();
   }
 
-  private choice(node: Choice, depth: number): Part {
+  private group({ body, slot }: Group, setting: Setting): Part {
+    const part = this.compile(body, { ...setting, captured: true });
+    return () => {
+      const start = this.units.length;
+      part();
+      this.captures[slot] = textOfUnits(this.units.slice(start));
+    };
+  }
+
+  private reference(node: Reference): Part {
+    const { alphabet, unicode } = this.request;
+    const cased = new Map<number, Part>();
+    const echo = (code: number) => {
+      const variants = node.ignoreCase ? caseVariants(code, unicode) : CharSet.range(code);
+      if (variants.size > 1) return memo(cased, code, () => this.character(variants.intersect(alphabet.set)))();
+      // A letter must not take more of the record than another character, or it would seem less plain.
+      if (node.ignoreCase) this.source.choose(BALLAST);
+      this.append(code, variants, 0);
+    };
+    const copy = () => {
+      const slot = this.guide!.enterReference(node);
+      if (slot !== undefined) codesOf(this.captures[slot]!, unicode).forEach(echo);
+    };
+    return () => this.source.span('echo', copy);
+  }
+
+  private choice(node: Choice, setting: Setting): Part {
     const branches = branchesOf(node).map(({ node, index, ballast }) => ({
       index,
       ballast,
-      part: this.compile(node, depth),
+      part: this.compile(node, setting),
     }));
     const kind = new IntegerKind(0, branches.length - 1);
     const choose = () => {
@@ -131,13 +158,13 @@ export class Writer {
     return () => this.source.span('choice', choose);
   }
 
-  private repeat(node: Repeat, depth: number): Part {
+  private repeat(node: Repeat, setting: Setting): Part {
     const { required, most } = node;
-    const body = this.compile(node.body, depth + 1);
+    const body = this.compile(node.body, { ...setting, depth: setting.depth + 1 });
     const pair = this.pairIn(node);
-    const count = roundCounter(node, depth);
+    const count = roundCounter(node, setting);
     let start = 0;
-    const roundsLeft = () => most - (this.text.length - start);
+    const roundsLeft = () => most - (this.units.length - start);
     const round = (index: number) => {
       this.guide?.startRound();
       if (pair && index >= required && roundsLeft() >= 2) pair();
@@ -151,7 +178,7 @@ export class Writer {
     };
     const leave = () => this.guide!.leaveRepeat(() => this.source.span('round', body));
     return () => {
-      start = this.text.length;
+      start = this.units.length;
       this.source.repeat('round', options, round);
       // Rounds that the guide insists on are a list of their own, so that a replay takes them for what they were.
       if (this.guide) this.source.span('needed[]', leave, 0);
@@ -160,8 +187,8 @@ export class Writer {
 
   /** Without a Unicode flag, an astral character takes two rounds of a repeat such as `.+`. This may write one. */
   private pairIn({ body }: Repeat): Part | undefined {
-    const { set, codePoints } = this.alphabet;
-    if (body.kind !== 'chars' || set === codePoints) return undefined;
+    const { set, codePoints } = this.request.alphabet;
+    if (body.kind !== 'chars' || this.request.unicode) return undefined;
     const astral = codePoints.intersect(ASTRAL);
     const matchesHalves = astral.size > 0 && set.intersect(SURROGATES).minus(body.set).size === 0;
     return matchesHalves ? this.character(body.set, body.set.union(astral)) : undefined;
