@@ -7,10 +7,23 @@ const USAGE = `Usage: tensorcheck <command>
 
   doctor [--json]    Each backend: whether it works, on which device, and how to mend it.
 
+  audit              Runs a catalogue of TensorFlow.js operations on each of its backends, and reports their faults.
+    --backends a,b     Default: all that are present, of tfjs-cpu, tfjs-wasm, tfjs-webgpu and tfjs-tensorflow.
+    --ops a,b          Default: all.
+    --runs N           Cases for each operation, dtype and backend. Default 100, but 25 on WebGPU.
+    --seed N           Default: the one in the known-findings file, or a new one.
+    --json FILE        Writes the findings there, each with a script and a replay token.
+    --known FILE       Findings that are not new. With --update-known, this run's are written to it.
+    --rows FILE        A module whose default export lists operations of your own.
+    --replay TOKEN     Runs one finding again.
+    --timeout-ms N     How long a call may take before it counts as a hang. Default 20000.
+                     Exit status: 0 nothing new, 1 findings, 2 could not run.
+
   --help, --version`;
 
 /** Each command takes its arguments and gives the exit status. It is loaded only when it is run. */
 const COMMANDS = {
+  audit: async (args: string[]) => (await import('./audit.js')).audit(args),
   doctor: async (args: string[]) => (await import('./doctor.js')).doctor(args),
 };
 

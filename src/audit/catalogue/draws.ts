@@ -1,0 +1,163 @@
+// What the rows draw their arguments with.
+import { Gen } from '../../core/gen.js';
+import type { Random } from '../../core/random.js';
+import type { Source } from '../../core/source.js';
+import type { ElementBounds } from '../../tensor/elements.js';
+import type { HostTensor } from '../../tensor/host-tensor.js';
+import { TensorMaker } from '../../tensor/recipe/draw.js';
+import { type Shape, sizeOf } from '../../tensor/shape.js';
+import type { AuditDType, Operation } from '../operation.js';
+
+export type Tensor = HostTensor<'float32'>;
+
+export const FLOAT = ['float32'] as const;
+export const NUMERIC = ['float32', 'int32'] as const;
+export const REAL = ['float32', 'int32', 'bool'] as const;
+
+/** Bounds on elements, from tame to extreme. A case uses one step for all its tensors, and shrinks toward the first. */
+export type Palette = Partial<Record<AuditDType, readonly ElementBounds[]>>;
+
+export const SMALL_INTEGERS: ElementBounds = { maxMagnitude: 9 };
+export const HUGE: ElementBounds = { maxMagnitude: 1e30 };
+export const SPECIAL: ElementBounds = { allowNaN: true, allowInfinity: true };
+
+/** For operations that are defined on every value. */
+export const ANY: Palette = { float32: [{}, HUGE, SPECIAL], int32: [SMALL_INTEGERS, {}] };
+/** For comparing and ordering, where TensorFlow.js does not say what NaN does. */
+export const FINITE: Palette = { float32: [{}, HUGE], int32: [SMALL_INTEGERS, {}] };
+/** For long sums, which should seldom overflow. */
+export const SUMMABLE: Palette = {
+  float32: [{}, { maxMagnitude: 1e4 }],
+  int32: [SMALL_INTEGERS, { maxMagnitude: 2 ** 26 }],
+};
+export const TAME: Palette = { int32: [SMALL_INTEGERS] };
+
+/** Around the widths of vectors, tiles and workgroups. */
+const EDGES = [7, 8, 9, 15, 16, 17, 31, 32, 33, 63, 64, 65, 127, 128, 129, 255, 256, 257, 513, 1025];
+const RANK_WEIGHTS = [8, 22, 22, 16, 14, 9, 9];
+const MAX_RANK = 6;
+const MAX_SIZE = 1100;
+
+export interface ShapeOptions {
+  /** Default 0. */
+  readonly minRank?: number;
+  /** Default 6. */
+  readonly maxRank?: number;
+  /** Default 0. */
+  readonly minSide?: number;
+  /** The most elements. Default 1,100. */
+  readonly maxSize?: number;
+}
+
+const makers = new Map<string, TensorMaker<AuditDType>>();
+
+/** The choices of one case. Every shape shrinks toward few sides of 1. */
+export class Draws {
+  private readonly step: number;
+
+  constructor(
+    readonly source: Source,
+    readonly dtype: AuditDType,
+  ) {
+    this.step = source.pick([0, 1, 2], [5, 3, 2]);
+  }
+
+  integer(min: number, max: number): number {
+    return this.source.integer(min, max);
+  }
+
+  flag(probability?: number): boolean {
+    return this.source.boolean(probability);
+  }
+
+  pick<const T>(...items: T[]): T {
+    return this.source.pick(items);
+  }
+
+  /** Mostly a few; sometimes none, and sometimes enough to cross a workgroup. */
+  side(max = MAX_SIZE, min = 0): number {
+    const sample = (random: Random) => {
+      const edges = EDGES.filter((edge) => edge <= max);
+      if (random.chance(0.03)) return 0;
+      return edges.length > 0 && random.chance(0.15) ? random.pick(edges) : random.pick([1, 2, 2, 3, 3, 4, 4, 5]);
+    };
+    return this.source.integer(min, Math.max(min, max), { toward: 1, sample });
+  }
+
+  /** A list with an item for each axis, from which the shrinker can drop axes. */
+  perAxis<T>({ minRank = 0, maxRank = MAX_RANK }: ShapeOptions, item: () => T): T[] {
+    const count = (random: Random) => minRank + random.weighted(RANK_WEIGHTS.slice(minRank, maxRank + 1));
+    return this.source.repeat('axis', { min: minRank, max: maxRank, count }, item);
+  }
+
+  shape(options: ShapeOptions = {}): number[] {
+    let room = options.maxSize ?? MAX_SIZE;
+    return this.perAxis(options, () => {
+      const side = this.side(room, options.minSide);
+      room = Math.floor(room / (side || 1));
+      return side;
+    });
+  }
+
+  /** Shapes that broadcast together: on each axis any of them may have 1, and leading sides of 1 may be absent. */
+  broadcastable(count: number, options: ShapeOptions = {}): number[][] {
+    let room = options.maxSize ?? MAX_SIZE;
+    const axes = this.perAxis(options, () => {
+      const side = this.side(room, options.minSide);
+      room = Math.floor(room / (side || 1));
+      const stretched = this.integer(0, count);
+      return Array.from({ length: count }, (_, i) => (i + 1 === stretched ? 1 : side));
+    });
+    const alike = this.flag(0.2);
+    return Array.from({ length: count }, (_, i) => {
+      const shape = axes.map((sides) => (alike ? Math.max(...sides) : sides[i]!));
+      return this.flag(0.25) ? shape.slice(this.integer(0, shape.length)) : shape;
+    });
+  }
+
+  /** One axis, counted from either end. */
+  axis(rank: number): number {
+    const axis = this.integer(0, rank - 1);
+    return this.flag(0.3) ? axis - rank : axis;
+  }
+
+  /** The axes of a shape, in any order. */
+  permutation(rank: number): number[] {
+    const left = Array.from({ length: rank }, (_, axis) => axis);
+    return this.source.span('order', () =>
+      Array.from({ length: rank }, () => left.splice(this.integer(0, left.length - 1), 1)[0]!),
+    );
+  }
+
+  within(shape: Shape, bounds: ElementBounds, dtype = this.dtype, unique = false): Tensor {
+    const key = JSON.stringify([dtype, bounds, unique]);
+    if (!makers.has(key)) makers.set(key, new TensorMaker('audit', dtype, bounds, unique));
+    return makers.get(key)!.draw(this.source, shape) as Tensor;
+  }
+
+  tensor(shape: Shape, palette: Palette = ANY, dtype = this.dtype): Tensor {
+    const steps = palette[dtype] ?? [{}];
+    return this.within(shape, steps[Math.min(this.step, steps.length - 1)]!, dtype);
+  }
+
+  /** Positions along an axis of the given side. */
+  indices(shape: Shape, side: number): Tensor {
+    return this.within(shape, { min: 0, max: side - 1 }, 'int32');
+  }
+
+  /** A value of the case's dtype, for an attribute. */
+  scalar(): number {
+    if (this.dtype === 'bool') return this.integer(0, 1);
+    return this.dtype === 'int32' ? this.pick(0, 1, -7, 2 ** 24 + 1, -(2 ** 31)) : this.pick(0, 1, -2.5, 1e6);
+  }
+
+  /** How many elements are left for another shape, if the two are multiplied. */
+  roomBeside(shape: Shape): number {
+    return Math.max(2, Math.floor(MAX_SIZE / Math.max(1, sizeOf(shape))));
+  }
+}
+
+/** A row's `args`, from a function that draws them. */
+export function drawn(build: (draws: Draws) => readonly unknown[]): Operation['args'] {
+  return (dtype) => new Gen('arguments', (source) => build(new Draws(source, dtype)));
+}

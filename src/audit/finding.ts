@@ -1,0 +1,87 @@
+import { fieldsOf } from '../core/choice.js';
+import { digest } from '../core/digest.js';
+import { checkOneOf, show } from '../core/options.js';
+import { encodeToken, type Token } from '../core/token.js';
+import { decodeValues, encodeValues } from '../report/values-json.js';
+import { AUDIT_DTYPES, type AuditDType } from './operation.js';
+
+export const AUDIT_BACKENDS = ['tfjs-cpu', 'tfjs-wasm', 'tfjs-webgpu', 'tfjs-tensorflow'] as const;
+
+const KINDS = ['value', 'shape', 'dtype', 'throws', 'unstable'] as const;
+export type Kind = (typeof KINDS)[number];
+
+/** What a fault needs in its inputs. Faults that need different things are different findings. */
+const INPUTS = ['ordinary', 'large', 'non-finite', 'empty'] as const;
+export type Inputs = (typeof INPUTS)[number];
+
+/** What tells one finding from another. */
+export interface Identity {
+  readonly op: string;
+  readonly backend: string;
+  readonly dtype: AuditDType;
+  readonly kind: Kind;
+  readonly inputs: Inputs;
+}
+
+/** All that it takes to see a finding again, whatever has become of the generators. */
+export interface Saved extends Identity {
+  /** The backend that stood in for a reference. */
+  readonly against?: string;
+  /** The arguments of each call. The last call fails; one before it leaves the state that makes it fail. */
+  readonly calls: readonly (readonly unknown[])[];
+}
+
+export interface Finding extends Saved {
+  readonly message: string;
+  /** Whether the known-findings file holds it. */
+  readonly known: boolean;
+  readonly script: string;
+}
+
+/** A fault on ordinary inputs shows on unusual ones too, but not the other way round. */
+export function covers(found: Identity, other: Identity): boolean {
+  const same = (['op', 'backend', 'dtype', 'kind'] as const).every((key) => found[key] === other[key]);
+  return same && (found.inputs === 'ordinary' || found.inputs === other.inputs);
+}
+
+export function showIdentity({ op, backend, dtype, kind, inputs }: Identity): string {
+  return `${op} on ${backend}: ${kind}, ${dtype}${inputs === 'ordinary' ? '' : `, ${inputs} inputs`}`;
+}
+
+export function encodeSaved({ op, backend, dtype, kind, inputs, against, calls }: Saved): Record<string, unknown> {
+  return { op, backend, dtype, kind, inputs, against, calls: encodeValues(calls) };
+}
+
+/** `where` names the place in errors. */
+export function decodeSaved(where: string, json: unknown): Saved {
+  const { op, backend, dtype, kind, inputs, against, calls } = fieldsOf(json);
+  if (typeof op !== 'string') throw new TypeError(`${where}: op must be a name, but got ${show(op)}.`);
+  if (!Array.isArray(calls) || calls.length === 0 || !calls.every(Array.isArray)) {
+    throw new TypeError(`${where}: calls must be a list of lists of arguments, but got ${show(calls)}.`);
+  }
+  const identity = {
+    op,
+    backend: checkOneOf(where, 'backend', backend, AUDIT_BACKENDS),
+    dtype: checkOneOf(where, 'dtype', dtype, AUDIT_DTYPES),
+    kind: checkOneOf(where, 'kind', kind, KINDS),
+    inputs: checkOneOf(where, 'inputs', inputs, INPUTS),
+    against: against === undefined ? undefined : checkOneOf(where, 'backend', against, AUDIT_BACKENDS),
+  };
+  try {
+    return { ...identity, calls: decodeValues(calls) as unknown[][] };
+  } catch (cause) {
+    throw new TypeError(`${where}: calls is damaged (${(cause as Error).message}).`, { cause });
+  }
+}
+
+const OWNER = digest('audit');
+
+/** A replay token that holds the input itself. */
+export function tokenFor(saved: Saved): string {
+  return encodeToken({ owner: OWNER, fingerprint: digest(saved.op), content: [encodeSaved(saved)] });
+}
+
+/** Gives undefined for the token of another kind of check. */
+export function savedIn(where: string, { owner, content }: Token): Saved | undefined {
+  return owner === OWNER && typeof content !== 'number' ? decodeSaved(where, content[0]) : undefined;
+}

@@ -1,0 +1,138 @@
+import { allowanceOf } from '../compare/tolerance.js';
+import { CheckError } from '../core/errors.js';
+import { show } from '../core/options.js';
+import type { DType } from '../tensor/dtype.js';
+import { showScalar } from '../tensor/print.js';
+import { sameShape, showShape, sizeOf, unravel } from '../tensor/shape.js';
+import { tensorsIn } from '../tensor/traverse.js';
+import type { Inputs, Kind } from './finding.js';
+import type { ExpectedTensor, Operation } from './operation.js';
+import type { Plain } from './protocol.js';
+
+/** An expected output with its values rounded to its dtype, and an allowed error for each. */
+export interface Target extends ExpectedTensor {
+  readonly data: readonly number[];
+  readonly error: readonly number[];
+}
+
+export interface Discrepancy {
+  readonly kind: Kind;
+  readonly message: string;
+}
+
+const FLOAT_MAX = 3.4028234663852886e38;
+const LEAST_NORMAL = 2 ** -126;
+/** Up to here float32 holds every whole number. */
+const LARGE = 2 ** 24;
+
+const entriesOf = ({ dtype, shape }: Omit<ExpectedTensor, 'data'>) => sizeOf(shape) * (dtype === 'complex64' ? 2 : 1);
+
+/** Takes what a reference or another backend gave as the right answer. */
+export function targetOf(
+  { tolerance = 'exact' }: Operation,
+  { dtype, shape, data, error, open }: ExpectedTensor,
+): Target {
+  const whole = dtype === 'int32' || dtype === 'bool';
+  const allowance = allowanceOf(whole ? 'exact' : tolerance, 'float32');
+  const values = Array.from(data);
+  const allowed = values.map((value, i) => {
+    const bound = error?.[i] ?? (Number.isFinite(value) ? allowance(value, i) : 0);
+    // Whether a result at the edge of the range overflows is a matter of rounding.
+    return Number.isFinite(value) && Math.abs(value) + bound > FLOAT_MAX ? Infinity : bound;
+  });
+  return { dtype, shape, data: whole ? values : values.map(Math.fround), error: allowed, open };
+}
+
+/** Runs a row's reference, and refuses a result that makes no sense. */
+export function referenceTargets(row: Operation, args: readonly unknown[]): Target[] {
+  const broken = (problem: string, cause?: unknown) =>
+    new CheckError(`The reference for ${row.op} ${problem}, on ${show(args)}.`, { cause });
+  let outputs: ExpectedTensor[];
+  try {
+    outputs = [row.reference!(...(args as never[]))].flat();
+  } catch (error) {
+    throw broken(`threw ${String(error)}`, error);
+  }
+  return outputs.map((output) => {
+    if (!Array.isArray(output?.shape) || output.data?.length === undefined) {
+      throw broken(`must give a host tensor or { shape, data }, but gave ${show(output)}`);
+    }
+    if (output.data.length !== entriesOf(output)) {
+      throw broken(`gave ${output.data.length} values under the shape ${showShape(output.shape)}`);
+    }
+    if (Array.from(output.error ?? []).some((bound) => !(bound >= 0)))
+      throw broken('gave an error that is not 0 or more');
+    return targetOf(row, output);
+  });
+}
+
+/** A finding's script holds the same rule. */
+function isClose(got: number, expected: number, allowed: number): boolean {
+  return allowed === Infinity || Object.is(got, expected) || Math.abs(got - expected) <= allowed;
+}
+
+function wrongValue(got: Plain, { data, error }: Target): string | undefined {
+  const at = data.findIndex((value, i) => !isClose(got.data[i]!, value, error[i]!));
+  if (at < 0) return undefined;
+  const complex = got.dtype === 'complex64';
+  const index = got.shape.length > 0 ? ` at ${showShape(unravel(complex ? at >> 1 : at, got.shape))}` : '';
+  const part = complex ? ` (${at % 2 ? 'imaginary' : 'real'} part)` : '';
+  const text = (value: number) => showScalar(value, got.dtype as DType);
+  const margin = error[at]! > 4 * LEAST_NORMAL ? ` ± ${error[at]!.toPrecision(2)}` : '';
+  return `got ${text(got.data[at]!)}${index}${part}, expected ${text(data[at]!)}${margin}`;
+}
+
+function compareOne(got: Plain, target: Target): Discrepancy[] {
+  const found: Discrepancy[] = [];
+  const sameLayout = sameShape(got.shape, target.shape) && got.data.length === entriesOf(got);
+  if (!sameShape(got.shape, target.shape)) {
+    found.push({
+      kind: 'shape',
+      message: `got the shape ${showShape(got.shape)}, expected ${showShape(target.shape)}`,
+    });
+  } else if (!sameLayout) {
+    found.push({ kind: 'shape', message: `got ${got.data.length} values under the shape ${showShape(got.shape)}` });
+  }
+  const sameDType = got.dtype === (target.dtype ?? got.dtype);
+  if (!sameDType) found.push({ kind: 'dtype', message: `got the dtype ${got.dtype}, expected ${target.dtype}` });
+  // Values that are laid out or rounded differently would only tell of the same fault again.
+  const comparable = got.data.length === target.data.length && (sameDType || got.dtype === 'float32');
+  const message = sameLayout && comparable ? wrongValue(got, target) : undefined;
+  return message ? [...found, { kind: 'value', message }] : found;
+}
+
+/** Every way in which outputs differ from their targets: the first of each kind. */
+export function compareOutputs(outputs: readonly Plain[], targets: readonly Target[]): Discrepancy[] {
+  if (outputs.length !== targets.length) {
+    return [{ kind: 'shape', message: `got ${outputs.length} outputs, expected ${targets.length}` }];
+  }
+  const all = outputs.flatMap((output, i) =>
+    compareOne(output, targets[i]!).map(({ kind, message }) => ({
+      kind,
+      message: outputs.length > 1 ? `in output ${i}, ${message}` : message,
+    })),
+  );
+  return all.filter(({ kind }, i) => all.findIndex((other) => other.kind === kind) === i);
+}
+
+const tensorsOf = (args: readonly unknown[], targets: readonly Target[]) =>
+  [...tensorsIn(args), ...targets] as Pick<ExpectedTensor, 'dtype' | 'data'>[];
+
+/** The most unusual thing about a case. */
+export function classify(args: readonly unknown[], targets: readonly Target[]): Inputs {
+  const tensors = tensorsOf(args, targets);
+  if (tensors.some(({ data }) => data.length === 0)) return 'empty';
+  const magnitudes = tensors.map(({ data }) => Array.from(data).reduce((sum, value) => sum + Math.abs(value), 0));
+  if (magnitudes.some((sum) => !Number.isFinite(sum))) return 'non-finite';
+  return magnitudes.some((sum) => sum > LARGE) ? 'large' : 'ordinary';
+}
+
+/** WGSL may assume that NaN and the infinities never occur, and may flush subnormal inputs. */
+export function isOpenInWgsl(args: readonly unknown[], targets: readonly Target[]): boolean {
+  const subnormal = (value: number) => value !== 0 && Math.abs(value) < LEAST_NORMAL;
+  return (
+    targets.some(({ open }) => open) ||
+    tensorsOf(args, targets).some(({ data }) => !Array.from(data).every(Number.isFinite)) ||
+    tensorsOf(args, []).some(({ data }) => Array.from(data).some(subnormal))
+  );
+}

@@ -1,0 +1,74 @@
+import { fileURLToPath } from 'node:url';
+import type { Requirement } from '../backend/backend.js';
+import { readEnvironment } from '../check/environment.js';
+import { checkOneOf } from '../core/options.js';
+import { freshSeed } from '../core/random.js';
+import { decodeToken } from '../core/token.js';
+import type { Skip } from '../report/summary.js';
+import { CATALOGUE } from './catalogue/index.js';
+import { AUDIT_BACKENDS, type Saved, savedIn } from './finding.js';
+import { readKnown } from './known.js';
+import type { Operation } from './operation.js';
+import { type AuditOptions, backendName, checkAuditOptions } from './options.js';
+
+/** What an audit will do, with every option and variable settled. */
+export interface Plan {
+  readonly rows: readonly Operation[];
+  /** A name may stand twice, to hold a backend against itself. */
+  readonly backends: readonly string[];
+  readonly leftOut: readonly Skip[];
+  readonly seed: number;
+  readonly timeoutMs: number;
+  readonly require?: Requirement;
+  /** Findings to run from their inputs first. They count as known, unless they are all that is `replaying`. */
+  readonly saved: readonly Saved[];
+  readonly replaying: boolean;
+  runsOn(backend: string): number;
+}
+
+/** Most WebGPU cases compile a shader, which takes as long as some thirty cases elsewhere. */
+const DEFAULT_RUNS = { webgpu: 25, others: 100 };
+
+export function planAudit(where: string, options: AuditOptions): Plan {
+  checkAuditOptions(where, options);
+  const environment = readEnvironment();
+  const all = new Map([...CATALOGUE, ...(options.rows ?? [])].map((row) => [row.op, row]));
+  const rowNamed = (name: string) => all.get(checkOneOf(where, 'operation', name, [...all.keys()]))!;
+  const rows = options.ops ? [...new Set(options.ops)].map(rowNamed) : [...all.values()];
+  const backends = options.backends?.map((name) => backendName(where, name)) ?? AUDIT_BACKENDS;
+  const path = options.known instanceof URL ? fileURLToPath(options.known) : options.known;
+  const known = path === undefined ? undefined : readKnown(path);
+  const { shard, require } = environment;
+  const seed = options.seed ?? environment.seed ?? known?.seed ?? (shard ? 0 : freshSeed());
+  const common = { seed, require, timeoutMs: options.timeoutMs ?? 20_000 };
+
+  const token = options.replay === undefined ? environment.replay : decodeToken(where, options.replay);
+  const replayed = token && savedIn(`${where}: replay`, token);
+  if (replayed) {
+    const { op, backend, against } = replayed;
+    const sides = against ? [against, backend] : [backend];
+    return {
+      ...common,
+      rows: [rowNamed(op)],
+      backends: sides,
+      leftOut: [],
+      saved: [replayed],
+      replaying: true,
+      runsOn: () => 0,
+    };
+  }
+
+  const allowed = (name: string) => options.backends !== undefined || (environment.backends?.includes(name) ?? true);
+  return {
+    ...common,
+    rows: rows.filter((_, i) => !shard || i % shard.count === shard.index - 1),
+    backends: backends.filter(allowed),
+    leftOut: backends
+      .filter((name) => !allowed(name))
+      .map((name) => ({ name, reason: 'TENSORCHECK_BACKENDS leaves it out.' })),
+    saved: known?.findings ?? [],
+    replaying: false,
+    runsOn: (backend) =>
+      options.runs ?? environment.runs ?? DEFAULT_RUNS[backend === 'tfjs-webgpu' ? 'webgpu' : 'others'],
+  };
+}

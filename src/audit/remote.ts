@@ -1,0 +1,118 @@
+import { type ChildProcess, fork } from 'node:child_process';
+import { extname } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { Unavailable } from '../backend/backend.js';
+import { CheckError, messageOf } from '../core/errors.js';
+import { mapTensors } from '../tensor/traverse.js';
+import type { Answer, Callee, Device, Greeting, Packed, Reply, Request } from './protocol.js';
+
+const WORKER = fileURLToPath(new URL(`worker${extname(import.meta.url)}`, import.meta.url));
+const START_MS = 120_000;
+const STDERR_KEPT = 2000;
+
+/** Node's options that load code, such as a TypeScript loader. Others (`--eval`, `--inspect`) are the parent's alone. */
+function loaderOptions(): string[] {
+  const loading = /^(-r|-C|--(require|import|loader|conditions|experimental-loader))$/;
+  const whole = /^--((require|import|loader|conditions)=|(no-)?experimental-(?!test)|preserve-symlinks)/;
+  return process.execArgv.filter(
+    (arg, i, all) => loading.test(arg) || loading.test(all[i - 1] ?? '') || whole.test(arg),
+  );
+}
+
+type Silence = { readonly status: 'crashed' | 'hung'; readonly message: string };
+
+/** One child process, which is asked one thing at a time. */
+class Child {
+  alive = true;
+  private stderr = '';
+  private readonly process: ChildProcess;
+  private listener: ((message: unknown) => void) | undefined;
+
+  constructor(backend: string) {
+    this.process = fork(WORKER, [backend.slice('tfjs-'.length)], {
+      execArgv: loaderOptions(),
+      serialization: 'advanced',
+      stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
+    });
+    this.process.stderr!.on('data', (text) => (this.stderr = (this.stderr + String(text)).slice(-STDERR_KEPT)));
+    this.process.on('message', (message) => this.listener?.(message));
+    this.process.on('error', (error) => this.ended(messageOf(error)));
+    this.process.on('close', (code, signal) => this.ended(signal ?? `status ${code}`));
+    // A child in an endless loop would not notice that its parent is gone.
+    process.setMaxListeners(process.getMaxListeners() + 1).on('exit', this.kill);
+  }
+
+  readonly kill = (): void => {
+    if (!this.alive) return;
+    this.alive = false;
+    this.process.kill('SIGKILL');
+    process.off('exit', this.kill).setMaxListeners(process.getMaxListeners() - 1);
+  };
+
+  private ended(cause: string): void {
+    this.kill();
+    this.listener?.({ status: 'crashed', message: `the process ended (${cause}) ${this.stderr.trim()}`.trim() });
+  }
+
+  /** The child's next message, after sending the request if there is one. */
+  next<T>(timeoutMs: number, request?: Request): Promise<T | Silence> {
+    return new Promise((resolve) => {
+      this.stderr = '';
+      if (request) this.process.send(request);
+      const timer = setTimeout(() => {
+        this.kill();
+        this.listener?.({ status: 'hung', message: `it did not finish within ${timeoutMs} ms` });
+      }, timeoutMs);
+      this.listener = (message) => {
+        clearTimeout(timer);
+        this.listener = undefined;
+        resolve(message as T);
+      };
+    });
+  }
+}
+
+const pack = (args: readonly unknown[]) =>
+  mapTensors(args, ({ dtype, shape, data }): Packed => ({
+    $tensor: { dtype, shape, data: data as ArrayLike<number> },
+  }));
+
+/** A TensorFlow.js backend in a process of its own, which is replaced when it crashes or hangs. Calls must not overlap. */
+export class Remote {
+  dispatches = 0;
+  tensorsLeft = 0;
+  private child: Child | undefined;
+  private device: Device | undefined;
+  private closed = false;
+
+  constructor(readonly name: string) {}
+
+  /** Rejects with `Unavailable` if the backend is missing. */
+  async open(): Promise<Device> {
+    if (this.closed) throw new CheckError('The audit has ended.', { fatal: true });
+    if (this.child?.alive && this.device) return this.device;
+    const greeting = await (this.child = new Child(this.name)).next<Greeting>(START_MS);
+    if ('device' in greeting) return (this.device = greeting);
+    this.child.kill();
+    if ('missing' in greeting) throw new Unavailable(greeting.missing);
+    throw new CheckError(`${this.name} did not start: ${greeting.message}`, { fatal: true });
+  }
+
+  async call(callee: Callee, args: readonly unknown[], fresh: boolean, timeoutMs: number): Promise<Answer> {
+    await this.open();
+    const unusable = (problem: string) => new CheckError(`The row for ${callee.op} cannot run: ${problem}`);
+    const reply = await this.child!.next<Reply>(timeoutMs, { callee, args: pack(args), fresh }).catch((error) => {
+      throw unusable(`its arguments must be tensors and plain data (${messageOf(error)}).`);
+    });
+    if ('status' in reply) return reply;
+    this.dispatches += reply.dispatches;
+    this.tensorsLeft += reply.tensorsLeft;
+    if (reply.answer.status === 'unusable') throw unusable(reply.answer.message);
+    return reply.answer;
+  }
+
+  close(): void {
+    this.closed = true;
+    this.child?.kill();
+  }
+}

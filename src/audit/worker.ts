@@ -1,0 +1,155 @@
+// The child process in which one backend runs, so that a crash or a hang takes nothing else with it.
+import { dirname, join } from 'node:path';
+import type { DataType, Tensor } from '@tensorflow/tfjs-core';
+import { type Session, Unavailable } from '../backend/backend.js';
+import { tfjs } from '../backend/tfjs/backend.js';
+import type { TfjsName } from '../backend/tfjs/engines.js';
+import { loadCore, type Tf } from '../backend/tfjs/load.js';
+import { defaultGpu } from '../backend/webgpu/backend.js';
+import { searchDrivers } from '../backend/webgpu/drivers.js';
+import { DeviceError } from '../backend/webgpu/gpu.js';
+import { LOADER } from '../backend/webgpu/swiftshader.js';
+import { messageOf } from '../core/errors.js';
+import { show } from '../core/options.js';
+import { replaceAll } from '../tensor/traverse.js';
+import { type Callee, type DriverSetup, type Greeting, isPacked } from './protocol.js';
+import type { Plain, Reply, Request } from './protocol.js';
+
+type Callable = (...args: unknown[]) => unknown;
+
+/** The row is at fault. */
+class Unusable extends Error {}
+
+/** The parent keeps the time, and ends this process when it runs out. */
+const NO_TIMEOUT = 2 ** 30;
+
+async function functionOf(tf: Tf, { op, source, module }: Callee): Promise<Callable> {
+  let found: unknown;
+  try {
+    if (source) found = (new Function('tf', `return ${source}`) as Callable)(tf);
+    else {
+      const owner: unknown = module ? await import(module) : tf;
+      found = op.split('.').reduce((at, key) => (at as Record<string, unknown> | undefined)?.[key], owner);
+    }
+  } catch (error) {
+    throw new Unusable(`its ${module ? 'module' : 'run'} did not load (${messageOf(error)}).`);
+  }
+  if (typeof found === 'function') return found as Callable;
+  throw new Unusable(
+    module ? `${module} exports no such function.` : 'tf has no such function. Give it run or module.',
+  );
+}
+
+/** Made on the host, as a finding's script makes it. Kernels that read an input at once then need no canvas. */
+function upload(tf: Tf, { dtype, shape, data }: Plain): Tensor {
+  const values = data as Float32Array;
+  if (dtype !== 'complex64') return tf.tensor(values, [...shape], dtype as DataType);
+  const part = (offset: number) =>
+    upload(tf, { dtype: 'float32', shape, data: values.filter((_, i) => i % 2 === offset) });
+  return tf.complex(part(0), part(1));
+}
+
+async function download(tf: Tf, result: unknown): Promise<Plain[]> {
+  const tensors =
+    typeof result !== 'object' || result instanceof tf.Tensor ? [result] : Object.values(result ?? [result]);
+  const outputs: Plain[] = [];
+  for (const tensor of tensors) {
+    if (!(tensor instanceof tf.Tensor) || tensor.dtype === 'string') {
+      throw new Unusable(`it must return numeric tensors, alone or in a list or record, but gave ${show(result)}.`);
+    }
+    outputs.push({ dtype: tensor.dtype, shape: tensor.shape, data: (await tensor.data()).slice() });
+  }
+  return outputs;
+}
+
+async function driverSetup(): Promise<DriverSetup | undefined> {
+  const { origin } = await defaultGpu();
+  for (const { driver } of searchDrivers(process.env.TENSORCHECK_ADAPTER || undefined)) {
+    if (driver?.origin !== origin) continue;
+    const { flags, env, request } = driver;
+    return { flags, env, request, loader: env?.VK_ICD_FILENAMES && join(dirname(env.VK_ICD_FILENAMES), LOADER) };
+  }
+  return undefined;
+}
+
+class Host {
+  private used = false;
+  /** While a pipeline lives, Dawn hands it out again for the same shader, which saves compiling that anew. */
+  private readonly pipelines = new Map<string, unknown>();
+
+  private constructor(
+    private readonly name: TfjsName,
+    private readonly tf: Tf,
+    private session: Session<Tensor>,
+  ) {}
+
+  private static open(name: TfjsName): Promise<Session<Tensor>> {
+    return tfjs(name).open({ allowed: () => true, timeoutMs: NO_TIMEOUT });
+  }
+
+  static async start(name: TfjsName): Promise<Host> {
+    return new Host(name, loadCore(), await Host.open(name));
+  }
+
+  async greeting(): Promise<Greeting> {
+    const { device, kind } = this.session;
+    const driver = this.name === 'webgpu' ? await driverSetup() : undefined;
+    return { device, kind, version: this.tf.version_core, driver };
+  }
+
+  /** A new wasm heap, or new pools of buffers and shaders, at far less cost than a new process. */
+  private async renew(): Promise<void> {
+    const { tf, name } = this;
+    const cache = (Reflect.get(tf.backend(), 'pipelineCache') ?? {}) as object;
+    for (const [key, pipeline] of Object.entries(cache)) this.pipelines.set(key, pipeline);
+    await this.session.close();
+    const factory = tf.findBackendFactory(name);
+    tf.removeBackend(name);
+    if (name !== 'webgpu') tf.registerBackend(name, factory, Infinity);
+    // Each wasm instance adds these, and they would keep its heap alive.
+    process.removeAllListeners('uncaughtException').removeAllListeners('unhandledRejection');
+    this.session = await Host.open(name);
+  }
+
+  private async answer({ callee, args }: Request): Promise<Reply['answer']> {
+    const { tf } = this;
+    try {
+      const call = await functionOf(tf, callee);
+      const outputs = await this.session.run(async () => {
+        const placed = replaceAll(args, isPacked, ({ $tensor }) => upload(tf, $tensor)) as unknown[];
+        return download(tf, await call(...placed));
+      });
+      return { status: 'returned', outputs };
+    } catch (error) {
+      const message = messageOf(error);
+      if (error instanceof Unusable) return { status: 'unusable', message };
+      if (callee.source && error instanceof ReferenceError && !message.includes('OffscreenCanvas')) {
+        return { status: 'unusable', message: `its run may use only its arguments and tf (${message}). Use module.` };
+      }
+      if (error instanceof WebAssembly.RuntimeError) return { status: 'trapped', message };
+      return { status: error instanceof DeviceError ? 'device error' : 'threw', message };
+    }
+  }
+
+  async reply(request: Request): Promise<Reply> {
+    if (request.fresh && this.used) await this.renew();
+    this.used = true;
+    const count = () => [this.session.usage.dispatches, this.tf.memory().numTensors] as const;
+    const before = count();
+    const answer = await this.answer(request);
+    const after = count();
+    return { answer, dispatches: after[0] - before[0], tensorsLeft: after[1] - before[1] };
+  }
+}
+
+const send = (message: Greeting | Reply) => process.send!(message);
+
+process.on('disconnect', () => process.exit());
+try {
+  const host = await Host.start(process.argv[2] as TfjsName);
+  process.on('message', (request: Request) => void host.reply(request).then(send));
+  send(await host.greeting());
+} catch (error) {
+  if (!(error instanceof Unavailable)) throw error;
+  send({ missing: error.message });
+}
