@@ -1,7 +1,7 @@
 import type { Tensor } from '@tensorflow/tfjs-core';
 import { checkOneOf } from '../../core/options.js';
 import { type Backend, type OpenRequest, type Requirement, type Session, Unavailable } from '../backend.js';
-import { TFJS_NAMES, type TfjsName } from './engines.js';
+import { installedNativePackage, TFJS_NAMES, type TfjsName } from './engines.js';
 import { openTfjs } from './session.js';
 
 const DTYPES = ['bool', 'int32', 'float32'] as const;
@@ -12,6 +12,14 @@ const REQUIRED_BY: Record<TfjsName, Requirement[]> = {
   webgpu: ['webgpu', 'hardware'],
   tensorflow: ['hardware'],
 };
+
+const warned = new Set<string>();
+
+/** Someone who installed tfjs-node-gpu expects CUDA, and should hear why they did not get it. */
+function warnOnce(message: string): void {
+  if (!warned.has(message)) process.emitWarning(message, 'tensorcheck');
+  warned.add(message);
+}
 
 async function openBest(request: OpenRequest): Promise<Session<Tensor>> {
   const reasons = new Set<string>();
@@ -24,6 +32,7 @@ async function openBest(request: OpenRequest): Promise<Session<Tensor>> {
     } catch (error) {
       if (!(error instanceof Unavailable)) throw error;
       if (name !== 'tensorflow') reasons.add(error.message);
+      else if (installedNativePackage()) warnOnce(`tfjs() passed over tfjs-tensorflow: ${error.message}`);
     }
   }
   throw new Unavailable(

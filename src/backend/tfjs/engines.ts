@@ -5,7 +5,7 @@ import { HOST_DEVICE } from '../cpu.js';
 import { findPackage } from '../peers.js';
 import { defaultGpu } from '../webgpu/backend.js';
 import { Gpu } from '../webgpu/gpu.js';
-import { loadPeer, type Tf } from './load.js';
+import { isLoaded, loadPeer, type Tf } from './load.js';
 
 export const TFJS_NAMES = ['cpu', 'wasm', 'webgpu', 'tensorflow'] as const;
 export type TfjsName = (typeof TFJS_NAMES)[number];
@@ -33,6 +33,10 @@ function asInBrowser<T>(body: () => T): T {
     else Reflect.deleteProperty(globalThis, 'navigator');
   }
 }
+
+const NATIVE_PACKAGES = ['@tensorflow/tfjs-node-gpu', '@tensorflow/tfjs-node'] as const;
+
+export const installedNativePackage = () => NATIVE_PACKAGES.find((name) => findPackage(name));
 
 /** The backends that tensorcheck registered itself, and so may replace when their device is lost. */
 const registered = new WeakSet<object>();
@@ -73,14 +77,14 @@ export const ENGINES: Record<TfjsName, (tf: Tf) => Promise<Engine>> = {
   },
 
   async tensorflow(tf) {
-    // tfjs-node 4.22 calls these two, which Node 23 and later no longer have.
+    // tfjs-node 4.22 looks these two up at each call. Both are deprecated, and Node 23 removed the first.
     const legacy = util as unknown as Record<string, unknown>;
     legacy.isNullOrUndefined ??= (value: unknown) => value === null || value === undefined;
     legacy.isArray ??= Array.isArray;
-    if (!tf.findBackendFactory('tensorflow')) {
-      const names = ['@tensorflow/tfjs-node-gpu', '@tensorflow/tfjs-node'];
-      loadPeer(names.find((name) => findPackage(name)) ?? names[0]!, '@tensorflow/tfjs');
-    }
+    // Both packages register under one name, so one that the user imported must not be joined by the other.
+    const imported = NATIVE_PACKAGES.find(isLoaded);
+    if (imported || !tf.findBackendFactory('tensorflow'))
+      loadPeer(imported ?? installedNativePackage() ?? NATIVE_PACKAGES[0], '@tensorflow/tfjs');
     await activate(tf, 'tensorflow');
     // The GPU package falls back to the CPU, without a word, when CUDA is missing.
     return Reflect.get(tf.backend(), 'isUsingGpuDevice') === true

@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { dirname } from 'node:path';
 import type * as Core from '@tensorflow/tfjs-core';
 import type * as Layers from '@tensorflow/tfjs-layers';
 import { CheckError, messageOf } from '../../core/errors.js';
@@ -24,14 +25,26 @@ export function loadCore(): Tf {
   return (core ??= require(locate(CORE)) as Tf);
 }
 
+export function isLoaded(name: string): boolean {
+  const entry = findPackage(name);
+  return entry !== undefined && entry in require.cache;
+}
+
+/** The folder and version of the core that is seen from a file. */
+function coreSeenFrom(file?: string) {
+  const manifest = findPackage(`${CORE}/package.json`, file);
+  return manifest && { folder: dirname(manifest), version: (require(manifest) as { version: string }).version };
+}
+
 /** Loads a package that extends the core, once it is sure that both see one copy. `via` is a package in between. */
 export function loadPeer<T>(name: string, via?: string): T {
   const entry = locate(name);
-  const [ours, theirs] = [locate(CORE), findPackage(CORE, (via && findPackage(via, entry)) || entry)];
-  if (theirs && theirs !== ours) {
+  const [ours, theirs] = [coreSeenFrom(locate(CORE)), coreSeenFrom((via && findPackage(via, entry)) || entry)];
+  if (ours && theirs && theirs.folder !== ours.folder) {
     throw new Unavailable(
-      `there are two copies of ${CORE} (${ours} and ${theirs}), whose tensors do not mix. ` +
-        `Install ${name} and ${CORE} at the same version, then run: npm dedupe`,
+      `there are two copies of ${CORE}, whose tensors do not mix: ${ours.version} in ${ours.folder}, and ` +
+        `${theirs.version} in ${theirs.folder}, which ${name} uses. ` +
+        `Run: npm install --save-dev ${name}@${ours.version} && npm dedupe`,
     );
   }
   try {

@@ -21,7 +21,7 @@ export interface Variable {
  */
 export function weightOf(result: number, position: number): number {
   const hash = mix32(mix32(result + 1) + position);
-  return ((hash < 0 ? -1 : 1) * (65 + 2 * (hash & 63))) / 128;
+  return ((hash < 0 ? -1 : 1) * (9 + 2 * (hash & 7))) / 16;
 }
 
 function floatsIn(value: unknown, path: string, seen: Set<unknown>): Variable[] {

@@ -26,7 +26,7 @@ function wrongSlope<V>(backend: string, point: Point<V>, { variable, position }:
     'differences',
     `The gradient for ${path} on ${backend} differs from central differences${place}: ` +
       `got ${showScalar(claimed, 'float32')}, expected ${Number(slope.toPrecision(5))} ± ${Number(uncertainty.toPrecision(1))}. ` +
-      'It is the gradient of a weighted sum of the results.',
+      `The cells of dy were ${point.showWeights()}.`,
   );
 }
 

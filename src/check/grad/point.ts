@@ -5,6 +5,7 @@ import { type LooseFunctions, TRIGONOMETRY_ERROR } from '../../compare/auto.js';
 import { largest } from '../../compare/perturb.js';
 import type { Typical } from '../../compare/typical.js';
 import { CheckError } from '../../core/errors.js';
+import { show } from '../../core/options.js';
 import { mix32, Random } from '../../core/random.js';
 import { FLOAT32 } from '../../tensor/float-format.js';
 import { type HostTensor, wrap } from '../../tensor/host-tensor.js';
@@ -68,6 +69,12 @@ export class Point<V> {
     const results = await code.forward(baseline, values);
     if (!results.every((data) => data.every(Number.isFinite))) return undefined;
     return new Point(subject, values, results, await code.gradients(baseline, values), loose());
+  }
+
+  /** The `dy` that the gradient was taken with, as text. */
+  showWeights(): string {
+    const weights = this.results.map((data, result) => Array.from(data, (_, position) => weightOf(result, position)));
+    return show(weights.length > 1 ? weights : weights[0]);
   }
 
   /** Up to `count` cells, taken from each tensor in turn: its steepest, its last, and then some at random. */

@@ -9,8 +9,6 @@ type StockName = Parameters<Tfl['layers']['activation']>[0]['activation'];
 function stockLayer({ layers }: Tfl, activation: Activation): Layer | undefined {
   const named = (name: string) => layers.activation({ activation: name as StockName });
   switch (activation.type) {
-    case 'geluTanh':
-      return named('gelu_new');
     case 'leakyRelu':
       return layers.leakyReLU({ alpha: activation.alpha });
     case 'elu':
@@ -33,6 +31,11 @@ const scaledElu = (tf: Tf, x: Tensor, inner: number, outer: number) =>
   keepAbove(tf, x, 0, x, tf.mul(tf.elu(tf.mul(x, inner)), outer));
 
 const FORMULAS: Formulas = {
+  // tfjs-layers has this as `gelu_new`, but cannot load a model that was saved with it.
+  geluTanh(tf, x) {
+    const inner = tf.mul(tf.add(tf.mul(tf.square(x), 0.044715), 1), tf.mul(x, Math.sqrt(2 / Math.PI)));
+    return tf.mul(tf.mul(x, 0.5), tf.add(tf.tanh(inner), 1));
+  },
   hardSwish: (tf, x) => tf.mul(x, tf.div(tf.relu6(tf.add(x, 3)), 6)),
   // The gradient of `tf.logSigmoid` reads an input that it has not saved, and so throws inside a model.
   logSigmoid: (tf, x) => tf.neg(tf.softplus(tf.neg(x))),

@@ -11,6 +11,8 @@ export type LayerArgs = NonNullable<ConstructorParameters<typeof layers.Layer>[0
 export interface LayerDefinition<S> {
   /** Its class name in a saved model. */
   readonly name: string;
+  /** True if one model uses it twice. tfjs-layers counts both uses, but that model's `dispose` ends only one. */
+  readonly reused?: boolean;
   /** Its one weight, if it has any. */
   weight?(
     settings: S,
@@ -50,6 +52,11 @@ function classOf<S>(definition: LayerDefinition<S>) {
     override call(inputs: Tensor | Tensor[], { training }: { training?: boolean } = {}): Tensor {
       const state = { weight: this.weight?.read() as Tensor, training: training === true };
       return tf.tidy(() => definition.call(tf, this.settings, [inputs].flat(), state));
+    }
+
+    override dispose() {
+      if (definition.reused && this._refCount) this._refCount = 1;
+      return super.dispose();
     }
 
     override getConfig(): serialization.ConfigDict {

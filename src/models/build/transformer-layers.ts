@@ -9,6 +9,7 @@ import { customLayer } from './custom-layer.js';
  */
 export const embeddingLayer = customLayer<Pick<TransformerConfig, 'vocabSize' | 'hiddenSize'>>({
   name: 'Embedding',
+  reused: true,
   weight: ({ vocabSize, hiddenSize }, { glorotUniform }) => ({
     shape: [vocabSize, hiddenSize],
     initializer: glorotUniform({ seed: 1 }),

@@ -1,0 +1,126 @@
+import * as tf from '@tensorflow/tfjs-core';
+import * as fc from 'fast-check';
+import { crossCheck, gufuncArgs } from 'tensorcheck';
+import {
+  buildModel,
+  buildOptimizer,
+  convNetworks,
+  denseNetworks,
+  type Model,
+  type ModelCase,
+  type Network,
+  optimizers,
+  optimizerTypes,
+  transformers,
+  withInputs,
+} from 'tensorcheck/models';
+import { gradCheck, tfjs } from 'tensorcheck/tfjs';
+import { needingWasmKernel, runs } from './tfjs-support.js';
+
+// Two true faults of TensorFlow.js 4.22, which docs/models.md describes. Each filter keeps one out
+// of the tests that it would fail.
+const clearOfWasmPadding = ({ layers }: Network) =>
+  !layers.some(
+    (layer) =>
+      layer.type === 'conv2d' &&
+      layer.padding === 'same' &&
+      layer.kernel.shape.slice(0, 2).some((side) => side < layer.strides),
+  );
+const clearOfAvgPoolGradient = ({ layers }: Network) =>
+  !layers.some((layer) => layer.type === 'avgPool' && layer.padding === 'same');
+
+// The other optimizers divide a gradient by its own size, which turns the rounding error of a zero into a full step.
+const steady = optimizers({ type: optimizerTypes({ types: ['sgd', 'momentum', 'adagrad'] }) });
+
+interface Family {
+  readonly title: string;
+  readonly backend: 'wasm' | 'webgpu';
+  readonly cases: fc.Arbitrary<ModelCase<Model>>;
+  readonly runs: number;
+  /** A kernel that training needs and wasm may lack. */
+  readonly trainsWith?: string;
+}
+
+// tfjs-webgpu compiles shaders for each new shape, so there the sizes are fixed and the rest is drawn.
+const batch = { batchSize: 2, length: 3 };
+const image = { inputShape: [4, 4, 2], outputShape: [3], convLayers: 1, filters: 3, kernelSize: 2, strides: 1 };
+const decoder = { layers: 1, hiddenSize: 12, heads: 6, keyValueHeads: 3, intermediateSize: 6, vocabSize: 6 };
+
+const FAMILIES: Family[] = [
+  { title: 'dense networks', backend: 'wasm', cases: withInputs(denseNetworks()), runs: 12 },
+  {
+    title: 'convolutional networks',
+    backend: 'wasm',
+    cases: withInputs(convNetworks().filter(clearOfWasmPadding).filter(clearOfAvgPoolGradient)),
+    runs: 12,
+    trainsWith: 'Conv2DBackpropFilter',
+  },
+  { title: 'transformers', backend: 'wasm', cases: withInputs(transformers()), runs: 3 },
+  {
+    title: 'dense networks',
+    backend: 'webgpu',
+    cases: withInputs(denseNetworks({ inputShape: [3], outputShape: [3], hiddenLayers: 1, hiddenSize: 3 }), batch),
+    runs: 2,
+  },
+  {
+    title: 'convolutional networks',
+    backend: 'webgpu',
+    cases: withInputs(convNetworks({ ...image, activation: 'relu' }).filter(clearOfAvgPoolGradient), batch),
+    runs: 1,
+  },
+  {
+    title: 'transformers',
+    backend: 'webgpu',
+    cases: withInputs(transformers({ ...decoder, maxPositions: 3, activation: 'swish' }), batch),
+    runs: 1,
+  },
+];
+
+for (const family of FAMILIES) {
+  describe(`${family.title} on tfjs-${family.backend} and tfjs-cpu`, () => {
+    const { cases: net, backend, trainsWith } = family;
+    const settings = { backends: [tfjs('cpu'), tfjs(backend)], runs: runs(family.runs) };
+
+    it(
+      'agree in the forward pass',
+      crossCheck({ ...settings, inputs: { net }, run: ({ net }) => buildModel(net.model).predict(net.x) }),
+    );
+
+    const gradients = gradCheck({
+      ...settings,
+      inputs: { net },
+      run: ({ net }) => buildModel(net.model).apply(net.x),
+      wrt: ['net.model', 'net.x'],
+      cells: 4,
+    });
+    it('have the right gradients', needingWasmKernel(trainsWith, gradients));
+
+    const step = crossCheck({
+      ...settings,
+      inputs: { net, optimizer: steady },
+      async run({ net: { model, x, y }, optimizer }) {
+        const built = buildModel(model);
+        built.compile({ optimizer: buildOptimizer(optimizer), loss: 'meanSquaredError' });
+        await built.trainOnBatch(x, y);
+        return built.getWeights();
+      },
+    });
+    it('agree after a training step', needingWasmKernel(trainsWith, step));
+  });
+}
+
+describe('optimizers', () => {
+  it(
+    'take the same two steps on every backend, from the same gradients',
+    crossCheck({
+      inputs: { optimizer: optimizers(), args: gufuncArgs('(n),(n),(n)->(n)', { minSide: 7, maxSide: 7 }) },
+      backends: [tfjs('cpu'), tfjs('wasm'), tfjs('webgpu')],
+      run({ optimizer, args: [start, ...gradients] }) {
+        const [weights, built] = [tf.variable(start), buildOptimizer(optimizer)];
+        for (const tensor of gradients) built.applyGradients([{ name: weights.name, tensor }]);
+        return weights;
+      },
+      runs: runs(14),
+    }),
+  );
+});
