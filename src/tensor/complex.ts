@@ -7,15 +7,16 @@ export interface Modulus {
   readonly fit?: (data: Entries) => void;
 }
 
-/** Leaves room for the rounding of the bounds and of the modulus. */
-const MARGIN = 1 + 2 ** -40;
+/** The magnitude of two equal parts with this modulus, moved a little up or down to leave room for rounding. */
+const shareOf = (modulus: number, direction: 1 | -1) =>
+  modulus * Math.SQRT1_2 * (1 + direction * 2 ** -40) + direction * Number.MIN_VALUE;
 
 export function modulusOf(where: string, dtype: DType, bounds: ElementBounds, unique: boolean): Modulus {
   const [least, most] = [Number(bounds.minMagnitude ?? 0), Number(bounds.maxMagnitude ?? Infinity)];
   if (least === 0 && most === Infinity) return { parts: bounds };
   // Scaling could make two values equal, or take a part past its bound, so these keep to parts that stay in the ring.
   if (unique || [bounds.min, bounds.max].some((bound) => Number.isFinite(Number(bound)))) {
-    const [minMagnitude, reach] = [least * Math.SQRT1_2 * MARGIN, (most * Math.SQRT1_2) / MARGIN];
+    const [minMagnitude, reach] = [least && shareOf(least, 1), most && shareOf(most, -1)];
     return { parts: { ...bounds, minMagnitude, ...(most < Infinity && { maxMagnitude: reach }) } };
   }
   const format = DTYPES[dtype].format!;

@@ -77,6 +77,14 @@ describe('tensor recipes', () => {
     assert.ok(built > 300, `${built}`);
   });
 
+  it('are all zeros where the bounds allow nothing else', () => {
+    for (const dtype of DTYPE_NAMES) {
+      for (const { data } of sample(tensors({ dtype, elements: { min: 0, max: 0 } }), { count: 50, seed: 1 })) {
+        assert.deepEqual([...new Set(Array.from(data, Number))], [0]);
+      }
+    }
+  });
+
   it('use every value when unique needs them all', () => {
     for (const { data } of sample(tensors({ dtype: 'int8', shape: [256], unique: true }), { seed: 1 })) {
       assert.equal(new Set(data).size, 256);

@@ -70,6 +70,8 @@ export function valueAt(plan: Plan, key: number): number {
 
 type Grid = Pick<Plan, 'first' | 'span' | 'gapAt' | 'gapSize' | 'exponent'>;
 
+const ONLY_ZERO: Grid = { first: 0, span: 1, gapAt: 0, gapSize: 0, exponent: 0 };
+
 /** The allowed values in [from, to] that are multiples of 2^coarsest, or of the finest step that is exact there. */
 function grid(range: NumberRange, format: FloatFormat | undefined, from: number, to: number, coarsest = -Infinity) {
   const [low, high] = [Math.max(from, range.low), Math.min(to, range.high)];
@@ -122,7 +124,7 @@ export function makePlan(
   const random = new Random(seed);
   const within = (from: number, to: number, coarsest?: number) => grid(range, format, from, to, coarsest);
   const top = Math.max(-range.low, range.high);
-  const whole = within(-Infinity, Infinity) ?? within(0, Infinity) ?? within(-Infinity, 0)!;
+  const whole = within(-Infinity, Infinity) ?? within(0, Infinity) ?? within(-Infinity, 0) ?? ONLY_ZERO;
   const reach = top > HUGE ? random.pick([1, 10, 1e3, 1e6, Infinity, format!.minNormal * 2]) : Infinity;
   const centre = nearestToZero(range, 0);
   const near = (distance: number, coarsest: number) => within(centre - distance, centre + distance, coarsest);
