@@ -112,7 +112,13 @@ class CheckRun<T> {
 
   private async tryCases(trial: Trial<T>): Promise<void> {
     const { generator, settings } = this.spec;
-    const property = { generator, test: (value: T) => trial.test(value), concurrency: trial.concurrency };
+    const property = {
+      generator,
+      test: (value: T) => trial.test(value),
+      get concurrency() {
+        return trial.concurrency;
+      },
+    };
     const timeoutMs =
       this.sessions.timeoutMs + (this.sessions.opened.some(({ kind }) => kind !== 'cpu') ? GRACE_MS : 0);
     const replayed = this.replays.requested(this.environment.replay);

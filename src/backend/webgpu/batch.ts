@@ -23,6 +23,8 @@ export class Workshop {
   readonly storage: BufferPool;
   readonly constants: BufferPool;
   readonly staging: BufferPool;
+  /** Host memory for the next batch's pages. */
+  readonly sparePages: Uint8Array<ArrayBuffer>[] = [];
   private readonly layouts = new WeakMap<GPUComputePipeline, GPUBindGroupLayout[]>();
 
   private constructor(
@@ -49,8 +51,15 @@ export class Workshop {
   }
 }
 
+interface Page {
+  readonly buffer: GPUBuffer;
+  readonly bytes: Uint8Array<ArrayBuffer>;
+  used: number;
+}
+
+const MAX_SPARE_PAGES = 16;
 const ALIGNMENT = 256;
-const PAGE = 2 ** 16;
+const PAGE = 2 ** 17;
 const MAX_GROUPS = 65535;
 
 /** Work for one submit: first all writes, then the dispatches in order, then all reads. */
@@ -59,8 +68,10 @@ export class Batch {
   readBytes = 0;
   private readonly encoder: GPUCommandEncoder;
   private pass: GPUComputePassEncoder | undefined;
+  private pipeline: GPUComputePipeline | undefined;
   private readonly borrowed: [BufferPool, GPUBuffer][] = [];
-  private readonly pages: { buffer: GPUBuffer; bytes: Uint8Array<ArrayBuffer>; used: number }[] = [];
+  private readonly readPages: Page[] = [];
+  private readonly writePages: Page[] = [];
   private readonly reads: Slice[] = [];
   private staging: GPUBuffer | undefined;
 
@@ -84,24 +95,36 @@ export class Batch {
     if (data.byteLength > 0) this.shop.gpu.device.queue.writeBuffer(buffer, offset + at, data);
   }
 
-  /** Up to 64 KiB to bind as a uniform or as read-only storage. All of a batch's go up in one write. */
-  constant(data: ArrayBufferView): Slice {
-    const size = Math.max(16, Math.ceil(data.byteLength / 16) * 16);
-    let page = this.pages.at(-1);
-    if (!page || page.used + size > page.bytes.length) {
-      const bytes = new Uint8Array(Math.min(PAGE, Math.max(size, 4096 << this.pages.length)));
-      this.pages.push((page = { buffer: this.borrow(this.shop.constants, bytes.length), bytes, used: 0 }));
+  /** Packs data into a page that others share. Each page goes up in one write. */
+  private pack(pages: Page[], pool: BufferPool, data: ArrayBufferView, size: number): Slice {
+    let page = pages.at(-1);
+    if (!page || page.used + size > PAGE) {
+      pages.push(
+        (page = {
+          buffer: this.borrow(pool, PAGE),
+          bytes: this.shop.sparePages.pop() ?? new Uint8Array(PAGE),
+          used: 0,
+        }),
+      );
     }
     const offset = page.used;
     page.bytes.set(new Uint8Array(data.buffer, data.byteOffset, data.byteLength), offset);
-    page.used = Math.min(page.bytes.length, offset + Math.ceil(size / ALIGNMENT) * ALIGNMENT);
+    page.bytes.fill(0, offset + data.byteLength, offset + size);
+    page.used = offset + Math.ceil(size / ALIGNMENT) * ALIGNMENT;
     return { buffer: page.buffer, offset, size };
   }
 
-  /** Storage that holds the data, and is of just its size. */
-  upload(data: ArrayBufferView<ArrayBuffer>, writable: boolean): Slice {
-    if (!writable && data.byteLength <= PAGE / 4) return { ...this.constant(data), size: data.byteLength };
-    const slice = this.allocate(data.byteLength);
+  /** Up to 64 KiB to bind as a uniform or as read-only storage. */
+  constant(data: ArrayBufferView): Slice {
+    return this.pack(this.readPages, this.shop.constants, data, Math.max(16, Math.ceil(data.byteLength / 16) * 16));
+  }
+
+  /** Storage of just the data's size. One dispatch cannot bind a buffer both ways, so `'mixed'` gets one of its own. */
+  upload(data: ArrayBufferView<ArrayBuffer>, access: 'read' | 'read_write' | 'mixed'): Slice {
+    const size = data.byteLength;
+    if (access === 'read' && size <= PAGE / 2) return this.pack(this.readPages, this.shop.constants, data, size);
+    if (access === 'read_write' && size <= PAGE / 2) return this.pack(this.writePages, this.shop.storage, data, size);
+    const slice = this.allocate(size);
     this.write(slice, data);
     return slice;
   }
@@ -123,7 +146,7 @@ export class Batch {
     const groups: GPUBindGroupEntry[][] = [];
     for (const [binding, resource, group = 0] of bindings) (groups[group] ??= []).push({ binding, resource });
     const pass = (this.pass ??= this.encoder.beginComputePass());
-    pass.setPipeline(pipeline);
+    if (pipeline !== this.pipeline) pass.setPipeline((this.pipeline = pipeline));
     groups.forEach((entries, group) => {
       const layout = this.shop.layoutOf(pipeline, group);
       pass.setBindGroup(group, this.shop.gpu.device.createBindGroup({ layout, entries }));
@@ -140,14 +163,22 @@ export class Batch {
 
   /** Asks for a slice as it is after all dispatches. Returns where it will lie in the bytes that come back. */
   read(slice: Slice): number {
-    this.reads.push(slice);
-    return (this.readBytes += slice.size) - slice.size;
+    const last = this.reads.at(-1);
+    const gap = last?.buffer === slice.buffer ? slice.offset - (last.offset + last.size) : -1;
+    // Neighbours on a page are fetched by one copy.
+    const joined = last && gap >= 0 && gap < ALIGNMENT;
+    if (joined) this.reads[this.reads.length - 1] = { ...last, size: last.size + gap + slice.size };
+    else this.reads.push(slice);
+    return (this.readBytes += (joined ? gap : 0) + slice.size) - slice.size;
   }
 
   submit(): void {
     const { queue } = this.shop.gpu.device;
     this.pass?.end();
-    for (const { buffer, bytes, used } of this.pages) queue.writeBuffer(buffer, 0, bytes, 0, used);
+    for (const { buffer, bytes, used } of [...this.readPages, ...this.writePages]) {
+      queue.writeBuffer(buffer, 0, bytes, 0, used);
+      if (this.shop.sparePages.length < MAX_SPARE_PAGES) this.shop.sparePages.push(bytes);
+    }
     if (this.readBytes > 0) this.staging = this.borrow(this.shop.staging, this.readBytes);
     let at = 0;
     for (const { buffer, offset, size } of this.reads) {

@@ -13,6 +13,11 @@ interface Waiting {
 /** A batch takes no more jobs once it reads back this much. */
 const FULL_BYTES = 16 * 2 ** 20;
 
+/** How many callers of `turn` go on together, and so share a submit. */
+const TURN = 16;
+
+const NAP = { afterMs: 0.5, forMs: 0.1, on: new Int32Array(new SharedArrayBuffer(4)) };
+
 /** Adds to `total` what `source` gains from now until the returned function is called. */
 export function meter(source: Usage, total: Usage): () => void {
   const before = { ...source };
@@ -25,6 +30,10 @@ export function meter(source: Usage, total: Usage): () => void {
 /** Runs jobs on a device. Those that arrive together share one submit and one read-back. */
 export class JobQueue {
   private readonly waiting: Waiting[] = [];
+  private readonly turns: (() => void)[] = [];
+  private running = 0;
+  private napping = false;
+  private lastProgress = 0;
 
   constructor(
     private readonly shop: Workshop,
@@ -37,6 +46,28 @@ export class JobQueue {
       if (this.waiting.push({ job, resolve: resolve as Waiting['resolve'], reject }) === 1)
         setImmediate(() => this.flush());
     });
+  }
+
+  /**
+   * For a case to await before it prepares its jobs. Cases go on a few at a time, so that the device works on the
+   * first while the host prepares the next.
+   */
+  turn(): Promise<void> {
+    const release = () => {
+      this.flush();
+      for (const resolve of this.turns.splice(0, TURN)) resolve();
+      if (this.turns.length > 0) setImmediate(release);
+    };
+    return new Promise((resolve) => this.turns.push(resolve) === 1 && setImmediate(release));
+  }
+
+  /** Dawn polls without rest while it waits, which takes a whole core from a software driver. This makes it rest. */
+  private nap(): void {
+    this.napping = this.running > 0;
+    if (!this.napping) return;
+    const idle = this.turns.length + this.waiting.length === 0 && performance.now() - this.lastProgress > NAP.afterMs;
+    if (idle) Atomics.wait(NAP.on, 0, 0, NAP.forMs);
+    setImmediate(() => this.nap());
   }
 
   /** Submits what is waiting now, so that the device works while the caller computes something else. */
@@ -58,13 +89,18 @@ export class JobQueue {
       batch.submit();
       stop();
     };
+    this.running++;
     try {
-      await gpu.guard(record, this.timeoutMs);
+      const submitted = gpu.guard(record, this.timeoutMs);
+      this.lastProgress = performance.now();
+      if (!this.napping) this.nap();
+      await submitted;
       await batch.collect((bytes) => taken.forEach(({ resolve }, i) => resolve(decoders[i]!(bytes))), this.timeoutMs);
       batch.release(true);
     } catch (error) {
       batch.release(false);
       for (const { reject } of taken) reject(error);
     }
+    this.running--;
   }
 }

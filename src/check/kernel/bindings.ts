@@ -11,7 +11,8 @@ export interface Buffer {
   readonly name: string;
   readonly slot: string;
   readonly layout: StorageLayout;
-  readonly writable: boolean;
+  /** `'mixed'` if entry points differ. */
+  readonly access: 'read' | 'read_write' | 'mixed';
   /** Whether guard cells can follow its data without the shader being able to tell. */
   readonly guarded: boolean;
   readonly input?: number;
@@ -106,7 +107,8 @@ export function matchBindings(spec: KernelSpec, shader: Shader): Bindings {
       throw new CheckError(`${WHERE}: ${name} is ${layout.dtype}, and cannot hold the initial value ${initial}.`);
     }
     const guarded = own.count === undefined && !views.some((view) => view.measured);
-    return { name, slot: slotOf(resource), layout, writable, guarded, initial, ...role };
+    const access = !writable ? 'read' : views.every((view) => view.writable) ? 'read_write' : 'mixed';
+    return { name, slot: slotOf(resource), layout, access, guarded, initial, ...role };
   };
 
   const scratch = Object.keys(spec.scratch).map((name) => {

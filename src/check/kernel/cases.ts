@@ -20,9 +20,10 @@ import type { Shader } from './wgsl/reflect.js';
 
 export type Case = KernelCase<readonly AnyTensor[], NamedValues>;
 
-/** How a case is run: with which poison, and whether a second time. */
+/** How a case is run: with which poison, whether mirrored, and whether a second time under other conditions. */
 export interface Regimen {
   readonly poison: number;
+  readonly mirrored: boolean;
   readonly twice: boolean;
 }
 
@@ -35,7 +36,8 @@ export const regimenOf = (kernelCase: Case): Regimen | undefined => regimens.get
 /** NaN spreads through any arithmetic. The others are for comparisons, which drop it. */
 const POISON_WEIGHTS = [3, 1, 1, 1];
 
-const SECOND_RUNS = 1 / 4;
+/** A run that is right cannot differ much from another that is, so a second one is only another chance for a race. */
+const SECOND_RUNS = 1 / 8;
 
 /** The shapes that some sides give, where the inputs have the given loop dimensions. */
 function shapesFor({ signature }: KernelSpec, dims: NamedValues, loops?: readonly number[][]): KernelShapes {
@@ -156,6 +158,7 @@ export function caseBuilder(spec: KernelSpec, shader: Shader, bindings: Bindings
     const built: Case = { dims, ...(parameters && { parameters }), args };
     regimens.set(built, {
       poison: source.pick([...POISONS.keys()], POISON_WEIGHTS),
+      mirrored: source.boolean(),
       twice: source.boolean(SECOND_RUNS),
     });
     return built;

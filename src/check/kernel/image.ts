@@ -97,8 +97,9 @@ export class Image {
     return broken;
   }
 
-  /** How many elements of the shader's array hold data. */
-  get elements(): number {
-    return this.end / this.buffer.layout.stride;
+  /** How many elements of the shader's array hold data, in words. */
+  get extent(): string {
+    const elements = this.end / this.buffer.layout.stride;
+    return `${elements} ${elements === 1 ? 'element' : 'elements'}`;
   }
 }

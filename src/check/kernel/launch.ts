@@ -51,9 +51,11 @@ export class Launch {
       return image.paint(this.args[input ?? -1]?.data as ArrayLike<number> | undefined, cells!, guard!);
     });
     const after = await this.queue.run((batch) => {
-      const slices = this.images.map(({ buffer }, i) => batch.upload(before[i]!, buffer.writable));
+      const slices = this.images.map(({ buffer }, i) => batch.upload(before[i]!, buffer.access));
       this.dispatches.forEach((dispatch, i) => this.record(batch, dispatch, pipelines[i]!, slices));
-      const offsets = this.images.map(({ buffer }, i) => (buffer.writable ? batch.read(slices[i]!) : undefined));
+      const offsets = this.images.map(({ buffer }, i) =>
+        buffer.access !== 'read' ? batch.read(slices[i]!) : undefined,
+      );
       return (bytes) =>
         offsets.map((offset, i) => (offset === undefined ? before[i]! : this.images[i]!.bitsAt(bytes, offset)));
     });

@@ -14,13 +14,15 @@ import type { Trial } from '../check.js';
 import type { Bindings } from './bindings.js';
 import { type Case, describeCase, regimenOf } from './cases.js';
 import { Pipelines } from './compile.js';
+import { Diagnosis } from './diagnosis.js';
 import { Dispatcher } from './dispatches.js';
 import { Image } from './image.js';
 import { Launch, type Run } from './launch.js';
 import type { KernelShapes, NamedValues } from './options.js';
+import { Pace } from './pace.js';
 import { POISONS } from './poison.js';
 import { expectedFor } from './reference.js';
-import { checkWrites, diagnose } from './sanitizers.js';
+import { checkWrites } from './stray-writes.js';
 import type { KernelSpec } from './spec.js';
 import { calling, setupError } from './user-code.js';
 import type { Shader } from './wgsl/reflect.js';
@@ -45,8 +47,8 @@ function forgiveIndeterminate(
 
 /** Runs a kernel's cases on one device, and judges them. */
 export class KernelTrial implements Trial<Case> {
-  /** So many cases share a submit and a read-back. */
-  readonly concurrency = 32;
+  private readonly diagnosis = new Diagnosis();
+  private readonly pace = new Pace();
   private readonly pipelines: Pipelines;
   private readonly dispatcher: Dispatcher;
   private readonly auto: AutoTolerance<Case>;
@@ -90,7 +92,13 @@ export class KernelTrial implements Trial<Case> {
     });
   }
 
+  get concurrency(): number {
+    return this.pace.next();
+  }
+
   async test(kernelCase: Case): Promise<void> {
+    this.pace.count();
+    await this.session.queue.turn();
     const described = describeCase(this.spec, kernelCase);
     const { values, shapes } = described;
     const { args } = kernelCase;
@@ -98,13 +106,15 @@ export class KernelTrial implements Trial<Case> {
     for (const { bytes, buffer } of images) this.session.gpu.checkSize(bytes, `The binding ${buffer.name}`);
     const dispatches = this.dispatcher.dispatchesFor(values, shapes);
     const launch = new Launch(this.session.queue, this.pipelines, dispatches, images, args);
+    // Reading them now lets the reference's copies be copied, and not computed again.
+    for (const arg of args) void arg.data;
     // The reference comes first: it may set the case aside, and the kernel need not end on such inputs.
     const expected = await expectedFor(this.spec, this.dtypes, kernelCase, described);
 
-    const { poison = 0, twice = true } = regimenOf(kernelCase) ?? {};
+    const { poison = 0, mirrored = false, twice = true } = regimenOf(kernelCase) ?? {};
     const count = !regimenOf(kernelCase) ? POISONS.length : twice ? 2 : 1;
     const conditions = Array.from({ length: count }, (_, i) =>
-      launch.conditions((poison + i) % POISONS.length, i % 2 === 1),
+      launch.conditions((poison + i) % POISONS.length, mirrored === (i % 2 === 0)),
     );
     const runs = await Promise.all(conditions.map((each) => launch.run(each))).catch((error: unknown) => {
       if (!(error instanceof CheckError && error.fatal)) throw error;
@@ -132,7 +142,7 @@ export class KernelTrial implements Trial<Case> {
         : this.dtypes.map((dtype) => allowanceOf(tolerance, dtype));
     for (const [output, pair] of pairs.entries()) {
       const difference = findDifference(pair.actual, pair.expected, allowances[output]!);
-      if (difference) throw await diagnose(launch, run, this.outputs[output]!, difference);
+      if (difference) throw await this.diagnosis.of(launch, run, this.outputs[output]!, difference);
     }
   }
 
