@@ -1,0 +1,87 @@
+import assert from 'node:assert/strict';
+import { reflect } from '../../../src/check/kernel/wgsl/reflect.js';
+import { storageLayout } from '../../../src/check/kernel/wgsl/storage-layout.js';
+import { fieldsOf, packUniform } from '../../../src/check/kernel/wgsl/uniforms.js';
+import { bind, main } from './shaders.js';
+
+const usedBy = async (code) => (await reflect(code)).entryPoints.get('main').resources.map(({ name }) => name);
+
+describe('reflection on WGSL', () => {
+  it("packs a uniform by WGSL's rules of alignment", async () => {
+    const { resources } = await reflect(`enable f16;
+      ${bind('uniform p: Outer')}
+      struct Outer { a: u32, v: vec3f, m: mat2x3<f32>, @align(32) inner: Inner, @size(8) h: f16, last: i32, }
+      struct Inner { list: array<vec4i, COUNT,> }
+      const COUNT = 4 / 2;`);
+    const fields = fieldsOf('p', resources[0].type);
+    assert.deepEqual(Object.fromEntries(fields.map(({ path, lanes }) => [path, lanes.map(({ offset }) => offset)])), {
+      'p.a': [0],
+      'p.v': [16, 20, 24],
+      'p.m': [32, 36, 40, 48, 52, 56],
+      'p.inner.list': [64, 68, 72, 76, 80, 84, 88, 92],
+      'p.h': [96],
+      'p.last': [104],
+    });
+    const view = packUniform(resources[0].type.size, fields, {
+      a: 2 ** 32 - 1,
+      v: Float32Array.of(1, 2, 3),
+      h: 1,
+      last: -2,
+    });
+    assert.deepEqual(
+      [
+        view.byteLength,
+        view.getUint32(0, true),
+        view.getFloat32(24, true),
+        view.getUint16(96, true),
+        view.getInt32(104, true),
+      ],
+      [128, 2 ** 32 - 1, 3, 0x3c00, -2],
+    );
+  });
+
+  it('finds the cells of a storage binding between its padding', async () => {
+    const { resources } = await reflect(`enable f16; alias Half = vec3<f16>; struct Body { mass: f32, at: vec2f }
+      ${bind('in a: array<Half>', 'in b: array<Body, 5>', 'out c: array<array<atomic<i32>, 2>, 3>')}`);
+    assert.deepEqual(resources.map(storageLayout), [
+      { dtype: 'float16', atomic: false, lanes: [0, 1, 2], stride: 4, count: undefined, nesting: [0, 3] },
+      { dtype: 'float32', atomic: false, lanes: [0, 2, 3], stride: 4, count: 5, nesting: [5] },
+      { dtype: 'int32', atomic: true, lanes: [0, 1], stride: 2, count: 3, nesting: [3, 2] },
+    ]);
+  });
+
+  it('works out a workgroup size from constants and overrides', async () => {
+    const { entryPoints } = await reflect(`override A = 4u; const B = 6; ${main('', 'A * 2, B / 2,')}`);
+    assert.deepEqual(entryPoints.get('main').workgroupSize, [8, 3]);
+  });
+
+  it('tells a use of a binding from a local, a member or a parameter of its name', async () => {
+    const bindings = bind(...['a', 'b', 'c', 'd'].map((name) => `out ${name}: u32`));
+    assert.deepEqual(await usedBy(bindings + main('{ let a = 1u; b = a; } for (var c = 0; c < 2; c++) { } d = c;')), [
+      'b',
+      'c',
+      'd',
+    ]);
+    assert.deepEqual(
+      await usedBy(
+        bindings +
+          main('let a = a + 1; var<function> b = S(1).c; _ = f(b);') +
+          'struct S { c: u32 } fn f(d: u32) -> u32 { return d; }',
+      ),
+      ['a'],
+    );
+    assert.deepEqual(
+      await usedBy(bindings + main('if (i > a) { b >>= 1; } switch (i) { default: { _ = &c; } } // d')),
+      ['a', 'b', 'c'],
+    );
+  });
+
+  it('knows which arrays may be measured', async () => {
+    const bindings = bind(...['a', 'b', 'c'].map((name) => `out ${name}: array<u32>`));
+    const { resources } = await reflect(bindings + main('let p = &(a); let q = &b[0]; c[i & c[0]] = arrayLength(p);'));
+    assert.deepEqual(
+      resources.map(({ measured }) => measured),
+      [true, false, false],
+    );
+  });
+});
