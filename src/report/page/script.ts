@@ -23,7 +23,7 @@ function gridOf(shape) {
   const rows = Math.ceil((high * wide) / columns);
   const labelled = columns <= 6 && rows <= 16;
   const side = (count) => Math.max(1, Math.min(28, Math.floor(384 / count)));
-  const square = Math.max(side(Math.max(rows, columns)), Math.min(8, side(columns / 3)));
+  const square = Math.max(side(Math.max(rows, columns)), Math.min(3, side(columns / 3)));
   return { cells: high * wide, columns, rows, labelled, width: labelled ? 62 : square, height: labelled ? 28 : square };
 }
 
@@ -38,7 +38,7 @@ function paint(canvas, grid, map, top, start, wrong) {
     const text = map.values[start + cell];
     const value = parseFloat(text);
     const [x, y] = [(cell % columns) * width, Math.floor(cell / columns) * height];
-    const share = Math.sqrt(Math.min(1, Math.abs(value) / (top || Number.MIN_VALUE)));
+    const share = Math.min(1, Math.abs(value) / (top || Number.MIN_VALUE));
     const end = map.error ? error : value < 0 ? negative : positive;
     const fill = Number.isFinite(value) ? zero.map((from, i) => from + (end[i] - from) * share) : odd;
     const gap = width >= 8 ? 1 : 0;
