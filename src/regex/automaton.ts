@@ -34,6 +34,8 @@ export interface Successors {
 /** Where only so many characters can come next, each of them is tried. */
 export const FEW = 4;
 
+const MAX_WAYS = 24;
+
 const textOf = ({ closed, open }: Memory) => closed.join('') + open.join('');
 
 /**
@@ -45,6 +47,8 @@ export class Automaton {
   readonly start: State;
   /** The alphabet in classes that no set of the pattern splits, the plainest first. */
   readonly classes: readonly CharSet[];
+  /** True if some strings have been left out, so that a search proves nothing by failing. */
+  isNarrowed = false;
   private readonly states = new Map<string, State>();
   private readonly standIns = new Map<number, number>();
   private readonly foldsCaptures: boolean;
@@ -81,7 +85,8 @@ export class Automaton {
   state(thread: Thread, condition: Condition, place: Place): State {
     return memo(this.states, `${thread.id} ${condition.id} ${place.id}`, () => {
       const [min, max] = [Math.max(thread.min, condition.min), Math.min(thread.max, condition.max)];
-      return { thread, condition, place, min, max, effort: thread.effort + condition.effort };
+      const effort = thread.effort + condition.effort + (thread.agenda.facts.looksBack ? place.effort : 0);
+      return { thread, condition, place, min, max, effort };
     });
   }
 
@@ -97,10 +102,31 @@ export class Automaton {
     if (this.unicode && TRAIL_SURROGATES.has(code) && LEAD_SURROGATES.has(place.previous)) return [];
     const reading = reader.read(place, this.standIn(code));
     const { moves } = reader.outcome(thread, reading);
-    const remainder = moves.length > 0 ? reader.derive(condition, reading) : NEVER;
+    const remainder = moves.length > 0 ? this.narrowed(reader.derive(condition, reading)) : NEVER;
     if (remainder === NEVER) return [];
     const after = reader.after(reading);
     return moves.map(([next, demand]) => this.state(next, reader.conditions.both(remainder, demand), after));
+  }
+
+  /**
+   * A lookahead such as `(?=(?:.*(.)(?!.*\1)){6})` can be met in a number of ways that grows without bound. One is
+   * enough, so only the first is kept at each distance from the goal. First means by content, never by age.
+   */
+  private narrowed(condition: Condition): Condition {
+    const { conditions } = this.reader;
+    if (!this.compares || condition.size <= MAX_WAYS) return condition;
+    if (condition.kind === 'and') return conditions.and(condition.parts.map((part) => this.narrowed(part)));
+    if (condition.kind !== 'or' || condition.parts.length <= MAX_WAYS) return condition;
+    this.isNarrowed = true;
+    const keyOf = (way: Condition) =>
+      threadsOf(way)
+        .map(({ memory }) => textOf(memory))
+        .sort()
+        .join();
+    const ways = condition.parts.map((way) => ({ way, key: keyOf(way) }));
+    const firstKeys = new Map<number, string>();
+    for (const { way, key } of ways) if (key <= (firstKeys.get(way.effort) ?? key)) firstKeys.set(way.effort, key);
+    return conditions.or(ways.filter(({ way, key }) => key === firstKeys.get(way.effort)).map(({ way }) => way));
   }
 
   /** As a rule, one character stands for its whole class, in captures too. */
@@ -161,6 +187,6 @@ export class Automaton {
     // Threads with captures are seldom met twice, and take longer to make the more they hold.
     const held = [state.thread, ...threadsOf(state.condition)].map(({ memory }) => textOf(memory).length);
     const lookedBack = 4 * state.place.recent.length;
-    return { edges, cost: 20 + cost * (4 + (Math.max(...held) + lookedBack) / 2), complete: true };
+    return { edges, cost: 20 + cost * (4 + (held.reduce((a, b) => Math.max(a, b)) + lookedBack) / 2), complete: true };
   }
 }

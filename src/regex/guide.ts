@@ -145,7 +145,10 @@ export class Guide {
     const whole = codes.filter((code) => !SURROGATES.has(code));
     const start = number % (whole.length || 1);
     const ordered = [...whole.slice(start), ...whole.slice(0, start), ...codes.filter((code) => SURROGATES.has(code))];
-    return ordered.find((code) => this.tryCharacter(code)) ?? discard();
+    // A search tries the plainest new member of each class, so the way to finish that it knows may need that one.
+    const plainest = () => automaton.classes.flatMap((one) => automaton.newMember(state, one) ?? []);
+    const fits = (code: number) => set.has(code) && this.tryCharacter(code);
+    return ordered.find(fits) ?? plainest().find(fits) ?? discard();
   }
 
   /** Enters a backreference, and gives the slot that it copies, if any of its groups has matched. */

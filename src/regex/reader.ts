@@ -15,6 +15,8 @@ export interface Place {
   readonly trails: readonly Condition[];
   /** The end of the text itself, for lookbehinds that deal in captures. */
   readonly recent: string;
+  /** A guess at how many more characters the positive lookbehinds need. */
+  readonly effort: number;
   readonly readings: Map<number, Reading>;
 }
 
@@ -89,7 +91,8 @@ export class Reader {
     );
     const kind = previous === OUTSIDE ? '' : this.edgeSets.map((set) => Number(set.has(previous))).join('');
     return memo(this.placesByKey, `${kind} ${trails.map(({ id }) => id).join()} ${recent}`, () => {
-      this.places.push({ id: this.places.length, previous, trails, recent, readings: new Map() });
+      const effort = trails.reduce((sum, trail, i) => sum + (this.lookbehinds[i]!.negate ? 0 : trail.effort), 0);
+      this.places.push({ id: this.places.length, previous, trails, recent, effort, readings: new Map() });
       return this.places.at(-1)!;
     });
   }

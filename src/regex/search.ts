@@ -22,7 +22,8 @@ interface Visit {
   /** How many steps on the way here brought the end no nearer. */
   readonly stalls: number;
   readonly parent?: Visit;
-  opened?: boolean;
+  /** How often its successors have been looked at. */
+  visits: number;
 }
 
 const covers = (tried: Tried, state: State, min: number, max: number) => (tried.get(state)?.get(min) ?? -1) >= max;
@@ -33,6 +34,9 @@ const note = (tried: Tried, state: State, min: number, max: number) =>
 /** Each search that gives up halves the budget of the next, down to this. */
 const LEAST_BUDGET = 200;
 
+/** After so many budgets' worth of work, a string keeps close to a way of finishing that is already known. */
+const BUDGETS_IN_ALL = 4;
+
 /**
  * Answers whether a string can be finished from a state. A search may give up, and what it has learnt then bears on
  * its answers; so each string gets a search of its own, and no string depends on those made before it.
@@ -42,6 +46,7 @@ export class Search {
   spent = 0;
   /** True if some "no" was not proved. */
   gaveUp = false;
+  private readonly allowance: number;
   private readonly finishes = new Map<State, Finishes>();
   private readonly failures: Tried = new Map();
 
@@ -51,7 +56,9 @@ export class Search {
     public budget: number,
     /** A search that is over, and whose findings this one starts from. */
     private readonly base?: Search,
-  ) {}
+  ) {
+    this.allowance = BUDGETS_IN_ALL * budget;
+  }
 
   /** The length of some short way to finish that adds from `min` to `max` code units, if one is found. */
   finish(state: State, least: number, max: number): number | undefined {
@@ -72,8 +79,9 @@ export class Search {
   private known(state: State, min: number, max: number): number | undefined {
     const { agenda, idle } = state.thread;
     if (state.condition === ALWAYS && agenda.facts.plain && !idle) {
-      const length = state.min >= min ? state.min : Math.max(min, agenda.facts.gapless);
-      if (length <= max && length < Infinity) return length;
+      const [from, to] = agenda.facts.gapless;
+      const length = state.min >= min ? state.min : min <= to ? Math.max(min, from) : undefined;
+      if (length !== undefined && length <= max && length < Infinity) return length;
     }
     if (min === 0 && state.min === 0 && this.automaton.mayEnd(state)) return 0;
     return this.recalled(state, min, max) ?? this.base?.recalled(state, min, max);
@@ -92,12 +100,19 @@ export class Search {
     const queue = new Heap<Visit>();
     const enqueue = (visit: Visit) => queue.push(visit, 2 * Math.floor(visit.distance) + visit.stalls);
     const distanceOf = (state: State, missing: number) => state.effort + Math.max(0, missing - state.min);
-    const limit = this.spent + this.budget;
+    const limit = this.spent + (this.spent < this.allowance ? this.budget : LEAST_BUDGET);
     note(tried, start, min, max);
-    enqueue({ state: start, depth: 0, distance: distanceOf(start, min), stalls: 0 });
+    const root: Visit = { state: start, depth: 0, distance: distanceOf(start, min), stalls: 0, visits: 0 };
+    let gaveUp = false;
+    enqueue(root);
 
     for (let parent = queue.pop(); parent; parent = queue.pop()) {
-      if (this.spent > limit) return this.giveUp();
+      if (this.spent > limit && parent.depth > 0) {
+        // The first step is always tried in full, since a known way to finish may go on from there.
+        gaveUp = true;
+        if (root.visits > 1 || this.automaton.byNew(start).complete) break;
+        parent = root;
+      }
       const { edges, cost } = this.open(parent, enqueue);
       this.spent += cost;
       for (let i = edges.length - 1; i >= 0; i--) {
@@ -109,17 +124,24 @@ export class Search {
         if (rest !== undefined) return this.succeed(parent, depth + rest);
         note(tried, state, missing, room);
         const distance = distanceOf(state, missing);
-        enqueue({ state, depth, distance, stalls: parent.stalls + (distance < parent.distance ? 0 : 1), parent });
+        enqueue({
+          state,
+          depth,
+          distance,
+          stalls: parent.stalls + (distance < parent.distance ? 0 : 1),
+          parent,
+          visits: 0,
+        });
       }
     }
+    if (gaveUp) return this.giveUp();
     for (const [state, windows] of tried) for (const [from, to] of windows) note(this.failures, state, from, to);
     return undefined;
   }
 
   /** Characters that have been captured are many and seldom needed, so they wait for a second visit. */
   private open(visit: Visit, enqueue: (visit: Visit) => void): Successors {
-    if (visit.opened) return this.automaton.byRemembered(visit.state);
-    visit.opened = true;
+    if (visit.visits++ > 0) return this.automaton.byRemembered(visit.state);
     const successors = this.automaton.byNew(visit.state);
     if (!successors.complete) enqueue(visit);
     return successors;

@@ -45,7 +45,9 @@ export class Solver {
     if (needsGuide && tree.min <= LENGTH_LIMIT) this.solution = this.solve();
     const length = this.solution ? (this.solution.length ?? Infinity) : tree.min;
     if (length < Infinity) this.status = length > LENGTH_LIMIT ? 'too long' : 'some';
-    else this.status = this.solution?.first.gaveUp || !request.exact ? 'unknown' : 'none';
+    else
+      this.status =
+        this.solution?.first.gaveUp || this.solution?.automaton.isNarrowed || !request.exact ? 'unknown' : 'none';
   }
 
   private solve(): Solution {

@@ -1,4 +1,4 @@
-import { CharSet, SURROGATES, widthOf } from './char-set.js';
+import { CharSet, type Range, SURROGATES, widthOf } from './char-set.js';
 
 /** The longest string that is ever made, in UTF-16 code units. */
 export const LENGTH_LIMIT = 100_000;
@@ -11,10 +11,12 @@ export interface Facts {
   readonly max: number;
   /** True if it has no assertion and no backreference, so that any way through it is a match and `min` is reached. */
   readonly plain: boolean;
-  /** If it is plain, there is a match of this length and of every greater one. May be Infinity. */
-  readonly gapless: number;
+  /** If it is plain, there is a match of every length in this range. */
+  readonly gapless: Range;
   /** A guess at how many characters must be chosen to satisfy it. It only steers searches. */
   readonly effort: number;
+  /** True if it has a positive lookbehind. */
+  readonly looksBack: boolean;
   /** True if it has a backreference. */
   readonly reads: boolean;
   /** The slots of the groups in it. Only a group that a backreference names has a slot. */
@@ -80,36 +82,64 @@ export interface Look extends Facts {
 /** A pattern, with its flags worked into its parts. */
 export type Node = Chars | Sequence | Choice | Repeat | Group | Reference | Edge | Look;
 
-export const NOTHING: Facts = { min: 0, max: 0, plain: true, gapless: Infinity, effort: 0, reads: false, writes: [] };
+export const NOTHING: Facts = {
+  min: 0,
+  max: 0,
+  plain: true,
+  gapless: [0, 0],
+  effort: 0,
+  looksBack: false,
+  reads: false,
+  writes: [],
+};
 
 /** A product in which zero beats Infinity. */
 const times = (count: number, length: number) => (count === 0 || length === 0 ? 0 : count * length);
 
 const merged = (a: Facts, b: Facts) => ({
   plain: a.plain && b.plain,
+  looksBack: a.looksBack || b.looksBack,
   reads: a.reads || b.reads,
   writes: b.writes.length === 0 ? a.writes : [...new Set([...a.writes, ...b.writes])],
 });
 
 /** The facts of one part followed by another. */
 export function joined(a: Facts, b: Facts): Facts {
-  const { plain, reads, writes } = merged(a, b);
-  const gapless = Math.min(a.gapless + b.min, a.min + b.gapless);
-  return { min: a.min + b.min, max: a.max + b.max, plain, gapless, effort: a.effort + b.effort, reads, writes };
+  const { plain, looksBack, reads, writes } = merged(a, b);
+  const gapless: Range = [a.gapless[0] + b.gapless[0], a.gapless[1] + b.gapless[1]];
+  return {
+    min: a.min + b.min,
+    max: a.max + b.max,
+    plain,
+    gapless,
+    effort: a.effort + b.effort,
+    looksBack,
+    reads,
+    writes,
+  };
 }
 
 function either(a: Facts, b: Facts): Facts {
-  const least = (key: 'min' | 'gapless' | 'effort') => Math.min(a[key], b[key]);
-  const max = Math.max(a.max, b.max);
-  return { ...merged(a, b), min: least('min'), max, gapless: least('gapless'), effort: least('effort') };
+  const [min, max, effort] = [Math.min(a.min, b.min), Math.max(a.max, b.max), Math.min(a.effort, b.effort)];
+  const [low, high] = a.gapless[0] <= b.gapless[0] ? [a.gapless, b.gapless] : [b.gapless, a.gapless];
+  const apart = high[1] - high[0] > low[1] - low[0] ? high : low;
+  const gapless: Range = high[0] <= low[1] + 1 ? [low[0], Math.max(low[1], high[1])] : apart;
+  return { ...merged(a, b), min, max, gapless, effort };
+}
+
+/** The lengths of k rounds run into those of k + 1 rounds from some k on. */
+function gaplessRounds([from, to]: Range, least: number, most: number): Range {
+  const first = Math.max(least, from <= 1 ? 0 : Math.max(1, Math.ceil((from - 1) / (to - from))));
+  const [fewest, greatest] = first <= most && first < Infinity ? [first, most] : [least, least];
+  return [times(fewest, from), times(greatest, to)];
 }
 
 export function chars(set: CharSet, effort = 1): Chars {
-  if (set.size === 0) return { ...NOTHING, kind: 'chars', set, min: Infinity, effort };
+  if (set.size === 0) return { ...NOTHING, kind: 'chars', set, min: Infinity, gapless: [Infinity, Infinity], effort };
   const [min, max] = [widthOf(set.ranges[0]![0]), widthOf(set.ranges.at(-1)![1])];
   // Under a Unicode flag, a lone surrogate is only that if its neighbour does not complete it.
   const plain = set.intersect(SURROGATES).size < set.size;
-  return { ...NOTHING, kind: 'chars', set, min, max, plain, effort };
+  return { ...NOTHING, kind: 'chars', set, min, max, gapless: [min, max], plain, effort };
 }
 
 export function sequence(parts: readonly Node[]): Node {
@@ -125,8 +155,7 @@ export function choice(branches: readonly Node[]): Node {
 export function repeat(body: Node, least: number, most: number, style: Repeat['style'] = 'greedy'): Repeat {
   const required = body.plain && body.min === 0 && body.writes.length === 0 ? 0 : least;
   const [min, max] = [times(least, body.min), times(most, body.max)];
-  const stretched = most === 0 ? Infinity : body.gapless + times(Math.max(0, least - 1), body.min);
-  const gapless = body.min === 1 && most === Infinity ? min : stretched;
+  const gapless = gaplessRounds(body.gapless, least, body.min < Infinity ? most : least);
   const facts: Facts = { ...merged(body, NOTHING), min, max, gapless, effort: times(required, body.effort) };
   return { ...facts, kind: 'repeat', body, least, most, required, style };
 }
@@ -145,7 +174,8 @@ export function edge(which: Edge['edge'], set = CharSet.EMPTY): Edge {
 
 export function look(body: Node, { behind = false, negate = false, slot }: Partial<Look> = {}): Look {
   const effort = behind || negate ? 0 : body.effort;
-  return { ...NOTHING, ...merged(body, NOTHING), kind: 'look', body, behind, negate, slot, plain: false, effort };
+  const own = { ...NOTHING, plain: false, looksBack: behind && !negate };
+  return { ...own, ...merged(body, own), kind: 'look', body, behind, negate, slot, effort };
 }
 
 /** True for `^` or `$` without the flag `m`. */

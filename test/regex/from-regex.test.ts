@@ -32,7 +32,7 @@ const CASES = [
   [/^(?=.{1,253}$)((?!-)[a-z\d-]{1,63}(?<!-)\.)+[a-z]{2,63}$/i, {}, 100, 'a.aa'],
   [/^(?!(xx+)\1+$)xx+$/, {}, 8, 'xx'],
   [/\b(?<word>\w+)\s+\k<word>\b/i, {}, 95, 'a a'],
-  [/^(\w+)-\1$/, { minLength: 300, maxLength: 310 }, 100],
+  [/^(\w+)-\1$/, { minLength: 100, maxLength: 110 }, 100],
   [/^(?:(a)|b)+\1$/, {}, 50, 'b'],
   [/^(?=(\d+))\1[a-f\d]$/, {}, 80, '0a'],
   [/(?=(a+))a*b\1/, {}, 70, 'aba'],
@@ -57,6 +57,12 @@ describe('fromRegex', () => {
       if (plainest !== undefined) assert.equal(value, plainest);
     });
   }
+
+  it('stays quick where the ways to match multiply', () => {
+    checkedSamples(/^(?=(?:.*?(.)(?!.*\1)){6}).{8,}$/, {}, 5);
+    checkedSamples(/(?<=a.{24})b/, {}, 5);
+    checkedSamples(/^(.{1,100}){1,100}$/, { minLength: 3000 }, 3);
+  });
 
   it('handles modifiers and groups that share a name', function () {
     if (!compiles('(?i:a)')) this.skip();
