@@ -58,10 +58,11 @@ function hiddenMagnitude({ magnitude, degree }: TypicalResult, largestInput: num
   return Math.min(magnitude, degree === undefined ? Math.max(largestInput, LARGEST_CONSTANT) : largestInput ** degree);
 }
 
-function grantLoose(suspect: Suspect, { magnitude }: TypicalResult, loose: LooseFunctions): void {
+/** `amplitude` is what a sine in the formula may be multiplied by. */
+function grantLoose(suspect: Suspect, amplitude: number, loose: LooseFunctions): void {
   const size = Math.abs(suspect.expected);
   if (loose.power && size > 0) suspect.roundings += BASE_ROUNDINGS + 4 * Math.abs(Math.log2(size));
-  if (loose.trigonometry) suspect.granted = 2 * TRIGONOMETRY_ERROR * Math.max(size, Math.min(magnitude, LARGEST_UNIT));
+  if (loose.trigonometry) suspect.granted = 2 * TRIGONOMETRY_ERROR * Math.max(size, amplitude);
 }
 
 /** The tolerance `'auto'`, for one run of a check. docs/tolerances.md gives the method and its limits. */
@@ -116,14 +117,16 @@ export class AutoTolerance<T> {
     const typicalOf = (result: number) => results[result] ?? results[0] ?? { magnitude: 0, degree: undefined };
     const largestInput = inputs.all.length > 0 ? largest(inputs.all.map(({ data }) => largest(data))) : undefined;
     const hidden = pairs.map((_, result) => hiddenMagnitude(typicalOf(result), largestInput));
+    const tops = pairs.map(({ expected }) => largest(expected.data));
+    const amplitudes = tops.map((top, result) => Math.min(typicalOf(result).magnitude, Math.max(top, LARGEST_UNIT)));
     for (const suspect of suspects) {
       suspect.raiseMagnitude(hidden[suspect.result]!);
-      grantLoose(suspect, typicalOf(suspect.result), loose);
+      grantLoose(suspect, amplitudes[suspect.result]!, loose);
     }
     const lengths = pairs.map(({ expected }) => expected.data.length);
     await new Conditioning(inputs, this.evaluate, lengths, suspects).study(Math.min(inputMagnitude, LARGEST_UNIT));
 
-    const usual = pairs.map(({ expected }, result) => Math.max(typicalOf(result).magnitude, largest(expected.data)));
+    const usual = tops.map((top, result) => Math.max(typicalOf(result).magnitude, top));
     const vague = suspects.filter(
       ({ besideJump, error, result, format }) => besideJump || error > vagueShare(format) * usual[result]!,
     );

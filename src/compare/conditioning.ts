@@ -85,7 +85,9 @@ export class Conditioning<T> {
     }
     const { all } = this.inputs;
     const alike = all.length > 0 ? Math.max(...all.map(({ data }) => mostAlike(data))) : Infinity;
-    this.suspects.forEach((suspect, i) => (suspect.roundings += roundingsIn(terms[i]!, alike) - roundingsIn(0, 0)));
+    this.suspects.forEach(
+      (suspect, i) => (suspect.roundings += roundingsIn(terms[i]!, alike, longest[suspect.result]!)),
+    );
   }
 
   /** Finds slopes that are steep only close by. A move counts only if a larger step made a larger one. */

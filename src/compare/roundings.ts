@@ -4,12 +4,16 @@ import { type Floats, largest } from './perturb.js';
 /** The roundings granted to any formula, however short. WGSL's `exp`, `log` and `/` each take several. */
 export const BASE_ROUNDINGS = 16;
 
+/** A running sum keeps the roundings of terms that it has since taken out again, which no probe can see. */
+const MAX_CARRIED = 64;
+
 /**
- * How many roundings' worth of error a sum of so many terms may gather. Unrelated errors grow as the square root.
- * Terms that are alike round the same way each time, and so do those too small to count, so theirs add up.
+ * How many more a sum of so many terms may gather. Unrelated errors grow as the square root. Terms that are alike
+ * round the same way each time, and so do those too small to count, so theirs add up.
  */
-export function roundingsIn(terms: number, alike: number): number {
-  return BASE_ROUNDINGS + 2 * Math.sqrt(terms) + terms / 32 + Math.min(terms, alike) / 2;
+export function roundingsIn(terms: number, alike: number, longest: number): number {
+  const unrelated = Math.max(2 * Math.sqrt(terms), Math.min(MAX_CARRIED, 2 * Math.sqrt(longest)));
+  return unrelated + terms / 32 + Math.min(terms, alike) / 2;
 }
 
 /** The most terms that one cell of a result is likely to sum: a whole axis, a window, or its share of an input. */

@@ -62,6 +62,11 @@ const RIGHT = {
     variance,
   ],
   'a term that is added and taken away': [two, each((x, y) => f(x + y) - y), (x) => x],
+  'a sliding window, as a running sum': [
+    vector({ maxSide: 1500 }),
+    (x, total = 0) => x.map((value, i) => (total = f(f(total + value) - (x[i - 5] ?? 0)))),
+    (x) => x.map((_, i) => sum64(x.slice(Math.max(0, i - 4), i + 1))),
+  ],
   'a quotient next to its pole': [two, each((x, y) => 1 / f(f(x * f(0.1)) + y)), each((x, y) => 1 / (x * 0.1 + y))],
   'a flush to zero': [
     vector({ elements: { min: -1e-37, max: 1e-37, allowSubnormal: true } }),

@@ -32,5 +32,5 @@ export function withoutComments(code: string): string {
 /** Which of WGSL's least accurate functions a shader calls. */
 export function looseFunctionsIn(code: string): { trigonometry: boolean; power: boolean } {
   const text = withoutComments(code);
-  return { trigonometry: /\b(a?sin|a?cos|a?tan|atan2)\s*\(/.test(text), power: /\bpow\s*\(/.test(text) };
+  return { trigonometry: /\b(sin|cos|tan|a(sin|cos|tan)h?|atan2)\s*\(/.test(text), power: /\bpow\s*\(/.test(text) };
 }

@@ -17,6 +17,7 @@ import { Pipelines } from './compile.js';
 import { Diagnosis } from './diagnosis.js';
 import { Dispatcher } from './dispatches.js';
 import { Image } from './image.js';
+import { forgiveIndeterminate } from './indeterminate.js';
 import { Launch, type Run } from './launch.js';
 import type { KernelShapes, NamedValues } from './options.js';
 import { Pace } from './pace.js';
@@ -26,24 +27,6 @@ import { checkWrites } from './stray-writes.js';
 import type { KernelSpec } from './spec.js';
 import { calling, setupError } from './user-code.js';
 import type { Shader } from './wgsl/reflect.js';
-
-const allFinite = ({ data }: AnyTensor) => (data as Float32Array).every(Number.isFinite);
-
-/** Where finite inputs have no finite result, WGSL does not say which NaN or infinity a kernel gives. */
-function forgiveIndeterminate(
-  actual: ArrayLike<number>,
-  expected: Float64Array,
-  args: readonly AnyTensor[],
-): Float64Array {
-  let forgiven = expected;
-  for (let i = 0; i < expected.length; i++) {
-    if (Number.isFinite(actual[i]) || Number.isFinite(Math.fround(expected[i]!))) continue;
-    if (forgiven === expected && !args.every(allFinite)) return expected;
-    if (forgiven === expected) forgiven = expected.slice();
-    forgiven[i] = actual[i]!;
-  }
-  return forgiven;
-}
 
 /** Runs a kernel's cases on one device, and judges them. */
 export class KernelTrial implements Trial<Case> {

@@ -250,6 +250,11 @@ const FORMS = {
     '0.044715',
     '0.044',
   ],
+  'a logarithm, which drivers cut off at zero': [
+    mapping('log(abs(v))', (v) => Math.log(Math.abs(v))),
+    'abs(v)',
+    'select(abs(v), 1, v == 0)',
+  ],
   softplus: [mapping('log(1 + exp(v))', (v) => Math.log1p(Math.exp(v))), 'exp(v)', 'quantizeToF16(exp(v))'],
   'a quotient and a root that have no finite value': [
     mapping('sqrt(v) / v', (v) => Math.sqrt(v) / v),
