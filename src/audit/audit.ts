@@ -115,7 +115,12 @@ class Auditor {
         notes: [{ op, backend, reason: 'not compared', message, cases: 0 }],
       };
     }
-    const subject = new Subject(row, remote, row.reference ? undefined : peer, plan.timeoutMs);
+    const subject = new Subject(
+      row,
+      remote,
+      row.reference ? undefined : peer,
+      Math.max(...[remote, peer?.remote ?? remote].map(({ name }) => plan.timeoutOn(name, row))),
+    );
     const hunt = new Hunt(subject, this.devices.get(backend)!);
     const saved = plan.saved.filter((each) => each.op === op && each.backend === backend);
     // Held against another backend than before, a saved input says nothing about whether its fault is gone.

@@ -19,7 +19,7 @@ export interface Note extends Remark {
 }
 
 /** After so many, the rest of a dtype's cases are given up: each costs a new process, and a hang the time limit too. */
-const PATIENCE = { crashed: 3, hung: 1 };
+const PATIENCE = { crashed: 4, hung: 2 };
 const UNSTABLE_TRIES = 10;
 
 function generatorOf(row: Operation, dtype: AuditDType): Gen<readonly unknown[]> {

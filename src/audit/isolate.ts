@@ -4,6 +4,7 @@ import { Fault } from '../core/errors.js';
 import { Gen } from '../core/gen.js';
 import { minimize } from '../core/minimize.js';
 import { type Buildable, Source } from '../core/source.js';
+import { encodeValues } from '../report/values-json.js';
 import type { Inputs, Kind } from './finding.js';
 import type { Subject, Verdict } from './subject.js';
 
@@ -25,9 +26,9 @@ export interface Isolated {
 
 /** How many earlier cases are tried as the one that left the harmful state. */
 const LOOK_BACK = 12;
-const SHRINK_MS = 15_000;
+const SHRINK_MS = 10_000;
 /** While a hang is shrunk, waiting the whole limit for each candidate would allow hardly a step. */
-const IMPATIENT_MS = 1000;
+const IMPATIENT_MS = 300;
 
 export class Isolator {
   constructor(
@@ -64,12 +65,17 @@ export class Isolator {
   }
 
   private async minimize(records: readonly Span[], fresh: boolean): Promise<readonly Args[]> {
-    const { generator, record } = this.joined(records);
+    const { generator, record, value } = this.joined(records);
     const { subject } = this;
     const timeoutMs = this.symptom.status === 'hung' ? Math.min(IMPATIENT_MS, subject.timeoutMs) : subject.timeoutMs;
     const fault = new Fault(this.symptom.kind, 'The same fault.');
+    // `minimize` runs a failing case several times over, which after a crash means a new process each time.
+    const keyOf = (calls: readonly Args[]) => JSON.stringify(encodeValues(calls));
+    const failing = new Set([keyOf(value)]);
     const test = async (calls: Args[]) => {
-      if (this.shows(await subject.examine(calls, fresh, timeoutMs))) throw fault;
+      if (!failing.has(keyOf(calls)) && !this.shows(await subject.examine(calls, fresh, timeoutMs))) return;
+      failing.add(keyOf(calls));
+      throw fault;
     };
     // Each call has a limit of its own.
     return (await minimize({ generator, test }, record, fault, { shrinkTimeMs: SHRINK_MS, timeoutMs: 2 ** 30 })).value;

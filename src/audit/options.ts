@@ -19,7 +19,7 @@ export interface AuditOptions {
   readonly known?: string | URL;
   /** Runs only the finding of this token. Default: `TENSORCHECK_REPLAY`, if that token is an audit's. */
   readonly replay?: string;
-  /** How long one call may take before it counts as a hang. Default 20,000. */
+  /** How long one call may take before it counts as a hang. Default 60,000, but 2,000 for the catalogue on cpu and wasm. */
   readonly timeoutMs?: number;
 }
 

@@ -18,16 +18,21 @@ export interface Plan {
   readonly backends: readonly string[];
   readonly leftOut: readonly Skip[];
   readonly seed: number;
-  readonly timeoutMs: number;
   readonly require?: Requirement;
   /** Findings to run from their inputs first. They count as known, unless they are all that is `replaying`. */
   readonly saved: readonly Saved[];
   readonly replaying: boolean;
   runsOn(backend: string): number;
+  timeoutOn(backend: string, row: Operation): number;
 }
 
-/** Most WebGPU cases compile a shader, which takes as long as some thirty cases elsewhere. */
-const DEFAULT_RUNS = { webgpu: 25, others: 100 };
+/** Most WebGPU cases compile a shader, which on a software driver takes tens of milliseconds. */
+const defaultRuns = (backend: string) => (backend === 'tfjs-webgpu' ? 25 : 100);
+
+/** The catalogue's calls take a millisecond on the host. A GPU may compile for seconds, and a user's code is unknown. */
+function defaultTimeoutMs(backend: string, { run, module }: Operation): number {
+  return (backend === 'tfjs-cpu' || backend === 'tfjs-wasm') && !run && !module ? 2000 : 60_000;
+}
 
 export function planAudit(where: string, options: AuditOptions): Plan {
   checkAuditOptions(where, options);
@@ -40,7 +45,11 @@ export function planAudit(where: string, options: AuditOptions): Plan {
   const known = path === undefined ? undefined : readKnown(path);
   const { shard, require } = environment;
   const seed = options.seed ?? environment.seed ?? known?.seed ?? (shard ? 0 : freshSeed());
-  const common = { seed, require, timeoutMs: options.timeoutMs ?? 20_000 };
+  const common = {
+    seed,
+    require,
+    timeoutOn: (backend: string, row: Operation) => options.timeoutMs ?? defaultTimeoutMs(backend, row),
+  };
 
   const token = options.replay === undefined ? environment.replay : decodeToken(where, options.replay);
   const replayed = token && savedIn(`${where}: replay`, token);
@@ -68,7 +77,6 @@ export function planAudit(where: string, options: AuditOptions): Plan {
       .map((name) => ({ name, reason: 'TENSORCHECK_BACKENDS leaves it out.' })),
     saved: known?.findings ?? [],
     replaying: false,
-    runsOn: (backend) =>
-      options.runs ?? environment.runs ?? DEFAULT_RUNS[backend === 'tfjs-webgpu' ? 'webgpu' : 'others'],
+    runsOn: (backend) => options.runs ?? environment.runs ?? defaultRuns(backend),
   };
 }

@@ -116,7 +116,9 @@ function trial({ calls, kind }: Saved, { verdict, callee }: Circumstances): stri
       'if (error) throw new Error(error.message);',
     ];
   }
-  if (verdict.status !== 'returned') return run;
+  if (verdict.status === 'threw') return run;
+  // Damage to a heap may show only when its blocks are freed.
+  if (verdict.status !== 'returned') return ['tf.engine().startScope();', ...run, 'tf.engine().endScope();'];
   const check = CHECKS[(kind === 'unstable' ? verdict.faults[0]!.kind : kind) as keyof typeof CHECKS].join('\n');
   return [
     ...run,

@@ -32,7 +32,7 @@ export interface Peer {
 }
 
 const UNSUPPORTED =
-  /not registered for backend|not (yet |currently )?(been )?(support|implement)|unsupported|only supports?\b|supports? only|only .* (is|are) (currently )?supported/i;
+  /not registered for backend|not (yet |currently )?(been )?(support|implement)|unsupported|only supports?\b|supports? only|only .* supported/i;
 
 function excuse({ status, message }: Exclude<Answer, { status: 'returned' }>): Remark | undefined {
   if (status !== 'threw') return undefined;
@@ -50,8 +50,9 @@ function brief(message: string): string {
 /** One operation on one backend. */
 export class Subject {
   private readonly callee: Callee;
-  /** Whether the next call needs a fresh backend: the first does, and so does one after a wasm trap. */
-  private suspect = true;
+  private started = false;
+  /** Once the operation has shown that it can damage memory, no case may follow another on the same backend. */
+  private harmful = false;
 
   constructor(
     readonly row: Operation,
@@ -94,12 +95,12 @@ export class Subject {
   /** Makes the calls in turn, and judges the last. */
   async examine(calls: readonly (readonly unknown[])[], fresh = false, timeoutMs = this.timeoutMs): Promise<Verdict> {
     const args = calls.at(-1)!;
-    const targets = await this.targets(args, fresh || this.suspect);
+    const renew = fresh || this.harmful || !this.started;
+    this.started = true;
+    const targets = await this.targets(args, renew);
     let answer: Answer | undefined;
-    for (const each of calls)
-      answer = await this.remote.call(this.callee, each, !answer && (fresh || this.suspect), timeoutMs);
-    const verdict = this.judge(args, answer!, targets);
-    this.suspect = answer!.status === 'trapped';
-    return verdict;
+    for (const each of calls) answer = await this.remote.call(this.callee, each, !answer && renew, timeoutMs);
+    this.harmful ||= ['trapped', 'crashed', 'hung'].includes(answer!.status);
+    return this.judge(args, answer!, targets);
   }
 }

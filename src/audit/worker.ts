@@ -104,6 +104,8 @@ class Host {
     for (const [key, pipeline] of Object.entries(cache)) this.pipelines.set(key, pipeline);
     await this.session.close();
     const factory = tf.findBackendFactory(name);
+    // Freeing what is in a damaged heap can trap, or never end. The whole heap goes to the collector anyway.
+    if (name === 'wasm') tf.backend().dispose = () => {};
     tf.removeBackend(name);
     if (name !== 'webgpu') tf.registerBackend(name, factory, Infinity);
     // Each wasm instance adds these, and they would keep its heap alive.

@@ -16,7 +16,7 @@ const USAGE = `Usage: tensorcheck <command>
     --known FILE       Findings that are not new. With --update-known, this run's are written to it.
     --rows FILE        A module whose default export lists operations of your own.
     --replay TOKEN     Runs one finding again.
-    --timeout-ms N     How long a call may take before it counts as a hang. Default 20000.
+    --timeout-ms N     How long a call may take before it counts as a hang.
                      Exit status: 0 nothing new, 1 findings, 2 could not run.
 
   --help, --version`;

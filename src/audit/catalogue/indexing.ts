@@ -41,9 +41,10 @@ function summed(shape: Shape, indices: Tensor, depth: number, updates: Tensor, f
   );
 }
 
-function drawBins(d: Draws, shape: Shape): unknown[] {
+/** TensorFlow refuses weights together with a binary output. */
+function drawBins(d: Draws, shape: Shape, binary = false): unknown[] {
   const size = d.side(129, 1);
-  return [d.indices(shape, size + 2), d.tensor(d.flag() ? shape : [0], SUMMABLE), size];
+  return [d.indices(shape, size + 2), d.tensor(!binary && d.flag() ? shape : [0], SUMMABLE), size];
 }
 
 function bincount(x: Tensor, weights: Tensor, size: number, binary = false): ExpectedTensor {
@@ -144,10 +145,10 @@ export const INDEXING: readonly Operation[] = [
   {
     op: 'denseBincount',
     dtypes: NUMERIC,
-    args: drawn((d) => [
-      ...drawBins(d, [...d.shape({ maxRank: 1, minSide: 1, maxSize: 4 }), d.side(257, 1)]),
-      d.flag(),
-    ]),
+    args: drawn((d) => {
+      const binary = d.flag();
+      return [...drawBins(d, [...d.shape({ maxRank: 1, minSide: 1, maxSize: 4 }), d.side(257, 1)], binary), binary];
+    }),
     reference: bincount,
   },
   {
