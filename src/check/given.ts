@@ -19,11 +19,22 @@ type Chooser = (values: Values) => unknown;
 
 export interface GivenSettings<Inputs, B extends Backend> extends Settings<Inputs & { readonly backend?: unknown }> {
   /**
-   * Where the tensors are made: on one backend, on the one that a function picks from each case's inputs, or on one
-   * from an arbitrary such as `devices()`, which becomes the input `backend` if it is not one. Default: on the host.
+   * Where the tensors are made: on one backend, or on one from an arbitrary such as `devices()`, which becomes the
+   * input `backend` if it is not an input already. Default: on the host.
    */
-  readonly on?: B | Arbitrary<B> | ((inputs: Inputs) => B);
+  readonly on?: B | Arbitrary<B>;
 }
+
+export interface ChoosingSettings<Inputs, B extends Backend> extends Settings<Inputs> {
+  /** Picks, from each case's inputs, the backend on which its tensors are made. */
+  readonly on: (inputs: Inputs) => B;
+}
+
+type Body<A extends Arbitraries, B> = (values: Placed<ValuesOf<A>, TensorOf<B>>, backend: B) => unknown;
+
+/** The backends among the inputs, or one level down. TypeScript types the body before it reads what `on` returns. */
+type BackendsIn<V> = Extract<V[keyof V] | { [K in keyof V]: V[K][keyof V[K]] }[keyof V], Backend>;
+type LikelyBackend<V> = [BackendsIn<V>] extends [never] ? Backend : BackendsIn<V>;
 
 /** Given as `on`, these functions lack their parentheses. */
 const UNCALLED = ['cpu', 'webgpu', 'tfjs', 'devices'];
@@ -67,8 +78,18 @@ function lazySessions(where: string, inputs: Arbitraries, choose: Chooser, sessi
  */
 export function given<A extends Arbitraries, B extends Backend = Backend<HostTensor>>(
   inputs: A,
-  body: (values: Placed<ValuesOf<A>, NoInfer<TensorOf<B>>>, backend: NoInfer<B>) => unknown,
-  settings: GivenSettings<NoInfer<ValuesOf<A>>, B> = {},
+  body: Body<A, NoInfer<B>>,
+  settings?: GivenSettings<NoInfer<ValuesOf<A>>, B>,
+): Check;
+export function given<A extends Arbitraries, B extends Backend = LikelyBackend<ValuesOf<A>>>(
+  inputs: A,
+  body: Body<A, NoInfer<B>>,
+  settings: ChoosingSettings<NoInfer<ValuesOf<A>>, B>,
+): Check;
+export function given(
+  inputs: Arbitraries,
+  body: (values: never, backend: Backend) => unknown,
+  settings: GivenSettings<Values, Backend> | ChoosingSettings<Values, Backend> = {},
 ): Check {
   const where = 'given';
   recordOf(`${where}: inputs`, inputs);
@@ -76,11 +97,9 @@ export function given<A extends Arbitraries, B extends Backend = Backend<HostTen
   checkOptions(where, settings, [...SETTINGS, 'on']);
   const { on } = settings;
   const picks = typeof on === 'function' && !UNCALLED.includes(on.name);
-  const [all, choose] = isArbitrary(on)
-    ? withBackendInput(where, inputs, on)
-    : [inputs, picks ? (on as Chooser) : undefined];
+  const [all, choose] = isArbitrary(on) ? withBackendInput(where, inputs, on) : [inputs, picks ? on : undefined];
   const fixed = on === undefined || choose ? undefined : checkBackend(where, 'on', on);
-  const call = (values: unknown, backend: Backend) => awaitingAssertions(() => body(values as never, backend as B));
+  const call = (values: unknown, backend: Backend) => awaitingAssertions(() => body(values as never, backend));
   const runOn = (session: Session, values: Values) =>
     session.run((place) => call(mapTensors(values, place), session.backend));
   return defineCheck<Values>({

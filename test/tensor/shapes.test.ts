@@ -93,8 +93,9 @@ describe('basic indices', () => {
       }));
       assert.deepEqual(finalShape, shape);
       if (size(shape) > 0) assert.deepEqual(select(x.shape, planned).positions, positions);
-      // Where a whole number meets a step, TensorFlow.js 4.22 plans the right slice but its kernel does not follow it.
-      if (!isSimpleSlice && index.some(Number.isInteger)) return;
+      // TensorFlow.js 4.22 plans these rightly, but its kernel
+      // fails on a stop before the start, and on a whole number with a step.
+      if (isSimpleSlice ? begin.some((start, axis) => end[axis] < start) : index.some(Number.isInteger)) return;
       assert.deepEqual(
         [...tf.stridedSlice(x, ...args).dataSync()],
         positions.map((at) => values[at]),
