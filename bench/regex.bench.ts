@@ -62,16 +62,16 @@ async function compareOn(patterns: readonly RegExp[]): Promise<void> {
     const counts = { right: 0, wrong: 0, throws: 0 };
     let slowest = 0;
     for (const regexp of patterns) {
-      const start = performance.now();
+      const start = process.cpuUsage();
       const result = await outcome(tool, regexp);
-      slowest = Math.max(slowest, performance.now() - start);
+      slowest = Math.max(slowest, process.cpuUsage(start).user / 1000);
       counts[result]++;
       if (result !== 'right' && tool !== 'randexp') shared.delete(regexp);
     }
     rows.push([tool, counts.right, counts.wrong, counts.throws, (100 * counts.right) / patterns.length, slowest]);
   }
   report(`${patterns.length} patterns, ${SAMPLES} samples of each`, [
-    ['tool', 'all match', 'some do not', 'throws', '% handled', 'slowest pattern (ms)'],
+    ['tool', 'all match', 'some do not', 'throws', '% handled', 'slowest pattern (CPU ms)'],
     ...rows,
   ]);
 

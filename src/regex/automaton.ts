@@ -7,7 +7,7 @@ import { type Place, Reader } from './reader.js';
 import type { Request } from './request.js';
 import { echoesOf, type Memory, type Thread } from './threads.js';
 import { type Node, nodesOf } from './tree.js';
-import { caseVariants } from './unicode.js';
+import { caseClosure, caseVariants } from './unicode.js';
 
 /** All that bears on how a half-written string may go on. Equal states are one object. */
 export interface State extends Pick<Thread, 'min' | 'max' | 'effort'> {
@@ -66,13 +66,17 @@ export class Automaton {
     this.unicode = unicode;
     const nodes = [...nodesOf(tree)];
     const sets = new Set(nodes.flatMap((node) => ('set' in node ? [node.set] : [])));
+    this.foldsCaptures = nodes.some((node) => node.kind === 'reference' && node.ignoreCase);
+    // A backreference may then turn a letter into its other case, which a set may tell from the first.
+    const changesCase = this.foldsCaptures && request.mixesCase;
+    for (const set of changesCase ? [...sets] : []) {
+      sets.add(caseClosure(set, unicode)).add(caseClosure(alphabet.minus(set), unicode));
+    }
     this.classes = partition(alphabet, [ASTRAL, LEAD_SURROGATES, TRAIL_SURROGATES, ...sets])
       .map((set) => ({ set, rank: Palette.rank(Palette.of(set).at(0)) }))
       .sort((a, b) => a.rank - b.rank)
       .map(({ set }) => set);
-    this.foldsCaptures = nodes.some((node) => node.kind === 'reference' && node.ignoreCase);
-    this.compares =
-      nodes.some((node) => node.kind === 'look' && node.reads) || (this.foldsCaptures && request.mixesCase);
+    this.compares = nodes.some((node) => node.kind === 'look' && node.reads) || changesCase;
     this.reader = new Reader(tree, alphabet, unicode);
     this.start = this.state(this.reader.threads.start(tree, 'finish'), ALWAYS, this.reader.origin);
   }

@@ -58,9 +58,16 @@ export function foldCase(set: CharSet, source: string, mode: Mode): CharSet {
   return set.minus(affected).union(scan(source, `i${mode}`, affected));
 }
 
+/** The characters that equal some member of the set under the flag `i`. */
+export function caseClosure(set: CharSet, unicode: boolean): CharSet {
+  const hex = (code: number) => code.toString(16).padStart(4, '0');
+  const escape = (code: number) => (unicode ? `\\u{${hex(code)}}` : `\\u${hex(code)}`);
+  const ranges = set.intersect(cased(unicode)).ranges.map((range) => range.map(escape).join('-'));
+  return foldCase(set, `[${ranges.join('')}]`, unicode ? 'u' : '');
+}
+
 /** The characters that equal this one under the flag `i`. */
 export function caseVariants(code: number, unicode: boolean): CharSet {
   if (!cased(unicode).has(code)) return CharSet.range(code);
-  const source = unicode ? `\\u{${code.toString(16)}}` : String.fromCharCode(code);
-  return memo(sets, source, () => foldCase(CharSet.range(code), source, unicode ? 'u' : ''));
+  return memo(sets, `variants ${code} ${unicode}`, () => caseClosure(CharSet.range(code), unicode));
 }
