@@ -40,13 +40,15 @@ export interface CheckSpec<T> {
   readonly identity: string;
   /** The shader under test, for the page about a failure. */
   readonly listing?: string;
-  /** The default of `timeoutMs`, if not 60,000. */
+  /** The default of `timeoutMs` for the device alone, if not 60,000. */
   readonly timeoutMs?: number;
   /** If true, a skip that no framework can show is an error. */
   readonly neverIdle?: boolean;
   /** Opens the backends. Gives undefined if too few are there, with the reasons in `sessions.skipped`. */
   start(sessions: Sessions): Promise<Trial<T> | undefined>;
 }
+
+const TIMEOUT_MS = 60_000;
 
 /** A device's own limit should strike first, since it knows more. */
 const GRACE_MS = 2000;
@@ -66,7 +68,7 @@ class CheckRun<T> {
   ) {
     const { settings } = spec;
     this.seed = settings.seed ?? this.environment.seed ?? (this.environment.shard ? 0 : freshSeed());
-    this.sessions = new Sessions(this.environment, settings.timeoutMs ?? spec.timeoutMs ?? 60_000);
+    this.sessions = new Sessions(this.environment, settings.timeoutMs ?? spec.timeoutMs ?? TIMEOUT_MS);
     this.replays = new Replays(spec.generator, settings, framework.title, spec.inputs);
   }
 
@@ -120,7 +122,7 @@ class CheckRun<T> {
       },
     };
     const timeoutMs =
-      this.sessions.timeoutMs + (this.sessions.opened.some(({ kind }) => kind !== 'cpu') ? GRACE_MS : 0);
+      (settings.timeoutMs ?? TIMEOUT_MS) + (this.sessions.opened.some(({ kind }) => kind !== 'cpu') ? GRACE_MS : 0);
     const replayed = this.replays.requested(this.environment.replay);
     this.replayed = replayed !== undefined;
     const folder = replayed ? undefined : this.folder();
@@ -166,7 +168,9 @@ class CheckRun<T> {
       await this.sessions.close();
       if (this.outcome.runs > 0) {
         this.sessions.assertUsed();
-        const shown = this.enter('passed', trial?.finish?.());
+        const notes = trial?.finish?.() ?? [];
+        const shown = this.enter('passed', notes);
+        for (const note of shown ? [] : notes) warn(note);
         for (const { name, reason } of shown ? [] : this.sessions.skipped) warn(`${name} was skipped: ${reason}`);
         return this.summary();
       }

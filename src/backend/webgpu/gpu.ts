@@ -97,7 +97,9 @@ export class Gpu {
         exitDespiteHang(this.device);
         if (this.onSwiftShader) Gpu.leaveSwiftShader();
       };
-      const timer = timeoutMs === undefined ? undefined : setTimeout(giveUp, timeoutMs);
+      // The host may have been too busy to hear the answer, so it listens once more before it gives up.
+      const lastCall = () => (timer = setTimeout(giveUp, 100));
+      let timer = timeoutMs === undefined ? undefined : setTimeout(lastCall, timeoutMs);
       const end = (settle: () => void) => {
         clearTimeout(timer);
         this.waiting.delete(fail);

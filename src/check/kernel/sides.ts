@@ -1,10 +1,9 @@
-import { CheckError } from '../../core/errors.js';
 import type { Random } from '../../core/random.js';
 import type { Source } from '../../core/source.js';
-import type { Dimension } from '../../tensor/gufunc/signature.js';
-import { MAX_ELEMENTS, sizeOf } from '../../tensor/shape.js';
-import type { Bindings, Buffer } from './bindings.js';
-import { type KernelSpec, WHERE } from './spec.js';
+import { sizeOf } from '../../tensor/shape.js';
+import { type Axis, axisOf, type BoundTensor, capacityOf } from './axes.js';
+import type { Bindings } from './bindings.js';
+import type { KernelSpec } from './spec.js';
 
 export type Sides = ReadonlyMap<string, number>;
 
@@ -12,16 +11,6 @@ export type Sides = ReadonlyMap<string, number>;
 export type Measure = (
   sides: Sides,
 ) => { readonly sides: Sides; readonly workgroups: number; readonly invocations: number } | undefined;
-
-/** One dimension that is drawn. */
-interface Axis {
-  readonly name: string;
-  readonly min: number;
-  readonly max: number;
-  readonly step: number;
-  /** Whether the user chose `max`, which must then be reached whatever the budget. */
-  readonly bounded: boolean;
-}
 
 /** The sizes at which a kernel's behaviour changes along one dimension. */
 interface Blocks {
@@ -34,27 +23,24 @@ interface Blocks {
 /** Faults that need a long side rarely need a longer one than this, and a reference may be quadratic in it. */
 const LONG_SIDE = 4200;
 
-const gcd = (a: number, b: number): number => (b === 0 ? a : gcd(b, a % b));
-
-const sizeIn = (core: readonly Dimension[], sides: Sides) =>
-  sizeOf(core.map(({ name, size }) => size ?? sides.get(name)!));
-
-const capacityOf = ({ layout }: Buffer) => (layout.count ?? Infinity) * layout.lanes.length;
+const HEADROOM = 4;
 
 /** Draws the sides of a kernel's cases, gathered around the multiples of its block sizes. They shrink toward the least. */
 export class SideDrawer {
-  private readonly tensors: readonly { core: readonly Dimension[]; buffer: Buffer }[];
+  private readonly tensors: readonly BoundTensor[];
   private readonly axes: readonly Axis[];
   private readonly least: Sides;
+  /** The most that a case may cost, in the order of `costsOf`. */
+  private readonly limits: readonly number[];
   /** The workgroup's sides and size, and the shader's constants that may be the sizes of tiles. */
   private readonly tiles: readonly number[];
   private readonly blocks: ReadonlyMap<string, Blocks>;
 
   /** `told` holds the names whose values reach the shader. */
   constructor(
-    private readonly spec: KernelSpec,
+    spec: KernelSpec,
     { buffers, entryPoints }: Bindings,
-    private readonly told: ReadonlySet<string>,
+    told: ReadonlySet<string>,
     private readonly measure: Measure,
   ) {
     const { inputs, outputs, names } = spec.signature;
@@ -62,8 +48,14 @@ export class SideDrawer {
       const core = inputs[buffer.input ?? -1] ?? outputs[buffer.output ?? -1];
       return core ? [{ core, buffer }] : [];
     });
-    this.axes = names.filter((name) => !Object.hasOwn(spec.derived, name)).map((name) => this.axisOf(name));
+    this.axes = names
+      .filter((name) => !Object.hasOwn(spec.derived, name))
+      .map((name) => axisOf(spec, this.tensors, name, told.has(name)));
     this.least = new Map(this.axes.map(({ name, min }) => [name, min]));
+    // Where the least case is already dear, the sides must still have room to vary.
+    this.limits = this.costsOf(this.least).map((cost, i) =>
+      Math.max(i === 0 ? spec.budget : spec.budget / 4, HEADROOM * cost),
+    );
     const constants = entryPoints.flatMap(({ text }) => [
       ...text.matchAll(/\b(?:const|override)\b[^=;]*=\s*(\d+)[iu]?\s*;/g),
     ]);
@@ -73,43 +65,6 @@ export class SideDrawer {
     ].filter((size) => Number.isInteger(size) && size > 1 && size <= 1024);
     this.tiles = sizes.length > 0 ? sizes : [8];
     this.blocks = new Map(this.axes.map((axis) => [axis.name, this.blocksOf(axis)]));
-  }
-
-  private axisOf(name: string): Axis {
-    const bounds = this.spec.shapes.sides.get(name)!;
-    const bounded = bounds.max < MAX_ELEMENTS;
-    let { min, max } = bounds;
-    if (!bounded) max = Math.max(2 * min, Math.floor(this.spec.budget / 4));
-    let whole = 1;
-    for (const { core, buffer } of this.tensors) {
-      const at = core.findLastIndex((dimension) => dimension.name === name);
-      if (at < 0) continue;
-      const fixed = sizeOf(core.map(({ size }) => size ?? 1));
-      const { lanes, count, nesting } = buffer.layout;
-      if (count === undefined) {
-        const needed = core.slice(at + 1).every(({ size }) => size) ? lanes.length / gcd(lanes.length, fixed) : 1;
-        whole *= needed / gcd(whole, needed);
-        continue;
-      }
-      const room = Math.floor(capacityOf(buffer) / fixed);
-      const free = core.filter(({ size }) => !size);
-      // A shader that is not told the side can only mean the whole of its array.
-      const implied = nesting.length === core.length && free.length > 1 ? nesting[at] : room ** (1 / free.length);
-      const exact =
-        !bounded &&
-        !this.told.has(name) &&
-        Number.isInteger(implied) &&
-        free.every((each) => nesting.length === core.length || each.name === name);
-      max = Math.min(max, exact ? implied! : room);
-      if (exact) min = Math.max(min, implied!);
-    }
-    const holdsMultiple = (step: number) => Math.ceil(min / step) * step <= max;
-    const step = this.spec.multiples.get(name) ?? (holdsMultiple(whole) ? whole : 1);
-    if (holdsMultiple(step))
-      return { name, min: Math.ceil(min / step) * step, max: Math.floor(max / step) * step, step, bounded };
-    throw new CheckError(
-      `${WHERE}: no side ${name} fits: it must be from ${min} to ${max}, by minSide, maxSide and the shader's fixed-size arrays, and a multiple of ${step}.`,
-    );
   }
 
   /** Learns them from how the user's count of workgroups grows. */
@@ -128,13 +83,18 @@ export class SideDrawer {
     return { own: same, sweep };
   }
 
+  /** The product of the sides, which stands for the reference's work; the invocations; and each tensor's size. */
+  private costsOf(drawn: Sides): number[] {
+    const { sides = drawn, invocations = 0 } = this.measure(drawn) ?? {};
+    const sizes = this.tensors.map(({ core }) => sizeOf(core.map(({ name, size }) => size ?? sides.get(name) ?? 1)));
+    return [sizeOf([...drawn.values()]), invocations, ...sizes];
+  }
+
   /** `lavish` lets the case exceed the budget. */
   private fits(drawn: Sides, lavish: boolean): boolean {
-    const cost = this.measure(drawn);
-    const budget = lavish ? Infinity : this.spec.budget;
-    const sides = cost?.sides ?? drawn;
-    if (sizeOf([...drawn.values()]) > budget || (cost && cost.invocations > budget / 4)) return false;
-    return !this.tensors.some(({ core, buffer }) => sizeIn(core, sides) > Math.min(budget / 4, capacityOf(buffer)));
+    const costs = this.costsOf(drawn);
+    const held = this.tensors.every(({ buffer }, i) => costs[i + 2]! <= capacityOf(buffer));
+    return held && (lavish || costs.every((cost, i) => cost <= this.limits[i]!));
   }
 
   private propose(random: Random, { name, min, max, step, bounded }: Axis): number {
@@ -161,10 +121,13 @@ export class SideDrawer {
     const sides = new Map(this.least);
     const order = this.axes.map((axis) => ({ axis, key: random.word() })).sort((a, b) => a.key - b.key);
     for (const [turn, { axis }] of order.entries()) {
-      const { name, min, max, bounded } = axis;
+      const { name, min, max, step, bounded } = axis;
       for (let tries = 0; tries < 12 && min < max; tries++) {
         const side = this.propose(random, axis);
-        if (side >= min && side <= max && this.fits(sides.set(name, side), bounded && turn === 0)) break;
+        // A grid-stride loop is not tested until a side outruns its sweep.
+        const { sweep } = this.blocks.get(name)!;
+        const lavish = turn === 0 && (bounded || (sweep > LONG_SIDE && side <= 2 * sweep + step));
+        if (side >= min && side <= max && this.fits(sides.set(name, side), lavish)) break;
         sides.set(name, min);
       }
     }

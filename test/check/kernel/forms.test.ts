@@ -138,6 +138,11 @@ const FORMS = {
     'j += 2048',
     'j += 4096',
   ],
+  'a grid-stride loop whose one sweep is past the budget': [
+    { wgsl: VECTORS + main('for (var j = i; j < n; j += 65536) { y[j] = 2 * x[j]; }'), workgroups: () => 1024 },
+    'j += 65536',
+    'j += n',
+  ],
   'a load past the end that is discarded': [
     { wgsl: VECTORS + main('let v = x[i] + x[i + 70]; let w = select(v, x[i], i < n); if (i < n) { y[i] = 2 * w; }') },
     'select(v, x[i], i < n)',

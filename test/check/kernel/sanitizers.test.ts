@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { kernelCheck } from 'tensorcheck/webgpu';
+import { kernelCheck, webgpu } from 'tensorcheck/webgpu';
 import { FAULTS, plant } from '../../../kernels/wgsl/faults.js';
 import * as gallery from '../../../kernels/wgsl/gallery.js';
 import { defaultGpu } from '../../../src/backend/webgpu/backend.js';
@@ -71,6 +71,16 @@ describe("kernelCheck's sanitizers", () => {
     const [first, second] = [await failing(body), await failing(body)];
     assert.equal(second.replay, first.replay);
     assert.equal((await failing(body, { replay: first.replay })).cause.message, first.cause.message);
+  });
+
+  it('does not take a slow reference for a device that has hung', async () => {
+    const { queue } = await webgpu().open({ timeoutMs: 500 });
+    const answer = queue.run(
+      (batch) => (batch.read(batch.upload(Uint32Array.of(7), 'read_write')), (bytes) => new Uint32Array(bytes)[0]),
+    );
+    queue.flush();
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 700);
+    assert.equal(await answer, 7);
   });
 
   it('gives back every buffer that it takes', async () => {
