@@ -137,7 +137,12 @@ export function gradCheck<A extends Arbitraries>(options: GradCheckOptions<A>): 
             'nearly every cell was beside a kink or lost in rounding. Narrow elements to where the function is smooth, and take out what is random in it.',
           );
         },
-        finish: () => evidence.remarks(),
+        finish() {
+          if (code.unmatched.size === 0) return evidence.remarks();
+          throw new CheckError(
+            `${where}: no case had a float32 tensor in ${show([...code.unmatched])}. Correct wrt, or take that out of it.`,
+          );
+        },
       };
     },
   });

@@ -110,6 +110,13 @@ describe('gradCheck', () => {
       );
     });
 
+    it('allows for the rounding of a slope that has all but vanished', async () => {
+      const examples = [4.1, 4.2, 4.3, 8.3].map((top) => ({ x: hostTensor([0, 0, 0, 0, top]) }));
+      const backends = [tfjs('cpu'), tfjs('webgpu')];
+      for (const name of ['max of saturated values', 'a saturated tail, magnified'])
+        await checking(RIGHT[name], { ...options, backends, examples })();
+    });
+
     it('takes differences there if it comes first', async () => {
       const alone = { ...options, backends: [tfjs('webgpu')], shrinkTimeMs: 0 };
       await checking(tf.sin, alone)();
@@ -122,6 +129,11 @@ describe('gradCheck', () => {
   for (const [what, check, cause] of [
     ['every cell is at a kink', checking(tf.relu, { inputs: { x: zeros } }), /beside a kink/],
     ['the function is random', checking((x) => tf.add(x, tf.randomUniform(x.shape, 0, 1e3)), { cells: 2 }), /random/],
+    [
+      'a ripple is finer than any step',
+      checking((x) => tf.add(x, tf.mul(tf.sin(tf.mul(x, 1e6)), 1e-3)), { cells: 2 }),
+      /lost in rounding/,
+    ],
     ['no result is finite', checking((x) => tf.log(tf.sub(x, 11))), /not finite/],
     [
       'no input is a float',
@@ -129,6 +141,7 @@ describe('gradCheck', () => {
       /no float32 tensor/,
     ],
     ['wrt matches nothing', checking(tf.square, { wrt: ['x.kernel'] }), /no float32 tensor in \[ 'x.kernel' \]/],
+    ['part of wrt matches nothing', checking(tf.square, { wrt: ['x', 'x[0]'] }), /no case had .* \[ 'x\[0\]' \]/],
     ['run is asynchronous', checking(async (x) => x), /must be synchronous/],
     ['run gives a number', checking(() => 1), /must return a float32 tensor.* got 1/],
     ['run gives integers', checking((x) => tf.cast(x, 'int32')), /got a tensor of int32/],

@@ -17,6 +17,7 @@ export const RIGHT = {
   'kinks that cancel': (x) => tf.sub(tf.relu(x), tf.relu(tf.neg(x))),
   'a narrow clip': (x) => tf.clipByValue(x, -1e-3, 1e-3),
   'a sawtooth': (x) => tf.sub(x, tf.floor(x)),
+  'a sawtooth that is finer than any step': (x) => tf.mod(3, tf.add(tf.abs(x), 1e-5)),
   norm: (x) => tf.norm(x),
   'the square of a norm': (x) => tf.square(tf.norm(x)),
   'a pole': (x) => tf.reciprocal(tf.add(tf.abs(x), 1e-6)),

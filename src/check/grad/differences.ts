@@ -83,8 +83,14 @@ function byPromise(steps: readonly number[], usual: number, at: number): number[
   return [...steps.keys()].sort((a, b) => rank(a) - rank(b));
 }
 
+interface Candidate extends Estimate {
+  /** False if these steps or finer ones show detail that is neither a slope nor rounding, as of a fine sawtooth. */
+  readonly smooth: boolean;
+  readonly coarser: readonly Rung[];
+}
+
 /** The surest estimate that any three steps in a row give. */
-function bestEstimate(rungs: readonly Rung[], rounding: number): (Estimate & { coarser: Rung[] }) | undefined {
+function bestEstimate(rungs: readonly Rung[], at: number, rounding: number): Candidate | undefined {
   // Where fine steps change nothing and coarse ones do, the function may only be rounded that coarsely.
   const changes = rungs.flatMap(({ up, down }) => [Math.abs(up), Math.abs(down)]).filter((change) => change > 0);
   const quantum = changes.length > 0 ? Math.min(...changes) : 0;
@@ -92,8 +98,12 @@ function bestEstimate(rungs: readonly Rung[], rounding: number): (Estimate & { c
     const [coarse, middle] = [rungs[i]!, rungs[i + 1]!];
     const slope = extrapolated(middle, fine);
     const signs = Math.abs(slope - extrapolated(coarse, middle)) + kink(coarse, middle) + kink(middle, fine);
-    const noise = rounding + (isFlat(fine) ? quantum : 0) + FLOAT32.epsilon * Math.abs(fine.up);
-    return { slope, uncertainty: SAFETY * (signs + noise / fine.step), coarser: rungs.slice(0, i) };
+    const noise =
+      rounding + (isFlat(fine) ? quantum : 0) + FLOAT32.epsilon * (Math.abs(fine.up) + Math.abs(at * slope));
+    const uncertainty = SAFETY * (signs + noise / fine.step);
+    const fits = (rung: Rung) => Math.abs(central(rung) - slope) <= uncertainty + (SAFETY ** 2 * noise) / rung.step;
+    const smooth = SAFETY * signs <= VAGUE * Math.abs(slope) + (SAFETY * noise) / fine.step;
+    return { slope, uncertainty, smooth: smooth && rungs.slice(i + 3).every(fits), coarser: rungs.slice(0, i) };
   });
   return estimates
     .filter(({ slope, uncertainty }) => Math.abs(slope) + uncertainty < FLOAT32.max)
@@ -102,18 +112,14 @@ function bestEstimate(rungs: readonly Rung[], rounding: number): (Estimate & { c
 
 async function judgeByEstimate(line: Line, rungs: readonly Rung[], near: number): Promise<Judgement> {
   const { claimed, scale } = line;
-  const best = bestEstimate(rungs, line.rounding + (await line.hiddenRounding(rungs.every(isFlat))));
+  const best = bestEstimate(rungs, line.at, line.rounding + (await line.hiddenRounding(rungs.every(isFlat))));
   if (!best) return { verdict: 'unknown' };
-  const { slope, uncertainty, coarser } = best;
+  const { slope, uncertainty, smooth, coarser } = best;
   const error = Math.abs(slope - claimed);
-  if (!Number.isFinite(claimed)) {
-    const smooth = uncertainty <= VAGUE * Math.max(Math.abs(slope), 1);
-    return smooth ? { verdict: 'wrong', slope, uncertainty } : { verdict: 'unknown' };
-  }
   if (error <= uncertainty + MARGIN * near) return { verdict: uncertainty <= VAGUE * scale ? 'right' : 'unknown' };
   // Fine steps can miss a part of the function that is rounded coarsely, which coarse steps then show.
   const upheld = coarser.some((rung) => Math.abs(central(rung) - claimed) < error / MARGIN);
-  return upheld ? { verdict: 'unknown' } : { verdict: 'wrong', slope, uncertainty };
+  return smooth && !upheld ? { verdict: 'wrong', slope, uncertainty } : { verdict: 'unknown' };
 }
 
 /** Holds a claimed slope against central differences at many steps. Most right claims need only the first. */

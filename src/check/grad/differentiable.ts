@@ -33,19 +33,25 @@ function floatsIn(value: unknown, path: string, seen: Set<unknown>): Variable[] 
   return Object.entries(value).flatMap(([key, item]) => floatsIn(item, path ? `${path}.${key}` : key, seen));
 }
 
-export const isWithin = (path: string, part: string) =>
+const isWithin = (path: string, part: string) =>
   path.startsWith(part) && ['', '.', '['].includes(path.charAt(part.length));
 
 /** The user's function, and its gradient on any backend. */
 export class Differentiable<V> {
+  /** The parts of `wrt` in which no case has had a float32 tensor yet. */
+  readonly unmatched: Set<string>;
+
   constructor(
     private readonly tf: Tf,
     private readonly run: (placed: unknown, backend: unknown) => unknown,
     private readonly wrt: readonly string[] | undefined,
-  ) {}
+  ) {
+    this.unmatched = new Set(wrt);
+  }
 
   variablesIn(values: V): Variable[] {
     const all = floatsIn(values, '', new Set());
+    for (const part of this.unmatched) if (all.some(({ path }) => isWithin(path, part))) this.unmatched.delete(part);
     return all.filter(({ path }) => this.wrt?.some((part) => isWithin(path, part)) ?? true);
   }
 
@@ -102,7 +108,7 @@ export class Differentiable<V> {
         return this.weightedSum(results);
       };
       const { grads } = engine.gradients(loss, sources, undefined, true);
-      const parts = await Promise.all(grads.map((grad: Tensor | undefined) => grad?.data<'float32'>()));
+      const parts = await Promise.all(grads.map(async (grad: Tensor | undefined) => grad?.data<'float32'>()));
       return own.map(({ dataId, shape, size }) => {
         const mine = parts.filter((part, i) => part && sources[i]!.dataId === dataId) as Float32Array[];
         const total = mine.reduce((sum, part) => sum.map((value, i) => value + part[i]!), new Float32Array(size));

@@ -1,10 +1,14 @@
 import type { Tensor } from '@tensorflow/tfjs-core';
 import type { Session } from '../../backend/backend.js';
 import type { AutoTolerance } from '../../compare/auto.js';
-import { allowanceOf, type Tolerance } from '../../compare/tolerance.js';
+import type { Pair } from '../../compare/pair.js';
+import { largest } from '../../compare/perturb.js';
+import { relativeError } from '../../compare/suspect.js';
+import { type Allowance, allowanceOf, type Tolerance } from '../../compare/tolerance.js';
+import type { Typical } from '../../compare/typical.js';
 import { findDifference, Mismatch } from '../../compare/values.js';
 import { Fault } from '../../core/errors.js';
-import { wrap } from '../../tensor/host-tensor.js';
+import { FLOAT32 } from '../../tensor/float-format.js';
 import { showScalar } from '../../tensor/print.js';
 import { showShape, unravel } from '../../tensor/shape.js';
 import { withLooseFunctions } from '../sides.js';
@@ -47,8 +51,28 @@ export async function againstDifferences<V>(subject: Subject<V>, point: Point<V>
   return { cells: cells.length, setAside };
 }
 
+/** A function is taken to move by its usual size over one part in this many of its inputs' range. */
+const STEEPNESS = 16;
+
+/**
+ * A slope such as `1 - tanh(x)²` keeps the rounding error of its steepest part where it has all but vanished. Ordinary
+ * gradients need not show how steep that is, so it is judged from the function's results.
+ */
+function saturationError({ inputMagnitude, results }: Typical): number {
+  const usual = largest(results.map(({ magnitude }) => magnitude));
+  return (relativeError(FLOAT32) * usual * STEEPNESS) / Math.max(inputMagnitude, 1);
+}
+
+/** One tensor's gradient on two backends. `wrong` has a 1 for each cell that is past its allowance. */
+interface Comparison extends Pair {
+  readonly allowance: Allowance;
+  readonly wrong: Uint8Array | undefined;
+}
+
 /** Holds another backend's gradient against the first's, in every cell. */
 export class Rival<V> {
+  private readonly compared = new WeakMap<Point<V>, Promise<Comparison[]>>();
+
   constructor(
     private readonly subject: Subject<V>,
     private readonly session: Session<Tensor>,
@@ -56,53 +80,58 @@ export class Rival<V> {
     private readonly auto: AutoTolerance<V>,
   ) {}
 
-  private async compareAt(point: Point<V>) {
+  private async compare(point: Point<V>): Promise<Comparison[]> {
     const { session, tolerance } = this;
     const compute = () => this.subject.code.gradients(session, point.values);
     const [gradients, loose] = await withLooseFunctions(compute, point.loose);
-    const pairs = gradients.map((actual, i) => ({ path: '', actual, expected: point.gradients[i]! }));
+    const pairs = gradients.map((actual, i) => ({
+      path: point.variables[i]!.path,
+      actual,
+      expected: point.gradients[i]!,
+    }));
     const allowances =
       tolerance === 'auto'
         ? await this.auto.allowances(point.values, pairs, loose)
         : pairs.map(() => allowanceOf(tolerance, 'float32'));
-    return pairs.map(({ actual, expected }, i) => {
+    return pairs.map((pair, i) => {
       const allowance = allowances[i]!;
-      return { actual, expected, allowance, wrong: findDifference(actual, expected, allowance)?.wrong };
+      return { ...pair, allowance, wrong: findDifference(pair.actual, pair.expected, allowance)?.wrong };
     });
   }
 
-  /** Throws a `Mismatch` unless each difference is within the tolerance or comes from a kink. */
-  async check(point: Point<V>): Promise<Tally> {
-    const here = await this.compareAt(point);
-    const around: (typeof here | undefined)[] = [];
-    for (const neighbour of here.some(({ wrong }) => wrong) ? await point.around() : [])
-      around.push(neighbour && (await this.compareAt(neighbour).catch(ignoreUnlessFatal)));
+  private async persists(point: Point<V>, { variable, position }: Cell): Promise<boolean> {
+    for (const neighbour of await point.around()) {
+      if (!neighbour) return false;
+      if (!this.compared.has(neighbour)) this.compared.set(neighbour, this.compare(neighbour));
+      const there = await this.compared.get(neighbour)!.catch(ignoreUnlessFatal);
+      if (!there?.[variable]!.wrong?.[position]) return false;
+    }
+    return true;
+  }
 
+  /** Whether a cell that is past its allowance has no excuse in a kink or in rounding. */
+  private async isFault(point: Point<V>, cell: Cell, got: number, wanted: number): Promise<boolean> {
+    // No side of a kink has a slope of NaN, so that needs only a sound slope to be held against.
+    if (!Number.isFinite(got) && (await point.judge(cell)).verdict === 'right') return true;
+    const slight = this.tolerance === 'auto' && Math.abs(got - wanted) <= saturationError(await this.subject.typical());
+    if (slight && (await point.judge(cell, got)).verdict !== 'wrong') return false;
+    return this.persists(point, cell);
+  }
+
+  /** Throws a `Mismatch` if the gradients differ at a point. */
+  async check(point: Point<V>): Promise<Tally> {
     const tally = { cells: 0, setAside: 0 };
-    for (const [variable, { actual, expected, allowance, wrong }] of here.entries()) {
-      const faulty = new Set<number>();
-      for (const [position, got] of actual.data.entries()) {
-        const wanted = expected.data[position]!;
-        tally.cells++;
-        if (!wrong?.[position]) {
-          if (!(Math.abs(got - wanted) <= VAGUE * (point.scales[variable] || 1))) tally.setAside++;
-          continue;
+    for (const [variable, { path, actual, expected, allowance, wrong }] of (await this.compare(point)).entries()) {
+      for (let position = 0; position < actual.data.length; position++) {
+        const [got, wanted] = [Number(actual.data[position]), Number(expected.data[position])];
+        if (wrong?.[position] && (await this.isFault(point, { variable, position }, got, wanted))) {
+          const [name, baseline] = [this.session, this.subject.baseline].map(({ backend }) => backend.name);
+          const heading = `The gradient for ${path} on ${name} differs from ${baseline}`;
+          throw new Mismatch(`${name} value`, heading, findDifference(actual, expected, allowance)!);
         }
-        const persists = around.every((compared) => compared?.[variable]!.wrong?.[position]);
-        // No side of a kink has a slope of NaN, so that needs only a sound slope to be held against.
-        const lost = !Number.isFinite(got) && Number.isFinite(wanted) && faulty.size === 0;
-        if (persists || (lost && (await point.judge({ variable, position })).verdict === 'right')) faulty.add(position);
-        else tally.setAside++;
+        tally.cells++;
+        if (wrong?.[position] || !(Math.abs(got - wanted) <= VAGUE * (point.scales[variable] || 1))) tally.setAside++;
       }
-      if (faulty.size === 0) continue;
-      const judged = wrap(
-        'float32',
-        actual.shape,
-        actual.data.map((got, i) => (faulty.has(i) ? got : expected.data[i]!)),
-      );
-      const [name, baseline] = [this.session, this.subject.baseline].map(({ backend }) => backend.name);
-      const heading = `The gradient for ${point.variables[variable]!.path} on ${name} differs from ${baseline}`;
-      throw new Mismatch(`${name} value`, heading, findDifference(judged, expected, allowance)!);
     }
     return tally;
   }

@@ -113,17 +113,16 @@ export class Point<V> {
     return Number.isFinite(change) ? change : NaN;
   }
 
-  /** Holds one cell of the gradient against central differences. */
-  judge(cell: Cell): Promise<Judgement> {
+  /** Holds a slope for one cell, by default the gradient's, against central differences. */
+  judge(cell: Cell, claimed = this.gradients[cell.variable]!.data[cell.position]!): Promise<Judgement> {
     const { variable, position } = cell;
-    const [at, claimed] = [this.data[variable]![position]!, this.gradients[variable]!.data[position]!];
     const hiddenRounding = async (flat: boolean) => {
       const usual = largest((await this.subject.typical()).results.map(({ magnitude }) => magnitude));
-      const hidden = (flat ? usual : Math.min(usual, LARGEST_HIDDEN)) + largest([at * claimed]);
+      const hidden = flat ? usual : Math.min(usual, LARGEST_HIDDEN);
       return hidden * (this.loose.trigonometry ? TRIGONOMETRY_ERROR : FLOAT32.epsilon);
     };
     return judgeSlope({
-      at,
+      at: this.data[variable]![position]!,
       claimed,
       reach: largest(this.data[variable]!),
       scale: this.scales[variable]!,
