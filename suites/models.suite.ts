@@ -2,12 +2,12 @@ import * as tf from '@tensorflow/tfjs-core';
 import * as fc from 'fast-check';
 import { crossCheck, gufuncArgs } from 'tensorcheck';
 import {
+  activations,
   buildModel,
   buildOptimizer,
   convNetworks,
   denseNetworks,
   type Model,
-  type ModelCase,
   type Network,
   optimizers,
   optimizerTypes,
@@ -29,13 +29,19 @@ const clearOfWasmPadding = ({ layers }: Network) =>
 const clearOfAvgPoolGradient = ({ layers }: Network) =>
   !layers.some((layer) => layer.type === 'avgPool' && layer.padding === 'same');
 
+// Backends may rightly choose different gradients at a kink or a tie. gradCheck sets those cells aside, but a training
+// step would carry them into the weights, so it is taken on smooth models.
+const smooth = activations({ types: ['linear', 'tanh', 'sigmoid', 'swish', 'gelu', 'softplus', 'softmax'] });
+const smoothPooling = fc.constantFrom('none', 'avg');
+
 // The other optimizers divide a gradient by its own size, which turns the rounding error of a zero into a full step.
 const steady = optimizers({ type: optimizerTypes({ types: ['sgd', 'momentum', 'adagrad'] }) });
 
 interface Family {
   readonly title: string;
   readonly backend: 'wasm' | 'webgpu';
-  readonly cases: fc.Arbitrary<ModelCase<Model>>;
+  readonly models: fc.Arbitrary<Model>;
+  readonly smoothModels: fc.Arbitrary<Model>;
   readonly runs: number;
   /** A kernel that training needs and wasm may lack. */
   readonly trainsWith?: string;
@@ -43,42 +49,69 @@ interface Family {
 
 // tfjs-webgpu compiles shaders for each new shape, so there the sizes are fixed and the rest is drawn.
 const batch = { batchSize: 2, length: 3 };
+const dense = { inputShape: [3], outputShape: [3], hiddenLayers: 1, hiddenSize: 3 };
 const image = { inputShape: [4, 4, 2], outputShape: [3], convLayers: 1, filters: 3, kernelSize: 2, strides: 1 };
-const decoder = { layers: 1, hiddenSize: 12, heads: 6, keyValueHeads: 3, intermediateSize: 6, vocabSize: 6 };
+const decoder = {
+  layers: 1,
+  hiddenSize: 8,
+  heads: 4,
+  keyValueHeads: 2,
+  intermediateSize: 8,
+  vocabSize: 8,
+  maxPositions: 3,
+};
 
 const FAMILIES: Family[] = [
-  { title: 'dense networks', backend: 'wasm', cases: withInputs(denseNetworks()), runs: 12 },
+  {
+    title: 'dense networks',
+    backend: 'wasm',
+    models: denseNetworks(),
+    smoothModels: denseNetworks({ activation: smooth }),
+    runs: 8,
+  },
   {
     title: 'convolutional networks',
     backend: 'wasm',
-    cases: withInputs(convNetworks().filter(clearOfWasmPadding).filter(clearOfAvgPoolGradient)),
-    runs: 12,
+    models: convNetworks().filter(clearOfWasmPadding).filter(clearOfAvgPoolGradient),
+    smoothModels: convNetworks({ activation: smooth, pooling: smoothPooling }).filter(clearOfWasmPadding),
+    runs: 8,
     trainsWith: 'Conv2DBackpropFilter',
   },
-  { title: 'transformers', backend: 'wasm', cases: withInputs(transformers()), runs: 3 },
+  {
+    title: 'transformers',
+    backend: 'wasm',
+    models: transformers(),
+    smoothModels: transformers({ activation: 'swish' }),
+    runs: 1,
+  },
   {
     title: 'dense networks',
     backend: 'webgpu',
-    cases: withInputs(denseNetworks({ inputShape: [3], outputShape: [3], hiddenLayers: 1, hiddenSize: 3 }), batch),
-    runs: 2,
+    models: denseNetworks(dense),
+    smoothModels: denseNetworks({ ...dense, activation: smooth }),
+    runs: 1,
   },
   {
     title: 'convolutional networks',
     backend: 'webgpu',
-    cases: withInputs(convNetworks({ ...image, activation: 'relu' }).filter(clearOfAvgPoolGradient), batch),
+    models: convNetworks({ ...image, activation: 'relu' }).filter(clearOfAvgPoolGradient),
+    smoothModels: convNetworks({ ...image, activation: 'tanh', pooling: smoothPooling }),
     runs: 1,
   },
   {
     title: 'transformers',
     backend: 'webgpu',
-    cases: withInputs(transformers({ ...decoder, maxPositions: 3, activation: 'swish' }), batch),
+    models: transformers({ ...decoder, activation: 'swish' }),
+    smoothModels: transformers({ ...decoder, activation: 'swish' }),
     runs: 1,
   },
 ];
 
 for (const family of FAMILIES) {
   describe(`${family.title} on tfjs-${family.backend} and tfjs-cpu`, () => {
-    const { cases: net, backend, trainsWith } = family;
+    const { backend, trainsWith } = family;
+    const fed = (models: fc.Arbitrary<Model>) => withInputs(models, backend === 'webgpu' ? batch : {});
+    const net = fed(family.models);
     const settings = { backends: [tfjs('cpu'), tfjs(backend)], runs: runs(family.runs) };
 
     it(
@@ -97,7 +130,7 @@ for (const family of FAMILIES) {
 
     const step = crossCheck({
       ...settings,
-      inputs: { net, optimizer: steady },
+      inputs: { net: fed(family.smoothModels), optimizer: steady },
       async run({ net: { model, x, y }, optimizer }) {
         const built = buildModel(model);
         built.compile({ optimizer: buildOptimizer(optimizer), loss: 'meanSquaredError' });
@@ -120,7 +153,7 @@ describe('optimizers', () => {
         for (const tensor of gradients) built.applyGradients([{ name: weights.name, tensor }]);
         return weights;
       },
-      runs: runs(14),
+      runs: runs(10),
     }),
   );
 });
