@@ -145,5 +145,11 @@ export function makeCall(program: Program, inputs: StencilInputs): Call {
   return { domain, tensors: argumentsOf(program).map(({ name }) => inputs.fields[name]!), layouts, parameters };
 }
 
-/** Runs a program on copies, and gives all its argument fields as they are afterwards. */
+export function sameBytes(a: ArrayBufferView, b: ArrayBufferView): boolean {
+  const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView) =>
+    new Uint8Array(buffer, byteOffset, byteLength);
+  return a === b || Buffer.compare(bytesOf(a), bytesOf(b)) === 0;
+}
+
+/** Runs a program on copies, and gives all its argument fields. For one that is unchanged it may give the call's own array. */
 export type Runner = (call: Call) => Promise<readonly Data[]>;

@@ -101,7 +101,7 @@ async function run(program: Program, args: Readonly<Record<string, unknown>>, op
   try {
     const arrays = await (await target.load(program, session))(call);
     return Object.fromEntries(
-      fields.map(({ name, dtype }, n) => [name, wrap(dtype, call.tensors[n]!.shape, arrays[n]!)]),
+      fields.map(({ name, dtype }, n) => [name, wrap(dtype, call.tensors[n]!.shape, arrays[n]!.slice())]),
     );
   } finally {
     await session.close();

@@ -2,7 +2,6 @@ import assert from 'node:assert/strict';
 import { cpu } from '../../src/index.js';
 import { compileStencil, field } from '../../src/stencil/index.js';
 import { testsOf } from '../../src/stencil/suite/suite.js';
-import { webgpu } from '../../src/webgpu.js';
 import { SEEDED } from '../support.js';
 
 const SMALL = [
@@ -33,20 +32,6 @@ export async function failure(options, title = /implementation/) {
   );
   assert.ok(error, `${test.title} passed`);
   return error;
-}
-
-/** Registers a test of a suite's options on cpu and one on webgpu, which is pending if there is no adapter. */
-export function onBoth(title, options, gpuHook) {
-  describe(title, () => {
-    it('on cpu', () => passes(options));
-    describe('on a device', () => {
-      before(gpuHook);
-      it('with webgpu', async () => {
-        const [{ backends }] = await passes({ ...options, validation: undefined, backends: [webgpu()] });
-        assert.ok(backends[0].dispatches > 0);
-      });
-    });
-  });
 }
 
 /** Calls `visit(i, j, k)` for each point of a domain. */

@@ -128,7 +128,8 @@ export class ExpressionWriter {
     this.code.line(
       `if (abs(${lo}) < ${tiny}) ${lo} = ${lo} < 0 ? ${-tiny} : 0;`,
       `if (abs(${hi}) < ${tiny}) ${hi} = ${hi} > 0 ? ${tiny} : 0;`,
-      `if (!(${size} < ${huge})) ${lo} = ${hi} = NaN;`,
+      // The global NaN is an object to V8, and would make it box both ends on every path.
+      `if (!(${size} < ${huge})) ${lo} = ${hi} = 0 / 0;`,
     );
   }
 
@@ -173,13 +174,27 @@ export class ExpressionWriter {
     return { ...ends, stray: stray && this.bind(stray) };
   }
 
+  /** The range of the exact product. */
+  private corners(a: Ends, b: Ends, square: boolean): Ends {
+    if (isPoint(a) && isPoint(b)) return this.pair(`${a.lo} * ${b.lo}`, `${a.lo} * ${b.lo}`);
+    // Finding the least corner branches on the signs, which no processor can predict. A narrow interval needs no search.
+    const [ra, rb] = [a, b].map((x) => (isPoint(x) ? '0' : this.bind(`0.5 * (${x.hi} - ${x.lo})`)));
+    const [ma, mb] = [this.bind(`${a.lo} + ${ra}`), this.bind(`${b.lo} + ${rb}`)];
+    const radius = this.bind(`abs(${ma}) * ${rb} + (abs(${mb}) + ${rb}) * ${ra}`);
+    const ends = this.pair(`${ma} * ${mb} - ${radius}`, `${ma} * ${mb} + ${radius}`);
+    const corners = [...new Set([a.lo, a.hi].flatMap((x) => [b.lo, b.hi].map((y) => `${x} * ${y}`)))].join(', ');
+    this.code.block(`if (${radius} > ${2 ** -8} * abs(${ma} * ${mb}))`, () =>
+      this.code.line(
+        `${ends.lo} = ${square ? `max(0, min(${corners}))` : `min(${corners})`};`,
+        `${ends.hi} = max(${corners});`,
+      ),
+    );
+    return ends;
+  }
+
   private product(node: Apply & Typed, a: Ends, b: Ends): Ends {
     const dtype = node.dtype as FloatDType;
-    const corners = [...new Set([a.lo, a.hi].flatMap((x) => [b.lo, b.hi].map((y) => `${x} * ${y}`)))].map((text) =>
-      this.bind(text),
-    );
-    const least = node.args[0] === node.args[1] ? `max(0, min(${corners.join(', ')}))` : `min(${corners.join(', ')})`;
-    const ends = this.pair(least, `max(${corners.join(', ')})`);
+    const ends = this.corners(a, b, node.args[0] === node.args[1]);
     const { lo, hi } = ends;
     let error = String(ACCURACY[dtype].ulp);
     if (this.analysis.decisive.has(node)) {

@@ -27,8 +27,22 @@ const SCOPE = {
   uint32: integerOperations('uint32'),
 };
 
-function asIntervals(data: Data): Float64Array {
-  const ends = new Float64Array(2 * data.length);
+/** Large arrays that are made for each case would keep the garbage collector busy, so they go round. */
+class Spares {
+  private readonly idle: ArrayBufferLike[] = [];
+
+  /** It holds stale values. */
+  take(length: number): Float64Array {
+    const buffer = this.idle.pop();
+    return buffer && buffer.byteLength >= 8 * length ? new Float64Array(buffer, 0, length) : new Float64Array(length);
+  }
+
+  give({ buffer }: Data): void {
+    this.idle.push(buffer);
+  }
+}
+
+function asIntervals(data: Data, ends: Float64Array): Float64Array {
   for (let n = 0; n < data.length; n++) ends[2 * n] = ends[2 * n + 1] = data[n]!;
   return ends;
 }
@@ -39,8 +53,7 @@ export class Reference {
   private readonly names: Names;
   private readonly written: ReadonlySet<number>;
   private readonly run: (fields: readonly Data[], args: object, machine: Machine) => void;
-  /** The temporaries' arrays, kept from one call to the next. */
-  private readonly scratch: Float64Array[] = [];
+  private readonly spares = new Spares();
   private plain: InPlace | undefined;
 
   private constructor(private readonly program: Program) {
@@ -55,11 +68,6 @@ export class Reference {
     return Reference.known.get(program)!;
   }
 
-  private temporary(field: number, cells: number): Float64Array {
-    if ((this.scratch[field]?.length ?? 0) < 2 * cells) this.scratch[field] = new Float64Array(2 * cells);
-    return this.scratch[field]!.fill(NaN, 0, 2 * cells);
-  }
-
   /** For each argument field that is written. Throws a `Fault` for an endless loop or an offset out of range. */
   bounds(call: Call): (Bounds | undefined)[] {
     const { program, written } = this;
@@ -69,13 +77,21 @@ export class Reference {
     );
     const fields = layouts.map(({ length }, field) => {
       const data = tensors[field]?.data;
-      return !data ? this.temporary(field, length) : written.has(field) ? asIntervals(data) : data;
+      if (data && !written.has(field)) return data;
+      const ends = this.spares.take(2 * length);
+      return data ? asIntervals(data, ends) : ends.fill(NaN);
     });
     const machine = new Machine(program, statementsOf(program), call, fields, marks);
     this.run(fields, this.names.argsFor(call), machine);
+    for (const temporary of fields.slice(tensors.length)) this.spares.give(temporary);
     // The intervals could not tell whether the loop ends, so the values must.
     if (machine.gaveUp) this.values(call);
     return tensors.map((_, field) => marks[field] && { marks: marks[field], ends: fields[field] as Float64Array });
+  }
+
+  /** Says that some bounds will not be read again. */
+  recycle(all: readonly (Bounds | undefined)[]): void {
+    for (const bounds of all) if (bounds) this.spares.give(bounds.ends);
   }
 
   /** Each argument field after the program, with no float rounded to less than float64. */

@@ -7,7 +7,7 @@ import type { RunSummary } from '../../report/summary.js';
 import { type Call, makeCall, type Runner } from '../call.js';
 import { isFloat, type Pair, type Program } from '../ir/ir.js';
 import { needsVetting } from '../ir/walk.js';
-import type { Bounds } from '../reference/reference.js';
+import { type Bounds, Reference } from '../reference/reference.js';
 import type { Engine } from '../targets/target.js';
 import { casesOf, type Geometry, rangeOf, type StencilCase } from './cases.js';
 import { checkRunnable, obstacleFor } from './generation.js';
@@ -107,6 +107,7 @@ export function implementationCheck(plan: Plan, variant: Variant, subject: Subje
         const early = vetted || engine.concurrency === 1 ? expected() : undefined;
         const [results, bounds] = await Promise.all([run(call), early ?? setImmediate().then(expected)]);
         judge({ name }, program, call, results, bounds);
+        Reference.of(program).recycle(bounds);
       },
     };
   });

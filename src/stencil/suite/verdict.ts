@@ -4,7 +4,7 @@ import { show } from '../../core/options.js';
 import { DTYPES } from '../../tensor/dtype.js';
 import { wrap } from '../../tensor/host-tensor.js';
 import { showShape, sizeOf, unravel } from '../../tensor/shape.js';
-import { type Call, present } from '../call.js';
+import { type Call, present, sameBytes } from '../call.js';
 import { AXES, type Data, isFloat, type Program, type Triple, triple } from '../ir/ir.js';
 import { type Bounds, Reference } from '../reference/reference.js';
 
@@ -27,12 +27,10 @@ export function expectations(program: Program, call: Call, tolerance: Tolerance)
   return all;
 }
 
-const bytesOf = (data: Data) => new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
-
 /** The positions that are wrong. With no `slack`, a cell that is not written must keep even the sign of its zero. */
 function wrongCells(actual: Data, before: Data, bounds: Bounds | undefined, slack: number): number[] {
   const wrong: number[] = [];
-  if (!bounds && Buffer.compare(bytesOf(actual), bytesOf(before)) === 0) return wrong;
+  if (!bounds && sameBytes(actual, before)) return wrong;
   const { marks, ends } = bounds ?? { marks: new Uint8Array(before.length), ends: new Float64Array() };
   for (let n = 0; n < before.length; n++) {
     const got = actual[n]!;

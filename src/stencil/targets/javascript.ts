@@ -91,7 +91,7 @@ export function compileJavaScript(
   const names = new Names(program);
   const overrun = () => {
     throw new CheckError(
-      `${program.name}: a \`while\` did not end within ${MAX_ITERATIONS} rounds. Give it a condition that does.`,
+      `${program.name}: a \`while\` did not end within ${MAX_ITERATIONS} iterations. Give it a condition that does.`,
     );
   };
   const make = new Function('builtins', 'overrun', `'use strict';\n${edit(sourceOf(plan, !literal))}\nreturn stencil;`);

@@ -1,6 +1,6 @@
 import type { Batch, Slice } from '../../../backend/webgpu/batch.js';
 import { fromDevice, type GpuDType, toDevice } from '../../../backend/webgpu/words.js';
-import type { Call } from '../../call.js';
+import { type Call, sameBytes } from '../../call.js';
 import type { Data } from '../../ir/ir.js';
 
 /** A NaN as a float, and an unlikely value as an integer. */
@@ -27,7 +27,9 @@ export function readBack(
 ): (bytes: ArrayBuffer) => Data[] {
   const offsets = tensors.map((_, field) => slices[field] && batch.read(slices[field]));
   return (bytes) =>
-    tensors.map(({ dtype, data }, field) =>
-      offsets[field] === undefined ? data : fromDevice(dtype as GpuDType, bytes, data.length, offsets[field]),
-    );
+    tensors.map(({ dtype, data }, field) => {
+      const offset = offsets[field];
+      const unchanged = offset === undefined || sameBytes(new Uint8Array(bytes, offset, 4 * data.length), data);
+      return unchanged ? data : fromDevice(dtype as GpuDType, bytes, data.length, offset);
+    });
 }

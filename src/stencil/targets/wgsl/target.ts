@@ -14,7 +14,7 @@ export interface Resident {
   /** By field. */
   readonly slices: readonly (Slice | undefined)[];
   /** Records one run of the stencil. */
-  dispatch(): void;
+  dispatch(batch: Batch): void;
 }
 
 /** A program's pipelines on one device. */
@@ -58,12 +58,13 @@ export class CompiledShader {
     return launches;
   }
 
-  place(batch: Batch, call: Call): Resident {
+  /** By default the fields last as long as the batch. */
+  place(batch: Batch, call: Call, allocate: Batch['allocate'] = batch.allocate.bind(batch)): Resident {
     const { plan, shader } = this;
     const slices: Slice[] = [];
     const bound = shader.bindings.map(({ name, fields }) => {
       const sizes = fields.map((field) => 4 * call.layouts[field]!.length);
-      const whole = batch.allocate(
+      const whole = allocate(
         sizes.reduce((a, b) => a + b),
         `The binding ${name} of ${plan.program.name}`,
       );
@@ -83,18 +84,18 @@ export class CompiledShader {
       const shift = scalar.startOf === undefined ? 0 : slices[scalar.startOf]!.offset / 4;
       (scalar.dtype === 'float32' ? floats : words)[LAUNCH.length + n] = scalar.valueIn(call) + shift;
     }
-    const launch = (kernel: Kernel, level: number) => {
+    const launch = (into: Batch, kernel: Kernel, level: number) => {
       for (const { first, groups } of this.launches(kernel, call, level)) {
         words.set(first);
-        const all = [batch.constant(words), ...bound];
+        const all = [into.constant(words), ...bound];
         const bindings = shader.used.get(kernel)!.map((binding) => [binding, all[binding]!] as const);
-        batch.dispatch(this.pipelines.get(kernel)!, bindings, groups);
+        into.dispatch(this.pipelines.get(kernel)!, bindings, groups);
       }
     };
-    const dispatch = () => {
+    const dispatch = (into: Batch) => {
       for (const { kernels, byLevel } of plan.steps) {
         for (const level of byLevel ? levelsOf(byLevel, call.domain[K]) : [0]) {
-          for (const kernel of kernels) launch(kernel, level);
+          for (const kernel of kernels) launch(into, kernel, level);
         }
       }
     };
@@ -114,7 +115,7 @@ export const wgsl: Target = {
     return (call) =>
       queue.run((batch) => {
         const { slices, dispatch } = compiled.place(batch, call);
-        dispatch();
+        dispatch(batch);
         return readBack(batch, call, slices);
       });
   },

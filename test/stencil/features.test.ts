@@ -1,0 +1,30 @@
+import assert from 'node:assert/strict';
+import { tfjs } from '../../src/tfjs.js';
+import { webgpu } from '../../src/webgpu.js';
+import { needsGpu } from '../support.js';
+import { SHAPED_FEATURES } from './features-shaped.js';
+import { SCALAR_FEATURES } from './features.js';
+import { passes } from './support.js';
+
+const features = Object.entries({ ...SCALAR_FEATURES, ...SHAPED_FEATURES });
+
+describe('stencil features on cpu, against a validation', () => {
+  for (const [title, options] of features) {
+    it(title, async () => {
+      for (const { inconclusive } of await passes(options))
+        assert.ok(inconclusive < 0.01, `${inconclusive} inconclusive`);
+    });
+  }
+});
+
+describe('stencil features on webgpu', () => {
+  before(needsGpu);
+  for (const [title, options] of features)
+    it(title, () => passes({ ...options, validation: undefined, backends: [webgpu()] }));
+});
+
+describe('stencil features on tfjs-cpu', () => {
+  for (const [title, options] of features.filter(([, { dtypes }]) => !dtypes?.word)) {
+    it(title, () => passes({ ...options, validation: undefined, backends: [tfjs('cpu')], runs: 5 }));
+  }
+});
