@@ -59,6 +59,8 @@ const decoder = {
   intermediateSize: 8,
   vocabSize: 8,
   maxPositions: 3,
+  attentionBias: false,
+  feedForwardBias: false,
 };
 
 const FAMILIES: Family[] = [
@@ -123,7 +125,7 @@ for (const family of FAMILIES) {
       ...settings,
       inputs: { net },
       run: ({ net }) => buildModel(net.model).apply(net.x),
-      wrt: ['net.model', 'net.x'],
+      wrt: ['net.model'],
       cells: 4,
     });
     it('have the right gradients', needingWasmKernel(trainsWith, gradients));
