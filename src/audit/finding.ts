@@ -10,8 +10,8 @@ export const AUDIT_BACKENDS = ['tfjs-cpu', 'tfjs-wasm', 'tfjs-webgpu', 'tfjs-ten
 const KINDS = ['value', 'shape', 'dtype', 'throws', 'unstable'] as const;
 export type Kind = (typeof KINDS)[number];
 
-/** What a fault needs in its inputs. Faults that need different things are different findings. */
-const INPUTS = ['ordinary', 'large', 'non-finite', 'empty'] as const;
+/** What a fault needs in its inputs, from the least unusual. Faults that need different things are different findings. */
+export const INPUTS = ['ordinary', 'large', 'non-finite', 'empty'] as const;
 export type Inputs = (typeof INPUTS)[number];
 
 /** What tells one finding from another. */

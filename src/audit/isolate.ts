@@ -5,7 +5,7 @@ import { Gen } from '../core/gen.js';
 import { minimize } from '../core/minimize.js';
 import { type Buildable, Source } from '../core/source.js';
 import { encodeValues } from '../report/values-json.js';
-import type { Inputs, Kind } from './finding.js';
+import { INPUTS, type Inputs, type Kind } from './finding.js';
 import type { Subject, Verdict } from './subject.js';
 
 type Args = readonly unknown[];
@@ -39,8 +39,8 @@ export class Isolator {
 
   private shows({ faults, inputs, status }: Verdict): boolean {
     const { symptom } = this;
-    const sameInputs = inputs === 'ordinary' || inputs === symptom.inputs;
-    return sameInputs && status === symptom.status && faults.some(({ kind }) => kind === symptom.kind);
+    const noStranger = INPUTS.indexOf(inputs) <= INPUTS.indexOf(symptom.inputs);
+    return noStranger && status === symptom.status && faults.some(({ kind }) => kind === symptom.kind);
   }
 
   /** Several calls as one case, so that they shrink together. */

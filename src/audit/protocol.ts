@@ -64,6 +64,11 @@ export interface Reply {
   readonly tensorsLeft: number;
 }
 
+/** The backend could not be started anew. That is no fault of the call, which a new process must make. */
+export interface Worn {
+  readonly worn: true;
+}
+
 /** What a script must do to reach the adapter that the audit ran on. */
 export interface DriverSetup {
   readonly flags: readonly string[];

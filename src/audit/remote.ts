@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { Unavailable } from '../backend/backend.js';
 import { CheckError, messageOf } from '../core/errors.js';
 import { mapTensors } from '../tensor/traverse.js';
-import type { Answer, Callee, Device, Greeting, Packed, Reply, Request } from './protocol.js';
+import type { Answer, Callee, Device, Greeting, Packed, Reply, Request, Worn } from './protocol.js';
 
 const WORKER = fileURLToPath(new URL(`worker${extname(import.meta.url)}`, import.meta.url));
 const START_MS = 120_000;
@@ -101,10 +101,16 @@ export class Remote {
   async call(callee: Callee, args: readonly unknown[], fresh: boolean, timeoutMs: number): Promise<Answer> {
     await this.open();
     const unusable = (problem: string) => new CheckError(`The row for ${callee.op} cannot run: ${problem}`);
-    const reply = await this.child!.next<Reply>(timeoutMs, { callee, args: pack(args), fresh }).catch((error) => {
-      throw unusable(`its arguments must be tensors and plain data (${messageOf(error)}).`);
-    });
+    const reply = await this.child!.next<Reply | Worn>(timeoutMs, { callee, args: pack(args), fresh }).catch(
+      (error) => {
+        throw unusable(`its arguments must be tensors and plain data (${messageOf(error)}).`);
+      },
+    );
     if ('status' in reply) return reply;
+    if ('worn' in reply) {
+      this.child!.kill();
+      return this.call(callee, args, fresh, timeoutMs);
+    }
     this.dispatches += reply.dispatches;
     this.tensorsLeft += reply.tensorsLeft;
     if (reply.answer.status === 'unusable') throw unusable(reply.answer.message);

@@ -13,7 +13,7 @@ import { messageOf } from '../core/errors.js';
 import { show } from '../core/options.js';
 import { replaceAll } from '../tensor/traverse.js';
 import { type Callee, type DriverSetup, type Greeting, isPacked } from './protocol.js';
-import type { Plain, Reply, Request } from './protocol.js';
+import type { Plain, Reply, Request, Worn } from './protocol.js';
 
 type Callable = (...args: unknown[]) => unknown;
 
@@ -105,7 +105,7 @@ class Host {
     await this.session.close();
     const factory = tf.findBackendFactory(name);
     // Freeing what is in a damaged heap can trap, or never end. The whole heap goes to the collector anyway.
-    if (name === 'wasm') tf.backend().dispose = () => {};
+    if (name === 'wasm') tf.findBackend(name).dispose = () => {};
     tf.removeBackend(name);
     if (name !== 'webgpu') tf.registerBackend(name, factory, Infinity);
     // Each wasm instance adds these, and they would keep its heap alive.
@@ -133,8 +133,12 @@ class Host {
     }
   }
 
-  async reply(request: Request): Promise<Reply> {
-    if (request.fresh && this.used) await this.renew();
+  async reply(request: Request): Promise<Reply | Worn> {
+    try {
+      if (request.fresh && this.used) await this.renew();
+    } catch {
+      return { worn: true };
+    }
     this.used = true;
     const count = () => [this.session.usage.dispatches, this.tf.memory().numTensors] as const;
     const before = count();
@@ -144,7 +148,7 @@ class Host {
   }
 }
 
-const send = (message: Greeting | Reply) => process.send!(message);
+const send = (message: Greeting | Reply | Worn) => process.send!(message);
 
 process.on('disconnect', () => process.exit());
 try {

@@ -2,6 +2,7 @@ import type { Operation } from '../operation.js';
 import { ACTIVATIONS } from './activations.js';
 import { BINARY } from './binary.js';
 import { CONVOLUTIONS } from './convolutions.js';
+import { CREATION } from './creation.js';
 import { IMAGES } from './images.js';
 import { INDEXING } from './indexing.js';
 import { NORMALISATION } from './normalisation.js';
@@ -25,6 +26,7 @@ export const CATALOGUE: readonly Operation[] = [
   ...INDEXING,
   ...SLICING,
   ...SHAPES,
+  ...CREATION,
   ...NORMALISATION,
   ...IMAGES,
   ...SPECTRAL,
