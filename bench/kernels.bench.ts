@@ -5,13 +5,14 @@ import { matmul } from '../kernels/wgsl/gallery.js';
 import { defaultGpu } from '../src/backend/webgpu/backend.js';
 import { elementwise } from './kernel-elementwise.js';
 import { plainHarness } from './kernel-plain.js';
-import { race, report } from './measure.js';
+import { median, race, report } from './measure.js';
 
 const WORK = [
-  ['x * y + x', elementwise, 256, 600],
-  ['x * y + x', elementwise, 1024, 400],
+  ['x * y + x', elementwise, 256, 1000],
+  ['x * y + x', elementwise, 1024, 600],
   ['x * y + x', elementwise, 16_384, 60],
-  ['tiled matrix product', matmul, 16, 400],
+  ['tiled matrix product', matmul, 8, 1000],
+  ['tiled matrix product', matmul, 16, 600],
   ['tiled matrix product', matmul, 32, 200],
   ['tiled matrix product', matmul, 64, 60],
 ] as const;
@@ -21,22 +22,33 @@ for (const [name, kernel, side, runs] of WORK) {
   const options = kernel as unknown as KernelCheckOptions;
   const plain = await plainHarness(options, () => fc.constant(side), { judge: false });
   let seed = 0;
+  const cpu = { ours: [] as number[], plain: [] as number[] };
+  const metered = (side: keyof typeof cpu, task: () => Promise<unknown>) => async () => {
+    const before = process.cpuUsage();
+    await task();
+    const { user, system } = process.cpuUsage(before);
+    cpu[side].push(user + system);
+  };
   const times = await race(
     {
-      ours: () => kernelCheck({ ...options, minSide: side, maxSide: side, runs, seed: ++seed, database: false })(),
-      plain: () => plain(runs, seed),
+      ours: metered('ours', () =>
+        kernelCheck({ ...options, minSide: side, maxSide: side, runs, seed: ++seed, database: false })(),
+      ),
+      plain: metered('plain', () => plain(runs, seed)),
     },
-    { rounds: 7 },
+    { rounds: 5 },
   );
+  const perSecond = (ms: number) => Math.round((1000 * runs) / ms);
   rows.push([
     name,
     side,
-    Math.round((1000 * runs) / times.ours),
-    Math.round((1000 * runs) / times.plain),
+    perSecond(times.ours),
+    perSecond(times.plain),
     times.plain / times.ours,
+    median(cpu.plain) / median(cpu.ours),
   ]);
 }
 report(`Cases a second on ${(await defaultGpu()).description}, sanitizers on (target: 3×)`, [
-  ['kernel', 'each side', 'kernelCheck', 'plain harness', 'ratio'],
+  ['kernel', 'each side', 'kernelCheck', 'plain harness', 'ratio', 'ratio of CPU time'],
   ...rows,
 ]);

@@ -11,6 +11,16 @@ export type Bits = Uint32Array<ArrayBuffer> | Uint16Array<ArrayBuffer>;
 /** WebGPU sends an access that overshoots even these to the last of them, or drops it. */
 const GUARD_ELEMENTS = 64;
 
+const SLAB_BYTES = 2 ** 18;
+let slab = { buffer: new ArrayBuffer(0), used: 0 };
+
+/** Zeroed memory. Small pieces are cut from a shared slab, since an `ArrayBuffer` each costs more than filling them. */
+function carve(bytes: number): [ArrayBuffer, number] {
+  if (bytes > SLAB_BYTES / 8) return [new ArrayBuffer(bytes), 0];
+  if (slab.used + bytes > slab.buffer.byteLength) slab = { buffer: new ArrayBuffer(SLAB_BYTES), used: 0 };
+  return [slab.buffer, (slab.used += bytes) - bytes];
+}
+
 /** Where a tensor of some size lies in its binding's buffer, with guard cells behind it. */
 export class Image {
   /** How many numbers the whole buffer holds. */
@@ -55,7 +65,7 @@ export class Image {
   /** The buffer before a run: the data or the initial value or else poison, and then the guard's poison. */
   paint(data: ArrayLike<number> | undefined, poison: number, guard: number): Bits {
     const { initial, layout } = this.buffer;
-    const bits = new this.Bits(new ArrayBuffer(this.bytes)).fill(guard, this.end);
+    const bits = new this.Bits(...carve(this.bytes), this.length).fill(guard, this.end);
     if (!data && initial === undefined) return bits.fill(poison, 0, this.end);
     const values =
       data instanceof Uint8Array ? Uint32Array.from(data) : (data ?? allocate(layout.dtype, this.size).fill(initial!));
@@ -68,12 +78,14 @@ export class Image {
 
   /** A copy of the buffer from the bytes that were read back. */
   bitsAt(bytes: ArrayBuffer, offset: number): Bits {
-    return new this.Bits(bytes.slice(offset, offset + this.bytes));
+    const bits = new this.Bits(...carve(this.bytes), this.length);
+    bits.set(new this.Bits(bytes, offset, this.length));
+    return bits;
   }
 
   dataOf(bits: Bits): DataOf[ScalarDType] {
     const cells = this.dense ? bits : bits.subarray(0, this.size).map((_, cell) => bits[this.placeOf(cell)]!);
-    return fromDevice(this.buffer.layout.dtype, cells.buffer, this.size);
+    return fromDevice(this.buffer.layout.dtype, cells.buffer, this.size, cells.byteOffset);
   }
 
   /** The cells whose bits differ. */

@@ -56,11 +56,13 @@ function readShader(wgsl: unknown): string {
     if (wgsl instanceof URL || wgsl instanceof Uint8Array)
       text = decodeText(wgsl instanceof URL ? readFileSync(wgsl) : wgsl);
   } catch (cause) {
-    throw new TypeError(`${WHERE}: wgsl cannot be read as UTF-8 or UTF-16 text (${messageOf(cause)}).`, { cause });
+    throw new TypeError(`${WHERE}: wgsl cannot be read (${messageOf(cause)}). Give a file that is saved as UTF-8.`, {
+      cause,
+    });
   }
   if (typeof text !== 'string' || /^[^{]*\.wgsl$/.test(text) || text.trim() === '') {
     throw new TypeError(
-      `${WHERE}: wgsl must be a shader's text, but got ${show(wgsl)}. For a file, give new URL(path, import.meta.url).`,
+      `${WHERE}: wgsl must be a shader's text, but got ${show(text)}. For a file, give new URL(path, import.meta.url).`,
     );
   }
   if (text.includes('\0'))

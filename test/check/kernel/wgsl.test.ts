@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { Image } from '../../../src/check/kernel/image.js';
 import { reflect } from '../../../src/check/kernel/wgsl/reflect.js';
 import { storageLayout } from '../../../src/check/kernel/wgsl/storage-layout.js';
 import { fieldsOf, packUniform } from '../../../src/check/kernel/wgsl/uniforms.js';
@@ -48,6 +49,15 @@ describe('reflection on WGSL', () => {
       { dtype: 'float32', atomic: false, lanes: [0, 2, 3], stride: 4, count: 5, nesting: [5] },
       { dtype: 'int32', atomic: true, lanes: [0, 1], stride: 2, count: 3, nesting: [3, 2] },
     ]);
+  });
+
+  it('lays float16 out in half words, with its padding and its guard', async () => {
+    const [resource] = (await reflect(`enable f16; ${bind('out a: array<vec3h>')}`)).resources;
+    const image = new Image({ name: 'a', layout: storageLayout(resource), guarded: true }, 6);
+    const bits = image.paint(Float32Array.of(1, -2, 0.5, 0, 65504, 1), 7, 9);
+    assert.deepEqual([...bits.subarray(0, 9)], [0x3c00, 0xc000, 0x3800, 0, 0, 0x7bff, 0x3c00, 0, 9]);
+    assert.deepEqual([...image.dataOf(bits)], [1, -2, 0.5, 0, 65504, 1]);
+    assert.deepEqual(image.brokenGuards(bits, bits.with(13, 0)), [3]);
   });
 
   it('works out a workgroup size from constants and overrides', async () => {
