@@ -9,8 +9,7 @@ import type { Elements } from './elements.js';
 import { layoutDrawer, type TensorIn } from './layout/laid-out.js';
 import type { Layout } from './layout/layouts.js';
 import { makersFor } from './recipe/draw.js';
-import type { Shape } from './shape.js';
-import { shapeDrawer, type ShapeOption } from './shapes/shape-option.js';
+import { shapeDrawer, type ShapeOption, simplestShape } from './shapes/shape-option.js';
 import { drawShape } from './shapes/shapes.js';
 
 export interface TensorOptions<D extends DType = DType, L extends Layout | undefined = Layout | undefined> {
@@ -37,7 +36,7 @@ export function tensorDrawer(where: string, options: TensorOptions, minDims = 0)
   const drawGiven = shape === undefined ? undefined : shapeDrawer(where, shape);
   if (unique && fill !== undefined) throw new RangeError(`${where}: unique clashes with fill. Drop one of them.`);
   for (const maker of knownDTypes(dtype).map(makerOf)) {
-    if (!isArbitrary(shape)) maker.checkRoom((shape as Shape | undefined) ?? []);
+    if (unique) maker.checkRoom((drawGiven && simplestShape(drawGiven)) ?? []);
     if (fill !== undefined && !isArbitrary(fill)) maker.fillCell(fill);
   }
   return (source: Source) => {

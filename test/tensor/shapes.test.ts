@@ -29,9 +29,9 @@ describe('shapes and broadcasting', () => {
       many(broadcastableShapes([3, 4])).map((shape) => [shape, [3, 4]]),
     ];
     for (const drawn of pairs) {
-      assert.ok(share(drawn, ([a, b]) => stretches(a, b) || stretches(b, a)) > 0.3);
-      assert.ok(share(drawn, ([a]) => allOnes(a)) < 0.16);
-      assert.ok(share(drawn, ([a, b]) => allOnes(a) && allOnes(b)) < 0.06);
+      assert.ok(share(drawn, ([a, b]) => stretches(a, b) || stretches(b, a)) > 0.4);
+      assert.ok(share(drawn, ([a]) => allOnes(a)) < 0.07);
+      assert.ok(share(drawn, ([a, b]) => allOnes(a) && allOnes(b)) < 0.03);
     }
   });
 
@@ -51,6 +51,7 @@ describe('shapes and broadcasting', () => {
       [() => broadcastableShapes([9], { minDims: 1, minSide: 2, maxSide: 3 }), /minDims \(1\).*side 9.*maxSide \(3\)/],
       [() => mutuallyBroadcastableShapes({ baseShape: [4, 4], maxSize: 9 }), /baseShape \[4,4\].*maxSize \(9\)/],
       [() => mutuallyBroadcastableShapes({ numShapes: 0 }), /numShapes must be a whole number from 1/],
+      [() => tensors({ dtype: 'int8', unique: true, shape: shapes({ minSide: 300 }) }), /unique needs 300.*only 256/],
       [() => axes(2, { minSize: 3 }), /minSize \(3\) is above the rank \(2\)/],
       [() => basicIndices([2], { minDims: 2 }), /minDims \(2\).*allowNewaxis/],
       [() => basicIndices([0, 0], { maxDims: 1 }), /maxDims \(1\) clashes with shape \[0,0\]/],

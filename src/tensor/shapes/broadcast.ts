@@ -107,21 +107,27 @@ class Broadcaster {
 
   private plan(random: Random): Plan {
     const { minDims, maxDims, minSide, maxSide } = this.limits;
-    const rank = random.chance(0.02) ? minDims : random.integer(Math.min(maxDims, Math.max(1, minDims)), maxDims);
+    // With one axis, a 1 against a longer side is a shape of all ones, so higher ranks are favoured.
+    const ranks = [0, 1].map(() => random.integer(Math.min(maxDims, Math.max(1, minDims)), maxDims));
+    const rank = random.chance(0.01) ? minDims : Math.max(...ranks);
     const many = Math.min(maxSide, Math.max(2, minSide));
-    const free = Array.from({ length: rank }, (_, axis) =>
-      this.fixed(axis) !== undefined ? 1 : random.integer(random.chance(0.25) ? minSide : many, maxSide),
-    );
+    const freeSide = () => (random.chance(minSide === 0 ? 0.1 : 0.04) ? minSide : random.integer(many, maxSide));
+    const free = Array.from({ length: rank }, (_, axis) => (this.fixed(axis) === undefined ? freeSide() : 1));
     const sides = fitSides(random, free, minSide, this.budget).map((side, axis) => this.fixed(axis) ?? side);
     const longest = random.integer(0, this.count - 1);
     const full = Array.from({ length: this.count }, (_, input) => {
-      const whole = input === longest || random.chance(0.6);
-      const length = whole ? rank : random.integer(Math.max(minDims, random.chance(0.2) ? 0 : Math.min(1, rank)), rank);
-      const flags = Array.from({ length }, () => random.chance(0.6));
+      const whole = input === longest || random.chance(0.7);
+      const length = whole
+        ? rank
+        : random.integer(Math.max(minDims, random.chance(0.15) ? 0 : Math.min(1, rank)), rank);
+      const flags = Array.from({ length }, () => random.chance(0.5));
       const long = [...flags.keys()].filter((axis) => sides[axis] !== 1);
-      if (long.length > 0 && !long.some((axis) => flags[axis]) && random.chance(0.9)) flags[random.pick(long)] = true;
+      if (long.length > 0 && !long.some((axis) => flags[axis]) && random.chance(0.95)) flags[random.pick(long)] = true;
       return flags;
     });
+    for (const axis of sides.keys()) {
+      if (this.count > 1 && !full.some((flags) => flags[axis]) && random.chance(0.8)) full[longest]![axis] = true;
+    }
     return { sides, full };
   }
 

@@ -1,9 +1,20 @@
 import type { Arbitrary } from 'fast-check';
-import { isArbitrary, type Source } from '../../core/source.js';
+import { isDiscard } from '../../core/assume.js';
+import { isArbitrary, Source } from '../../core/source.js';
 import { checkShape, type Shape } from '../shape.js';
 
 /** A shape, or an arbitrary of shapes. */
 export type ShapeOption = Shape | Arbitrary<Shape> | Arbitrary<number[]>;
+
+/** The fixed shape, or the one that an arbitrary shrinks toward: what can be checked when a generator is built. */
+export function simplestShape(draw: (source: Source) => Shape): Shape | undefined {
+  try {
+    return Source.replay({ label: 'shape', build: draw }, []).value;
+  } catch (error) {
+    if (isDiscard(error)) return undefined;
+    throw error;
+  }
+}
 
 /** A fixed shape is checked at once, and a generated one each time that it is drawn. */
 export function shapeDrawer(

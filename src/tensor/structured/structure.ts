@@ -11,7 +11,7 @@ import { layoutDrawer, type TensorIn } from '../layout/laid-out.js';
 import type { Layout } from '../layout/layouts.js';
 import { perDType } from '../recipe/draw.js';
 import { checkShape, type Shape, showShape } from '../shape.js';
-import { shapeDrawer, type ShapeOption } from '../shapes/shape-option.js';
+import { shapeDrawer, type ShapeOption, simplestShape } from '../shapes/shape-option.js';
 import { drawShape } from '../shapes/shapes.js';
 
 // A structured tensor is a function of plain ones. Those shrink, and the structure is made anew at each step.
@@ -46,13 +46,14 @@ export interface Structure {
 }
 
 export interface Shaper {
-  /** A shape that will be drawn, the largest if they are known, so that it can be checked before any draw. */
+  /** A shape that may be drawn, so that it can be checked before any draw. */
   readonly known: Shape | undefined;
   draw(source: Source): Shape;
 }
 
 function givenShape(where: string, shape: ShapeOption, check?: (shape: Shape) => void): Shaper {
-  return { draw: shapeDrawer(where, shape, check), known: isArbitrary(shape) ? undefined : (shape as Shape) };
+  const draw = shapeDrawer(where, shape, check);
+  return { draw, known: simplestShape(draw) };
 }
 
 const DEFAULT_SIZE = 6;
