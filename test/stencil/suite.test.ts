@@ -210,6 +210,28 @@ describe('a stencil suite on a device', () => {
     assert.deepEqual(error.counterexample.domain, [1, 9]);
   });
 
+  it('takes a shader with names and a layout of its own', async () => {
+    const wgsl = `
+      struct Size { cells: u32, width: u32, alpha: f32, _unused: f32 }
+      @group(0) @binding(3) var<uniform> size: Size;
+      @group(0) @binding(0) var<storage> src: array<f32>;
+      @group(0) @binding(1) var<storage, read_write> dst: array<f32>;
+      @compute @workgroup_size(32) fn step(@builtin(global_invocation_id) id: vec3u) {
+        if (id.x >= size.cells) { return; }
+        let pitch = size.width + 2;
+        let at = (id.x / size.width + 1) * pitch + id.x % size.width + 1;
+        dst[id.x] = (1 - 4 * size.alpha) * src[at] + size.alpha * (src[at - 1] + src[at + 1] + src[at - pitch] + src[at + pitch]);
+      }`;
+    await passes(
+      own({
+        wgsl,
+        bindings: { src: 'u', dst: 'out' },
+        uniforms: ({ ni, nj, r }) => ({ cells: ni * nj, width: nj, alpha: r }),
+        workgroups: ({ ni, nj }) => [Math.ceil((ni * nj) / 32)],
+      }),
+    );
+  });
+
   it('catches a shader that takes one stride for another', async () => {
     assert.ok((await failure({ ...changed('p.out_si', 'p.nj'), shrinkTimeMs: 0 })) instanceof Falsified);
   });
@@ -268,6 +290,15 @@ describe("a stencil suite's options", () => {
     refused({ backends: [] }, /nothing would be checked/);
     refused({ symbols: { u: field } }, /must come from field\(\)/);
     refused({ implementations: { mine: { wgsl: '' } } }, /workgroups must be a function/);
+    refused(
+      {
+        domainRange: [
+          [1, 1e5],
+          [1, 1e5],
+        ],
+      },
+      /field 'u': .*past the size limit/,
+    );
     refused({ runs: 0 }, /runs must be/);
     assert.throws(
       () => stencilSuite('Heat3D', { ...HEAT, dtypes: ['float32'] }),

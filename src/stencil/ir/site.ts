@@ -15,7 +15,15 @@ function sourceLine(file: string, line: number): string {
 
 /** Where in the user's code something was traced. The stack is only read if there is an error to report. */
 export class Site {
-  private readonly call = new Error();
+  private readonly call: Error;
+
+  constructor() {
+    // The default of ten frames may end before the user's, and mocha's lack of a limit makes each statement slow.
+    const limit = Error.stackTraceLimit;
+    Error.stackTraceLimit = 30;
+    this.call = new Error();
+    Error.stackTraceLimit = limit;
+  }
 
   toString(): string {
     for (const frame of (this.call.stack ?? '').split('\n')) {

@@ -7,7 +7,7 @@ import { TensorMaker } from '../../tensor/recipe/draw.js';
 import { checkShape } from '../../tensor/shape.js';
 import { present, spread, type StencilInputs } from '../call.js';
 import { AXES, type Pair, type Program, type StencilDType, triple } from '../ir/ir.js';
-import { geometryOf, type ParameterSymbol, symbolsOf } from '../symbols.js';
+import { axisFlags, geometryOf, type ParameterSymbol, symbolsOf } from '../symbols.js';
 import type { Variant } from './variants.js';
 
 /** What a stencil suite generates for one case, and reports for a failure. */
@@ -65,6 +65,15 @@ export function casesOf(
     name,
     maker: makerFor(where, name, dtypes.get(name)!, symbol.inRange),
   }));
+  const largest = spread(
+    axisFlags(variant.axes),
+    domainRange.map(([, max]) => max + 2 * padding),
+    1,
+  );
+  for (const { name, axes, halo, dataDims } of fields) {
+    const sides = present(axes, AXES).map((axis) => halo[axis][0] + largest[axis] + halo[axis][1]);
+    checkShape(`${where}: field ${show(name)}`, [...sides, ...dataDims]);
+  }
   const parameters = symbolsOf(stencil.symbols, 'parameter').map(
     ([name, symbol]) => [name, parameterMaker(where, name, dtypes.get(name)!, symbol)] as const,
   );
@@ -82,7 +91,7 @@ export function casesOf(
         const most = needsTight?.(program, name) ? 0 : padding;
         const margins = triple((axis) => halo[axis].map((width) => width + (axes[axis] ? source.integer(0, most) : 0)));
         const shape = present(axes, AXES).map((axis) => margins[axis][0]! + domain[axis] + margins[axis][1]!);
-        const tensor = maker.draw(source, checkShape(where, [...shape, ...dataDims]));
+        const tensor = maker.draw(source, [...shape, ...dataDims]);
         return { name, tensor, origin: present(axes, margins).map(([before]) => before!) };
       }),
     );

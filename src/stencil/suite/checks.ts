@@ -90,7 +90,7 @@ const CELLS_AT_ONCE = 2 ** 21;
 /** Compares a subject with the reference. */
 export function implementationCheck(plan: Plan, variant: Variant, subject: Subject): StencilCheck {
   const { name, backend, engine } = subject;
-  return checkOf(plan, variant, { name, needsTight: engine.needsTight }, async (sessions) => {
+  return checkOf(plan, variant, { name, needsTight: engine.needsTight?.bind(engine) }, async (sessions) => {
     const obstacle = obstacleFor(subject, variant);
     if (obstacle) return void sessions.skipped.push({ name, reason: `${obstacle}.` });
     const session = await sessions.open(backend);

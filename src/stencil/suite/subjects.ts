@@ -6,7 +6,8 @@ import { STENCIL_DTYPES } from '../ir/ir.js';
 import type { Symbols } from '../symbols.js';
 import { type Language, LANGUAGES, targetFor, TARGETS } from '../targets/index.js';
 import type { Engine, Target } from '../targets/target.js';
-import { ownShader, type ShaderImplementation } from './own-shader.js';
+import { OwnShader } from './own-shader.js';
+import type { ShaderImplementation } from './shader-options.js';
 import { type PlainStencil, runPlain } from './view.js';
 
 /** The generated code with a change of your own: a tuning to check, or a fault that the suite ought to catch. */
@@ -40,7 +41,7 @@ function engineOf(where: string, name: string, given: unknown, symbols: Symbols)
   if (typeof given === 'function') return [ownFunction(name, given as PlainStencil, symbols), TARGETS.javascript];
   if (!isPlainObject(given))
     throw new TypeError(`${where} must be a function or { wgsl, workgroups }, but got ${show(given)}.`);
-  if (!('generated' in given)) return [ownShader(where, given as unknown as ShaderImplementation), TARGETS.wgsl];
+  if (!('generated' in given)) return [new OwnShader(where, given as unknown as ShaderImplementation), TARGETS.wgsl];
   checkOptions(where, given, ['generated', 'edit']);
   checkFunction(where, 'edit', given.edit);
   const target = TARGETS[checkOneOf(where, 'language', given.generated, LANGUAGES)];

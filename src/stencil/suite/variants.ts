@@ -13,8 +13,8 @@ function samplesOf([low, high]: Pair, whole: boolean, phase: number): number[] {
   const shares = Array.from({ length: SAMPLES }, (_, n) =>
     n < 2 ? (n + phase) % 2 : (n * 0.618034 + phase * 0.414214) % 1,
   );
-  if (!whole) return shares.map((share) => (share === 1 ? high : low + share * (high - low)));
   const [first, last] = [Math.ceil(low), Math.floor(high)];
+  if (!whole || first > last) return shares.map((share) => (share === 1 ? high : low + share * (high - low)));
   return shares.map((share) => Math.min(last, first + Math.floor(share * (last - first + 1))));
 }
 
