@@ -16,6 +16,8 @@ export interface Dispatch {
   readonly uniforms: ReadonlyMap<Resource, DataView>;
 }
 
+const PADDING = /^_|^(pad|padding|unused|reserved|dummy)_?\w?\d*$/i;
+
 /** Works out each case's dispatches, and refuses those that the user's set-up has got wrong. */
 export class Dispatcher {
   constructor(
@@ -49,14 +51,10 @@ export class Dispatcher {
   }
 
   private pack(resource: Resource, fields: readonly Field[], entry: EntryPoint, values: NamedValues): DataView {
-    const isPadding = ({ name }: Field) =>
-      /^_|^(pad|unused|reserved|dummy)(ding)?_?\w?\d*$/i.test(name) &&
-      !new RegExp(`\\.\\s*${name}\\b`).test(entry.text);
-    const unread = ({ name }: Field) => this.spec.multiPass && !new RegExp(`\\.\\s*${name}\\b`).test(entry.text);
-    const missing = fields.find(
-      (field) =>
-        !Object.hasOwn(values, field.name) && (field.path === field.name || !(isPadding(field) || unread(field))),
-    );
+    // A member that this entry point never reads needs no value if it is padding, or may be for another pass.
+    const spare = ({ name, path }: Field) =>
+      path !== name && (this.spec.multiPass || PADDING.test(name)) && !new RegExp(`\\.\\s*${name}\\b`).test(entry.text);
+    const missing = fields.find((field) => !Object.hasOwn(values, field.name) && !spare(field));
     if (missing) throw this.noSource(`the uniform ${missing.path}`, missing.name, values);
     return packUniform(resource.type.size, fields, values);
   }

@@ -57,11 +57,6 @@ export class Image {
     return Math.floor(cell / lanes.length) * stride + lanes[cell % lanes.length]!;
   }
 
-  /** Whether any of the buffer lies past the data. */
-  get hasTail(): boolean {
-    return this.end < this.length;
-  }
-
   /** The buffer before a run: the data or the initial value or else poison, and then the guard's poison. */
   paint(data: ArrayLike<number> | undefined, poison: number, guard: number): Bits {
     const { initial, layout } = this.buffer;

@@ -11,10 +11,5 @@ export const POISONS: readonly Readonly<Record<ScalarDType, number>>[] = [
   { float32: 0x3f35a500, float16: 0x3980, int32: 3, uint32: 3 },
 ];
 
-const ORDINARY = POISONS.length - 1;
-
-/** The poison that is least like a given one. */
-export const otherPoison = (poison: number) => (poison === ORDINARY ? 0 : ORDINARY);
-
 /** Each buffer has its own, so that a copy from one's guard to another's still shows. */
 export const poisonBits = (poison: number, dtype: ScalarDType, buffer: number) => POISONS[poison]![dtype] + buffer;

@@ -25,6 +25,7 @@ describe("kernelCheck's sanitizers", () => {
       /^Stale read/,
       1,
     ],
+    'a stale read that adds nothing': ['if (i < n) { y[i] += x[i] * f32(n / 99999); }', /^Stale read/, 1],
     'a write past the end': [
       'if (i <= n) { y[i] = 2 * x[i]; }',
       /^Write past the end: y has 1 element, .* y\[1\]\./,
