@@ -66,9 +66,11 @@ export function referenceTargets(row: Operation, args: readonly unknown[]): Targ
   });
 }
 
-/** A finding's script holds the same rule. */
+/** Any backend may flush what is below the least normal number, so no smaller difference counts. */
 function isClose(got: number, expected: number, allowed: number): boolean {
-  return allowed === Infinity || Object.is(got, expected) || Math.abs(got - expected) <= allowed;
+  return (
+    allowed === Infinity || Object.is(got, expected) || Math.abs(got - expected) <= Math.max(allowed, LEAST_NORMAL)
+  );
 }
 
 function wrongValue(got: Plain, { data, error }: Target): string | undefined {
@@ -96,7 +98,7 @@ function compareOne(got: Plain, target: Target): Discrepancy[] {
   const sameDType = got.dtype === (target.dtype ?? got.dtype);
   if (!sameDType) found.push({ kind: 'dtype', message: `got the dtype ${got.dtype}, expected ${target.dtype}` });
   // Values that are laid out or rounded differently would only tell of the same fault again.
-  const comparable = got.data.length === target.data.length && (sameDType || got.dtype === 'float32');
+  const comparable = sameDType && got.data.length === target.data.length;
   const message = sameLayout && comparable ? wrongValue(got, target) : undefined;
   return message ? [...found, { kind: 'value', message }] : found;
 }

@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { Unavailable } from '../backend/backend.js';
 import { CheckError, messageOf } from '../core/errors.js';
 import { mapTensors } from '../tensor/traverse.js';
+import { startDeadline } from './deadline.js';
 import type { Answer, Callee, Device, Greeting, Packed, Reply, Request, Worn } from './protocol.js';
 
 const WORKER = fileURLToPath(new URL(`worker${extname(import.meta.url)}`, import.meta.url));
@@ -59,12 +60,12 @@ class Child {
     return new Promise((resolve) => {
       this.stderr = '';
       if (request) this.process.send(request);
-      const timer = setTimeout(() => {
+      const cancel = startDeadline(this.process.pid, timeoutMs, () => {
         this.kill();
         this.listener?.({ status: 'hung', message: `it did not finish within ${timeoutMs} ms` });
-      }, timeoutMs);
+      });
       this.listener = (message) => {
-        clearTimeout(timer);
+        cancel();
         this.listener = undefined;
         resolve(message as T);
       };

@@ -72,6 +72,25 @@ async function driverSetup(): Promise<DriverSetup | undefined> {
   return undefined;
 }
 
+/** Freeing a block of a damaged heap can trap. The trap is held back until the body has freed its other tensors. */
+async function freeingAll<R>(tf: Tf, name: TfjsName, body: () => Promise<R>): Promise<R> {
+  if (name !== 'wasm') return body();
+  const backend = tf.findBackend(name);
+  const disposeData = backend.disposeData.bind(backend);
+  let trap: unknown;
+  backend.disposeData = (...args) => {
+    try {
+      return trap ? true : disposeData(...args);
+    } catch (error) {
+      trap = error;
+      return true;
+    }
+  };
+  const result = await body().finally(() => Reflect.deleteProperty(backend, 'disposeData'));
+  if (trap) throw trap;
+  return result;
+}
+
 class Host {
   private used = false;
   /** While a pipeline lives, Dawn hands it out again for the same shader, which saves compiling that anew. */
@@ -117,11 +136,11 @@ class Host {
     const { tf } = this;
     try {
       const call = await functionOf(tf, callee);
-      const outputs = await this.session.run(async () => {
+      const run = async () => {
         const placed = replaceAll(args, isPacked, ({ $tensor }) => upload(tf, $tensor)) as unknown[];
         return download(tf, await call(...placed));
-      });
-      return { status: 'returned', outputs };
+      };
+      return { status: 'returned', outputs: await freeingAll(tf, this.name, () => this.session.run(run)) };
     } catch (error) {
       const message = messageOf(error);
       if (error instanceof Unusable) return { status: 'unusable', message };

@@ -36,9 +36,7 @@ function pool(
 }
 
 const greatest = (covered: Covered[]) => Math.max(...covered.map(({ value }) => value));
-// Exact but for a flushed zero, or a wrong result would shrink to a least normal number against 0, which looks harmless.
-const maximum = (covered: Covered[]) => within(greatest(covered), 0);
-const POOLS = { max: maximum, avg: (covered: Covered[]) => Sum.of(covered.map(({ value }) => value)).mean() };
+const POOLS = { max: greatest, avg: (covered: Covered[]) => Sum.of(covered.map(({ value }) => value)).mean() };
 
 function drawPooling(d: Draws, rank: number, options?: WindowOptions, batch = drawBatch(d)) {
   const window = drawWindow(d, rank, options);
@@ -84,7 +82,7 @@ export const POOLING: readonly Operation[] = [
         const [best, tie] = covered.filter(({ value }) => value === greatest(covered));
         return tie ? UNSPECIFIED : best!.input % (withBatch ? Infinity : sizeOf(x.shape.slice(1)));
       };
-      return [pool(x, 2, { filter, strides, pad }, maximum), pool(x, 2, { filter, strides, pad }, position, 'int32')];
+      return [pool(x, 2, { filter, strides, pad }, greatest), pool(x, 2, { filter, strides, pad }, position, 'int32')];
     },
   },
   {
