@@ -1,4 +1,4 @@
-const MAX_CASES = 256;
+const MAX_CASES = 64;
 const ROUND_MS = 500;
 
 /** Chooses how many cases run at once: many if they are quick, and few if slow, since they share one time limit. */
