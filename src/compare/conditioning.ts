@@ -1,16 +1,20 @@
 import type { Entries } from '../tensor/dtype.js';
 import { disturb, type FloatInputs, flushSubnormals, jitter, type Move, nudge } from './perturb.js';
 import { longestSum, mostAlike, roundingsIn } from './roundings.js';
-import { COARSE_STEP, relativeError, type Suspect } from './suspect.js';
+import { relativeError, type Suspect } from './suspect.js';
 import type { Evaluate } from './typical.js';
 
-const DIRECTIONS = [0, 1, 2, 3, 4, 5];
+/** Steps are shares of each value. At this one, a single run shows the slope of most cells. */
+const COARSE_STEP = 2 ** -6;
 
 /** Each is a sixteenth of the one before, down to two ULPs of float32. */
-const FINE_STEPS = [2 ** -10, 2 ** -14, 2 ** -18, 2 ** -22];
+const LADDER = [2 ** -2, 2 ** -6, 2 ** -10, 2 ** -14, 2 ** -18, 2 ** -22];
 
 /** At sixteen times the step, a slope moves a result 16 times as far, a square root 4 times, and a jump no farther. */
 const CONTINUOUS = 2.5;
+
+/** Much more than 16 times as far, and a cliff lies between the two steps. The excess is its height. */
+const CLIFF = 24;
 
 const FAR_STEP = 1 / 4;
 
@@ -64,9 +68,9 @@ export class Conditioning<T> {
   }
 
   private async coarseSlopes(): Promise<void> {
-    for (const direction of DIRECTIONS) {
+    for (const direction of [0, 1, 2, 3, 4, 5]) {
       const change = await this.probe(jitter(direction, COARSE_STEP));
-      for (const suspect of this.suspects) suspect.movedCoarsely(direction, Math.abs(change(suspect)));
+      for (const suspect of this.suspects) suspect.leapt(Math.abs(change(suspect)), COARSE_STEP);
       if (!this.remain()) return;
     }
   }
@@ -90,16 +94,23 @@ export class Conditioning<T> {
     );
   }
 
-  /** Finds slopes that are steep only close by. A move counts only if a larger step made a larger one. */
+  /**
+   * Finds slopes that are steep only close by: a move counts as one if a larger step made a larger one. It also finds
+   * cliffs. Beside one, as when two nearly equal values are normalised, the result is flat, yet its formula divides
+   * by the small distance.
+   */
   private async fineSlopes(): Promise<void> {
-    for (const direction of DIRECTIONS) {
-      for (const step of FINE_STEPS) {
-        const change = await this.probe(jitter(direction, step));
-        for (const suspect of this.suspects) {
-          const move = Math.abs(change(suspect));
-          if (suspect.moves[direction]! >= CONTINUOUS * move) suspect.raiseMagnitude(move / step);
-          suspect.moves[direction] = move;
-        }
+    const heights = new Map(this.suspects.map((suspect) => [suspect, 2 * suspect.magnitude]));
+    for (const [direction, sign] of [0, 1, 2, 3].flatMap((each) => [[each, 1] as const, [each, -1] as const])) {
+      let before: number[] = [];
+      for (const step of LADDER) {
+        const change = await this.probe(jitter(direction, sign * step));
+        before = this.suspects.map((suspect, i) => {
+          const [move, larger = NaN] = [Math.abs(change(suspect)), before[i]];
+          if (larger >= CONTINUOUS * move) suspect.raiseMagnitude(move / step);
+          if (larger > CLIFF * move) suspect.leapt(Math.min(larger - 16 * move, heights.get(suspect)!), 4 * step);
+          return move;
+        });
       }
       if (!this.remain()) return;
     }

@@ -72,13 +72,19 @@ function noise(word: number): number {
   return hash / 2 ** 32 + (hash < 0 ? -0.5 : 0.5);
 }
 
+const ALTERNATING = 3;
+
 /** Moves each value by up to `step` of itself. One direction gives the same pattern at every step. */
 export function jitter(direction: number, step: number): Move {
   const salt = mix32(direction + 0x51ed);
   return (from, to, key) => {
     // Whole numbers may be indices, which mean nothing once moved, so some directions leave them be.
     if (direction % 3 === 2 && from.every(Number.isInteger)) return;
-    for (let i = 0; i < from.length; i++) to[i] = from[i]! * (1 + step * noise((key ^ salt) + i));
+    for (let i = 0; i < from.length; i++) {
+      const share = noise((key ^ salt) + i);
+      // By chance, some two neighbours would move alike in every direction, and their difference would never show.
+      to[i] = from[i]! * (1 + step * (direction === ALTERNATING ? Math.abs(share) * (i % 2 ? -1 : 1) : share));
+    }
   };
 }
 

@@ -1,9 +1,6 @@
 import { FLOAT32, type FloatFormat } from '../tensor/float-format.js';
 import { BASE_ROUNDINGS } from './roundings.js';
 
-/** The coarsest step by which inputs are moved to measure a slope, as a share of each value. */
-export const COARSE_STEP = 2 ** -6;
-
 /** A change that may be a jump earns at most this share of itself, so landing on its wrong side is never within it. */
 const JUMP_SHARE = 2 ** -8;
 
@@ -26,11 +23,10 @@ export class Suspect {
   magnitude: number;
   /** An error that its functions are granted outright. */
   granted = 0;
-  /** How far it moved in each direction, at the step last tried. */
-  readonly moves: number[] = [];
   /** Whether inputs within rounding of these give what the code under test gave. */
   besideJump = false;
-  private coarseMove = 0;
+  /** The most that it has moved in a way that may be a jump, and the most for each unit of step. */
+  private readonly leaps = { height: 0, slope: 0 };
 
   constructor(
     /** Which of the results it is in. */
@@ -45,10 +41,10 @@ export class Suspect {
     this.magnitude = Math.abs(expected);
   }
 
-  /** Takes in how far it moved at the coarse step, where nothing tells a slope from a jump. */
-  movedCoarsely(direction: number, move: number): void {
-    this.moves[direction] = move;
-    if (move > this.coarseMove) this.coarseMove = move;
+  /** Takes in a move that may be a slope or a jump. */
+  leapt(height: number, step: number): void {
+    if (height > this.leaps.height) this.leaps.height = height;
+    if (height / step > this.leaps.slope) this.leaps.slope = height / step;
   }
 
   raiseMagnitude(magnitude: number): void {
@@ -58,8 +54,8 @@ export class Suspect {
   get allowed(): number {
     if (!this.format) return 0;
     const relative = relativeError(this.format, this.roundings);
-    const coarse = this.coarseMove * Math.min(relative / COARSE_STEP, JUMP_SHARE);
-    return Math.max(relative * this.magnitude, coarse) + this.granted + flushError(this.format, this.roundings);
+    const leap = Math.min(relative * this.leaps.slope, JUMP_SHARE * this.leaps.height);
+    return Math.max(relative * this.magnitude, leap) + this.granted + flushError(this.format, this.roundings);
   }
 
   get cleared(): boolean {

@@ -67,6 +67,18 @@ const RIGHT = {
     (x, total = 0) => x.map((value, i) => (total = f(f(total + value) - (x[i - 5] ?? 0)))),
     (x) => x.map((_, i) => sum64(x.slice(Math.max(0, i - 4), i + 1))),
   ],
+  'two nearly equal values, normalised': [
+    gufuncArgs('(n),(n)->()', {
+      minSide: 20,
+      maxSide: 20,
+      elements: [
+        { min: 8, max: 10 },
+        { min: 8, max: 10 },
+      ],
+    }),
+    each((x, y, mean = f(x + y) / 2) => (x - mean) / Math.sqrt(f(((x - mean) ** 2 + (y - mean) ** 2) / 2) + 1e-9)),
+    each((x, y) => (x - y) / 2 / Math.sqrt(((x - y) / 2) ** 2 + 1e-9)),
+  ],
   'a quotient next to its pole': [two, each((x, y) => 1 / f(f(x * f(0.1)) + y)), each((x, y) => 1 / (x * 0.1 + y))],
   'a flush to zero': [
     vector({ elements: { min: -1e-37, max: 1e-37, allowSubnormal: true } }),
