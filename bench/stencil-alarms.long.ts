@@ -1,6 +1,7 @@
 // Runs random legal stencils on every target. `npm run bench -- stencil-alarms [count] [first seed] [backends]`
 // Among the backends, an adapter's name stands for webgpu on it, and float64 for the cpu in that dtype.
 import { type Backend, cpu, Falsified } from '../src/index.js';
+import { listenToLedger } from '../src/report/ledger.js';
 import { testsOf } from '../src/stencil/suite/suite.js';
 import { tfjs } from '../src/tfjs.js';
 import { webgpu } from '../src/webgpu.js';
@@ -9,6 +10,8 @@ import { randomSuite } from './stencil-random.js';
 
 const [count = '2000', first = '1', wanted = 'cpu,swiftshader,llvmpipe'] = process.argv.slice(2);
 const RUNS = 8;
+// With nobody listening, each check would print its share of inconclusive cells.
+listenToLedger(() => {});
 
 function backendNamed(name: string): Backend {
   if (name === 'cpu') return cpu();

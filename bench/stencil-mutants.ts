@@ -24,7 +24,7 @@ function variations(line: string, pattern: RegExp, substitutes: (match: RegExpEx
 }
 
 const isValue = (line: string) => /^\s*((let|const|var) (v|previous)\d+|[fl]\w+(\[.*?\])?|previous\d+) = /.test(line);
-const isLoop = (line: string) => /^\s*(for \((let|var) [ijk] |if \([ijk] >= .*return|let [ijk] = args)/.test(line);
+const isLoop = (line: string) => /^\s*(for \((let|var) [ijk] |if \(+[ijk] >= .*return|let [ijk] = args)/.test(line);
 const OUTSIDE_INDEX = String.raw`(?![^[]*\])`;
 
 const RULES: Readonly<Record<string, (line: string, source: string) => string[]>> = {
@@ -47,7 +47,7 @@ const RULES: Readonly<Record<string, (line: string, source: string) => string[]>
       : [],
   'loop bound off by one': (line) =>
     isLoop(line)
-      ? variations(line, /(?<=[ijk] (=|<|>=) )[^;|]+?(?=;| \|\||\) \{)/g, ([bound]) => [`${bound} + 1`, `${bound} - 1`])
+      ? variations(line, /(?<=[ijk] (=|<|>=) )(\(\w+\.\w\)|[^;()])+/g, ([bound]) => [`${bound} + 1`, `${bound} - 1`])
       : [],
   'reversed sweep': (line) => [
     ...variations(line, /k = ([^;]+); k < ([^;]+); k\+\+/g, ([, from, to]) => [`k = ${to} - 1; k >= ${from}; k--`]),

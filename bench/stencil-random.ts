@@ -187,7 +187,9 @@ class Author {
 
   write(): void {
     const { random, s } = this;
-    for (let n = random.integer(1, 3); n > 0; n--) {
+    // A short stencil has narrower bounds, and a long one more for the scheduler to get wrong.
+    const size = random.weighted([14, 5, 1]) + 1;
+    for (let n = random.integer(1, size); n > 0; n--) {
       [this.inside, this.swept] = [[0], [0]];
       if (random.chance(0.5)) s.parallel(() => this.temporaries.push(s.temporary(this.real(2))));
       const order = random.pick(['parallel', 'forward', 'backward'] as const);
@@ -198,7 +200,7 @@ class Author {
           this.inside = [0, ...(start === 0 ? [] : [-1]), ...(end === null ? [] : [1])];
           this.swept = order === 'parallel' ? [0] : this.inside;
           s.interval(start, end, () => {
-            for (let count = random.integer(1, 3); count > 0; count--) this.statement(2);
+            for (let count = random.integer(1, size); count > 0; count--) this.statement(Math.min(size, 2));
             if (random.chance(0.6)) this.args.x.set(this.real(2));
           });
           this.temporaries = outer;

@@ -51,7 +51,8 @@ export type StencilSymbol = FieldSymbol | ParameterSymbol | GlobalSymbol | NoneS
 export type Symbols = Readonly<Record<string, StencilSymbol>>;
 
 export function checkPair(where: string, name: string, value: unknown): Pair {
-  if (Array.isArray(value) && value.length === 2 && value.every(Number.isFinite)) return [...value] as unknown as Pair;
+  if (Array.isArray(value) && value.length === 2 && value.every(Number.isFinite))
+    return value.slice() as unknown as Pair;
   throw new TypeError(`${where}: ${name} must be two finite numbers, like [0, 1], but got ${show(value)}.`);
 }
 

@@ -84,7 +84,9 @@ export class Tally {
     const total = (key: 'cells' | 'count') => rows.reduce((sum, row) => sum + row[key], 0);
     if (total('count') === 0) return { share: 0, notes: [] };
     const share = total('count') / total('cells');
-    const worst = rows.reduce((a, b) => (b.count > a.count ? b : a));
+    const worst = rows
+      .filter(({ count }) => count > 0)
+      .reduce((a, b) => (b.count / b.cells > a.count / a.cells ? b : a));
     const finding =
       `${percent(share)} of ${total('cells')} cells were inconclusive` +
       (rows.length > 1 ? ` (${percent(worst.count / worst.cells)} of those of ${show(worst.name)})` : '');

@@ -71,7 +71,8 @@ function writeKernel(plan: Schedule, names: Names, dialect: Dialect, kernel: Ker
     code.line(`let ${INDEX[axis]} = ${plus(`args.${LAUNCH[axis]} + i32(id.${'xyz'[n]})${anchor}`, start)};`);
     return `${INDEX[axis]} >= ${end}`;
   });
-  if (beyond.length > 0) code.line(`if (${beyond.join(' || ')}) { return; }`);
+  // One branch costs less than the three that `||` would make.
+  if (beyond.length > 0) code.line(`if (${beyond.length > 1 ? beyond.map(group).join(' | ') : beyond[0]}) { return; }`);
   if (kernel.unit === 'level') code.line(`let k = args.${LAUNCH[K]};`);
   new ColumnWriter(plan, names, dialect, code).write(kernel, kernel.unit === 'column');
   return code;
