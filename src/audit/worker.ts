@@ -50,14 +50,15 @@ function upload(tf: Tf, { dtype, shape, data }: Plain): Tensor {
 }
 
 async function download(tf: Tf, result: unknown): Promise<Plain[]> {
-  const tensors =
+  const tensors: unknown[] =
     typeof result !== 'object' || result instanceof tf.Tensor ? [result] : Object.values(result ?? [result]);
   const outputs: Plain[] = [];
   for (const tensor of tensors) {
     if (!(tensor instanceof tf.Tensor) || tensor.dtype === 'string') {
       throw new Unusable(`it must return numeric tensors, alone or in a list or record, but gave ${show(result)}.`);
     }
-    outputs.push({ dtype: tensor.dtype, shape: tensor.shape, data: (await tensor.data()).slice() });
+    const { dtype, shape } = tensor as Tensor;
+    outputs.push({ dtype, shape, data: (await tensor.data()).slice() });
   }
   return outputs;
 }

@@ -69,7 +69,7 @@ function assertCompared(plan: Plan, audit: Audit): void {
       `TENSORCHECK_REQUIRE=${plan.require}, but this audit ran nothing on a GPU backend. ${idle.join(' ')}`,
     );
   }
-  for (const reason of idle) console.error(reason);
+  if (!plan.replaying) for (const reason of idle) console.error(reason);
 }
 
 /** Keeps what this audit did not look at, drops what is gone, and adds what is new. */

@@ -84,6 +84,7 @@ describe('the audit, on planted faults', () => {
 });
 
 describe('the audit, on code that brings its process down', () => {
+  const leaking = `import * as tf from '@tensorflow/tfjs-core'; tf.scalar(1); export const leaks = (x) => x;`;
   const fixed = { args: () => composite(() => [hostTensor([1])]) };
 
   it('pays one finding for a crash and one for a hang, and goes on', async () => {
@@ -96,7 +97,7 @@ describe('the audit, on code that brings its process down', () => {
         },
         fixed,
       ),
-      identity('leaks', (x) => tf.keep(tf.clone(x)), fixed),
+      identity('leaks', undefined, { ...fixed, module: scriptFile(leaking, 'leaks.mjs') }),
     ];
     const audit = await audited({ rows, ops: ['crashes', 'hangs', 'leaks'], runs: 1, timeoutMs: 1000 });
     assert.deepEqual(
