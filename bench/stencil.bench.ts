@@ -26,7 +26,7 @@ import { diffusionWith } from './stencil-gallery.js';
 const LARGE: Sides = [128, 128, 64];
 const SMALL: Sides = [32, 32, 16];
 const WEIGHT = 1 / 32;
-const ROUNDS = { rounds: 21, warmUp: 3 };
+const ROUNDS = { rounds: 41, warmUp: 3 };
 
 const session = (await webgpu().open({ allowed: () => true, timeoutMs: 60_000 })) as GpuSession;
 const { gpu, queue } = session;

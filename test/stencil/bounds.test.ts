@@ -34,6 +34,17 @@ describe("the reference's bounds", () => {
     );
   });
 
+  it('admit a factor that is multiplied out, even where the difference inside is exact', async () => {
+    const close = {
+      symbols: { a: field({ inRange: [200, 201] }), b: field({ inRange: [200, 201] }), c: field(), out: field() },
+    };
+    const expanded = (a, b, c) => Math.cbrt(fround(fround(fround(3 * a) + c) - fround(3 * b)));
+    await passes(against(({ a, b, c, out }) => out.set(a.sub(b).mul(3).add(c).cbrt()), expanded, close));
+    await passes(
+      against(({ a, b, c, out }, s) => out.set(s.temporary(a.sub(b)).mul(3).add(c).cbrt()), expanded, close),
+    );
+  });
+
   it('admit both outcomes of a condition that could go either way, and only there', async () => {
     const forms = [
       ({ a, out }) => out.set(a.mul(0.1).gt(0.1).select(1, 2)),

@@ -6,7 +6,7 @@ import type { Access, Node, Program, Read, Typed } from '../ir/ir.js';
 import { operandsOf } from '../ir/nodes.js';
 import { nodesOf, writtenBy } from '../ir/walk.js';
 import { ACCURACY } from './accuracy.js';
-import { decisiveIn, isSum, laterAdditions, summandsOf } from './sums.js';
+import { decisiveIn, isSum, laterAdditions, type Scaled, scaledOf, summandsOf } from './sums.js';
 
 /** The JavaScript for the two ends of a value's interval. They are the same text if the value is known exactly. */
 export interface Ends {
@@ -133,26 +133,38 @@ export class ExpressionWriter {
     );
   }
 
+  /** The magnitude of a multiple of a sum once it is multiplied out. */
+  private expandedSize({ core, factors }: Scaled, end: 'lo' | 'hi'): string {
+    const sizeOf = (node: Node) => `abs(${this.value(node)[end]})`;
+    const inner = summandsOf(core).map(({ node }) => sizeOf(node));
+    return `(${inner.join(' + ')})${factors.map(({ node, divides }) => ` ${divides ? '/' : '*'} ${sizeOf(node)}`).join('')}`;
+  }
+
   /** In any order, each addition errs by at most one ULP of the sum of the magnitudes. */
   private sum(node: Node): Ends {
     const dtype = node.dtype as FloatDType;
     const { ulp, tiny, lever } = ACCURACY[dtype];
-    const terms = summandsOf(node).map(({ node: term, negated }) => {
+    const summands = summandsOf(node);
+    const scaled = summands.map(({ node: term }) => (isSum(term) ? undefined : scaledOf(term, isSum)));
+    const terms = summands.map(({ node: term, negated }) => {
       const ends = this.value(term);
       return negated ? { ...ends, lo: `-${ends.hi}`, hi: `-${ends.lo}` } : ends;
     });
-    const later = this.analysis.later.get(node) ?? 0;
-    const additions = terms.length - 1 + later;
+    const inner = scaled.flatMap((each) => (each ? summandsOf(each.core) : []));
+    const further = (this.analysis.later.get(node) ?? 0) + inner.length;
+    const additions = terms.length - 1 + further;
     const side = (end: 'lo' | 'hi') => {
       const total = this.bind(terms.map((term) => term[end]).join(' + '));
-      const size = this.bind(terms.map((term) => `abs(${term[end]})`).join(' + '));
+      const size = this.bind(
+        terms.map((term, n) => (scaled[n] ? this.expandedSize(scaled[n], end) : `abs(${term[end]})`)).join(' + '),
+      );
       const error = this.bind(`${additions * ulp} * ${size}`);
       this.code.line(`if (${size} < ${tiny / ulp} && ${size} > 0) ${error} += ${additions * tiny};`);
       return { total, size, error };
     };
     const low = side('lo');
     const high = terms.every(isPoint) ? low : side('hi');
-    if (later === 0 && this.analysis.decisive.has(node)) {
+    if (further === 0 && this.analysis.decisive.has(node)) {
       const shift = this.bind(`${low.size} * ${lever}`);
       const known = terms.filter((term) => !isPoint(term)).map(({ lo, hi }) => `${lo} === ${hi}`);
       const [a, b] = terms.map(({ lo }) => lo);

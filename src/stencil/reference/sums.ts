@@ -29,6 +29,22 @@ export function summandsOf(sum: Node): Summand[] {
   return terms;
 }
 
+/** A value times or over some others. */
+export interface Scaled {
+  readonly core: Node;
+  readonly factors: readonly { readonly node: Node; readonly divides: boolean }[];
+}
+
+/** Sees a term as a multiple of the one factor for which `isCore` holds, since a kernel may multiply that out. */
+export function scaledOf(term: Node, isCore: (node: Node) => boolean, depth = 3): Scaled | undefined {
+  if (isCore(term)) return { core: term, factors: [] };
+  if (depth === 0 || term.kind !== 'apply' || (term.op !== 'mul' && term.op !== 'div')) return undefined;
+  const divides = term.op === 'div';
+  const [left, right] = term.args.map((arg, n) => (divides && n === 1 ? undefined : scaledOf(arg, isCore, depth - 1)));
+  const only = left && right ? undefined : (left ?? right);
+  return only && { core: only.core, factors: [...only.factors, { node: term.args[left ? 1 : 0]!, divides }] };
+}
+
 /**
  * A sum that is stored and then added to may be merged with the later sum, and its terms then go through that one's
  * additions too. Gives how many those are, for each stored sum.
@@ -44,8 +60,9 @@ export function laterAdditions(program: Program): Map<Node, number> {
     for (const sum of nodesIn(rootsOf(statement)).filter((node) => isSum(node) || stored.has(node))) {
       const terms = summandsOf(sum);
       const additions = Math.min(MAX_TERMS, terms.length - 1 + (stored.has(sum) ? later : 0));
-      for (const { node } of terms) {
-        if (node.kind === 'read' && node.field !== target)
+      for (const term of terms) {
+        const node = scaledOf(term.node, ({ kind }) => kind === 'read')?.core;
+        if (node?.kind === 'read' && node.field !== target)
           byField.set(node.field, Math.max(additions, byField.get(node.field) ?? 0));
       }
     }
