@@ -23,6 +23,13 @@ function collect(symbol: ts.Symbol | undefined): void {
     const topLevel = ts.isVariableDeclaration(declaration) || declaration === file || declaration.parent === file;
     if (!topLevel || declarations.has(declaration) || file.fileName.includes('/node_modules/', ROOT.length - 1))
       continue;
+    // A union of names is shown by its members, not by the tables that it is derived from.
+    const type = ts.isTypeAliasDeclaration(declaration) ? checker.getTypeAtLocation(declaration) : undefined;
+    if (type?.isUnion() && type.types.every((member) => member.isStringLiteral())) {
+      const members = type.types.map((member) => checker.typeToString(member)).sort();
+      declarations.set(declaration, `type ${target!.name} = ${members.join(' | ')};`);
+      continue;
+    }
     declarations.set(
       declaration,
       printer.printNode(ts.EmitHint.Unspecified, declaration, file).replace(/^(export |declare )+/, ''),

@@ -7,7 +7,8 @@ import { mapTensors } from '../tensor/traverse.js';
 import { startDeadline } from './deadline.js';
 import type { Answer, Callee, Device, Greeting, Packed, Reply, Request, Worn } from './protocol.js';
 
-const WORKER = fileURLToPath(new URL(`worker${extname(import.meta.url)}`, import.meta.url));
+// By way of the parent folder, since the build moves this module into another.
+const WORKER = fileURLToPath(new URL(`../audit/worker${extname(import.meta.url)}`, import.meta.url));
 const START_MS = 120_000;
 const STDERR_KEPT = 2000;
 

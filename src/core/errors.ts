@@ -23,6 +23,8 @@ export class Fault extends Error {
     options?: ErrorOptions,
   ) {
     super(message, options);
+    // Where in the harness it was noticed tells the user nothing.
+    this.stack = this.stack?.split('\n    at ')[0];
   }
 }
 

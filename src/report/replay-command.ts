@@ -24,7 +24,7 @@ function patternFor(text: string): string {
 const LOADING = /^(-r|--require|--import|--loader|--config|--package|--file|-u|--ui)(=|$)/;
 
 function mochaOptions(): string[] {
-  const args = process.argv.slice(2);
+  const args = process.argv.slice(2).filter((arg) => arg !== '--ui=bdd');
   const loading = args.flatMap((arg, i) =>
     !LOADING.test(arg) ? [] : arg.includes('=') ? [arg] : [arg, args[i + 1] ?? ''],
   );
