@@ -37,6 +37,10 @@ function arrayMegabytes(size: number): number {
   const script = `
     import { assertClose, sample, tensors } from 'tensorcheck';
     const make = () => sample(tensors({ shape: [${size}] }), { count: 1, seed: ${denseSeeds(1)[0]} })[0];
+    await assertClose(make(), make());
+    gc();
+    await new Promise((resolve) => setTimeout(resolve, 100));
+    gc();
     const before = process.memoryUsage().arrayBuffers;
     const pair = [make(), make()];
     await assertClose(...pair);
@@ -45,18 +49,28 @@ function arrayMegabytes(size: number): number {
   return parseInt(spawnSync(process.execPath, args, { encoding: 'utf8' }).stdout) / 2 ** 20;
 }
 
-const scaling: (string | number)[][] = [['elements', 'generate, ms', '×', 'compare, ms', '×', 'arrays, MiB', '×']];
+const LARGEST = 2 ** 24;
+const scaling: (string | number)[][] = [
+  ['elements', 'generate, ms', '×', 'bare array, ms', '×', 'compare, ms', '×', 'arrays, MiB', '×'],
+];
 let previous: number[] | undefined;
-for (const size of [16_777, 167_772, 1_677_722, 2 ** 24]) {
-  const [generator, seeds] = [tensors({ shape: [size] }), denseSeeds(4)];
-  const actual = tensorOf(generator, seeds[0]!);
+for (const count of [1000, 100, 10, 1]) {
+  const size = Math.round(LARGEST / count);
+  const [generator, seed] = [tensors({ shape: [size] }), denseSeeds(1)[0]!];
+  const actual = tensorOf(generator, seed);
   // Every value differs a little, so that the tolerance is worked out for each.
   const expected = Float64Array.from(actual.data, (value) => value * (1 + 1e-7));
-  const times = await race({
-    generate: () => seeds.forEach((seed) => tensorOf(generator, seed).data),
-    compare: () => assertClose(actual, expected),
+  // Each size makes as many elements in all, and keeps them. One small tensor would get memory that is in the cache.
+  const { generate, bare } = await race({
+    generate: () => Array.from({ length: count }, () => tensorOf(generator, seed).data),
+    bare: () => Array.from({ length: count }, () => new Float32Array(size).fill(1)),
   });
-  const now = [times.generate / seeds.length, times.compare, arrayMegabytes(size)];
+  const { compare } = await race({
+    async compare() {
+      for (let i = 0; i < count; i++) await assertClose(actual, expected);
+    },
+  });
+  const now = [generate / count, bare / count, compare / count, arrayMegabytes(size)];
   scaling.push([size, ...now.flatMap((value, i) => [value, previous ? value / previous[i]! : ''])]);
   previous = now;
 }

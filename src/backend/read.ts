@@ -1,7 +1,7 @@
 import type { DataOf, DType } from '../tensor/dtype.js';
 import { type AnyTensor, isHostTensor, wrap } from '../tensor/host-tensor.js';
 import { replaceAll } from '../tensor/traverse.js';
-import type { GpuTensor } from './webgpu/tensor.js';
+import { type GpuTensor, readGpuTensor } from './webgpu/tensor.js';
 
 interface TfTensor {
   readonly dtype: DType | 'string';
@@ -20,7 +20,7 @@ const isReadable = (value: unknown): value is Readable =>
   isHostTensor(value) || isTfTensor(value) || isGpuTensor(value);
 
 async function read(tensor: Readable): Promise<unknown> {
-  if (isGpuTensor(tensor)) return (await import('./webgpu/tensor.js')).readGpuTensor(tensor);
+  if (isGpuTensor(tensor)) return readGpuTensor(tensor);
   if (!isTfTensor(tensor)) return tensor;
   const data = await tensor.data();
   // The data is taken as it comes, even at the wrong length: that is one of the faults to be found.

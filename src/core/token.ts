@@ -1,4 +1,4 @@
-import { deflateRawSync, inflateRawSync } from 'node:zlib';
+import { zlib } from './on-demand.js';
 import type { Stored } from './choice.js';
 import { digest } from './digest.js';
 import { show } from './options.js';
@@ -18,7 +18,7 @@ const MAX_BYTES = 16 * 2 ** 20;
 const MAX_DEPTH = 2000;
 
 export function encodeToken({ owner, fingerprint, content }: Token): string {
-  const body = `tc${VERSION}.${owner}.${fingerprint}.${deflateRawSync(JSON.stringify(content)).toString('base64url')}`;
+  const body = `tc${VERSION}.${owner}.${fingerprint}.${zlib().deflateRawSync(JSON.stringify(content)).toString('base64url')}`;
   return `${body}.${digest(body)}`;
 }
 
@@ -46,7 +46,9 @@ export function decodeToken(where: string, text: unknown): Token {
   if (rest.length > 0 || checksum !== digest([head, owner, fingerprint, payload].join('.'))) damaged();
   let content: unknown;
   try {
-    content = JSON.parse(inflateRawSync(Buffer.from(payload!, 'base64url'), { maxOutputLength: MAX_BYTES }).toString());
+    content = JSON.parse(
+      zlib().inflateRawSync(Buffer.from(payload!, 'base64url'), { maxOutputLength: MAX_BYTES }).toString(),
+    );
   } catch {
     damaged();
   }

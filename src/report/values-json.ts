@@ -1,4 +1,4 @@
-import { deflateRawSync, inflateRawSync } from 'node:zlib';
+import { zlib } from '../core/on-demand.js';
 import { backendNamed, isBuiltInBackend } from '../backend/by-name.js';
 import { fieldsOf } from '../core/choice.js';
 import { isPlainObject, show } from '../core/options.js';
@@ -21,7 +21,7 @@ function encodeTensor({ dtype, shape, data }: AnyTensor): unknown {
   if (data.length <= READABLE_ENTRIES)
     return { $: 'tensor', dtype, shape, data: [...data].map((item) => encodeValues(item)) };
   const bytes = new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
-  return { $: 'tensor', dtype, shape, deflated: deflateRawSync(bytes).toString('base64') };
+  return { $: 'tensor', dtype, shape, deflated: zlib().deflateRawSync(bytes).toString('base64') };
 }
 
 /** Inputs as JSON that keeps tensors, big integers, NaN and the like. What has no such form is kept as a description. */
@@ -62,7 +62,7 @@ function decodeTensor(fields: Readonly<Record<string, unknown>>): AnyTensor {
   const size = sizeOf(shape) * DTYPES[dtype].parts * DTYPES[dtype].array.BYTES_PER_ELEMENT;
   const packed = Buffer.from(fields.deflated, 'base64');
   const bytes =
-    size <= packed.length * MAX_INFLATION ? inflateRawSync(packed, { maxOutputLength: size + 1 }) : undefined;
+    size <= packed.length * MAX_INFLATION ? zlib().inflateRawSync(packed, { maxOutputLength: size + 1 }) : undefined;
   if (bytes?.length !== size) throw new Error(`a tensor's data does not fill its shape ${show(shape)}`);
   const data = allocate(dtype, sizeOf(shape));
   new Uint8Array(data.buffer).set(bytes);

@@ -124,7 +124,7 @@ describe('the WebGPU backend', () => {
     assert.equal(status, 7);
   });
 
-  it('unpacks SwiftShader once, silently, when processes race', async () => {
+  it('unpacks SwiftShader once when processes race', async () => {
     const cache = scratch();
     const script = scriptFile(`
       import { packagedSwiftShader } from '../../src/backend/webgpu/swiftshader.js';
@@ -133,7 +133,7 @@ describe('the WebGPU backend', () => {
     const [folder, ...others] = readdirSync(join(cache, 'tensorcheck')).map((name) => join(cache, 'tensorcheck', name));
     assert.deepEqual(others, []);
     assert.deepEqual(
-      runs.map(({ output }) => output.trim()),
+      runs.map(({ stdout }) => stdout.trim()),
       [folder, folder, folder],
     );
     assert.equal(readdirSync(folder).length, 3);

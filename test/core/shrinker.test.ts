@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { assume, composite, sample } from 'tensorcheck';
 import { Gen } from '../../src/core/gen.js';
-import { seeds, shrunk } from '../support.js';
+import { rejection, seeds, shrunk } from '../support.js';
 
 const integers = (min, max) => new Gen('integers', (source) => source.integer(min, max));
 const lists = (item, options = {}) => new Gen('lists', (s) => s.repeat('item', options, () => s.draw(item)));
@@ -48,18 +48,17 @@ describe('the shrinker', () => {
 });
 
 describe('the bridge to fast-check', () => {
-  const check = (property, parameters) => fc.check(property, { seed: 3, numRuns: 500, ...parameters });
+  const check = async (property, parameters) => fc.assert(property, { seed: 3, numRuns: 500, ...parameters });
 
-  it('shrinks inside fc.assert, beside other arbitraries', () => {
+  it('shrinks inside fc.assert, beside other arbitraries', async () => {
     const property = fc.property(lists(integers(0, 99)), integers(0, 99), (xs, y) => !(isUnsorted(xs) && y > 20));
-    assert.deepEqual(check(property).counterexample, [[1, 0], 21]);
+    await assert.rejects(check(property), /Counterexample: \[\[1,0\],21\]/);
   });
 
-  it("replays from fast-check's own path", () => {
+  it("replays from fast-check's own path", async () => {
     const property = fc.property(integers(0, 999), lists(integers(0, 99)), (y, xs) => !(isUnsorted(xs) && y > 20));
-    const first = check(property);
-    const again = check(property, { path: first.counterexamplePath, endOnFailure: true });
-    assert.deepEqual(again.counterexample, first.counterexample);
+    const [, path] = /path: "(.*?)"/.exec((await rejection(() => check(property))).message);
+    await assert.rejects(check(property, { path, endOnFailure: true }), /Counterexample: \[21,\[1,0\]\]/);
   });
 
   it('gives the same shrinks each time that it is asked', () => {
@@ -72,15 +71,15 @@ describe('the bridge to fast-check', () => {
     assert.deepEqual(values(child), values(child));
   });
 
-  it('honours assume, in a generator and in the predicate', () => {
+  it('honours assume, in a generator and in the predicate', async () => {
     const evens = composite((draw) => {
       const x = draw(integers(0, 99));
       assume(x % 2 === 0);
       return x;
     });
-    const result = check(fc.property(evens, (x) => (assume(x !== 4), x % 2 === 0 && x !== 4)));
-    assert.equal(result.failed, false);
-    assert.ok(result.numSkips > 0);
+    const seen = new Set();
+    await check(fc.property(evens, (x) => (seen.add(x), assume(x !== 4), x % 2 === 0 && x !== 4)));
+    assert.ok(seen.has(4));
   });
 });
 

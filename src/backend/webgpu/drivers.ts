@@ -1,8 +1,8 @@
-import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync } from 'node:fs';
 import { constants, homedir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { childProcess } from '../../core/on-demand.js';
 import { unspentSwiftShader } from './spent-swiftshader.js';
 import { browserSwiftShader, LOADER, MANIFEST, packagedSwiftShader } from './swiftshader.js';
 import { findPackage } from '../peers.js';
@@ -45,7 +45,7 @@ function systemAdapters(): string[] {
   if (process.platform === 'linux' && !hasVulkanDriver()) return [];
   if (!systemNames) {
     const dawn = pathToFileURL(findPackage('webgpu') ?? 'webgpu').href;
-    const { stdout } = spawnSync(process.execPath, ['--input-type=module', '-e', LIST_ADAPTERS, dawn], {
+    const { stdout } = childProcess().spawnSync(process.execPath, ['--input-type=module', '-e', LIST_ADAPTERS, dawn], {
       encoding: 'utf8',
       timeout: 30_000,
       env: { ...process.env, NODE_OPTIONS: '' },

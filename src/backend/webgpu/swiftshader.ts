@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, renameS
 import { rmSync, statSync, writeFileSync } from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
-import { brotliDecompressSync } from 'node:zlib';
+import { zlib } from '../../core/on-demand.js';
 import { findPackage } from '../peers.js';
 
 export const MANIFEST = 'vk_swiftshader_icd.json';
@@ -48,7 +48,7 @@ function unpack(archive: string, folder: string): string {
   mkdirSync(dirname(folder), { recursive: true, mode: 0o700 });
   const draft = mkdtempSync(`${folder}.draft-`);
   try {
-    for (const [name, bytes] of untar(brotliDecompressSync(readFileSync(archive)), FILES)) {
+    for (const [name, bytes] of untar(zlib().brotliDecompressSync(readFileSync(archive)), FILES)) {
       writeFileSync(join(draft, name), bytes, { mode: 0o700 });
     }
     // A cache cleaner may have taken some files and left the folder.

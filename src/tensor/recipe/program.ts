@@ -35,15 +35,18 @@ export function forEachRun({ shape, base, steps, boxes }: Region, fill: RunFille
   }
 }
 
-/** Below these, setting up the SIMD loop costs more than it saves. */
-const SIMD = { minElements: 256, minRow: 8 };
+/** Below these, setting up the SIMD loop, or in a short run compiling it, costs more than it saves. */
+const SIMD = { minElements: 256, minRow: 8, minSoFar: 20_000 };
+
+let filledSoFar = 0;
 
 /** Fills a zeroed array. */
 export function runProgram(program: FillProgram, data: DataOf[DType]): void {
   const { shape, plan, boxes, background } = program;
   const live = boxes.reduce((sum, box) => sum + volumeOf(box), 0);
   if (live < sizeOf(shape) && !Object.is(background, 0)) data.fill(background as never);
-  const worthwhile = live >= SIMD.minElements && (shape.at(-1) ?? 0) >= SIMD.minRow;
+  filledSoFar += live;
+  const worthwhile = filledSoFar >= SIMD.minSoFar && live >= SIMD.minElements && (shape.at(-1) ?? 0) >= SIMD.minRow;
   if (plan.rarity === 256 && plan.table.length === 1) {
     forEachRun(program, (start, length) => data.fill(plan.table[0] as never, start, start + length));
   } else if (live > 0) {
