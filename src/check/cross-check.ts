@@ -55,9 +55,7 @@ export function crossCheck<A extends Arbitraries, B extends Backend>(options: Cr
     identity: String(run),
     neverIdle: true,
     async start(sessions) {
-      const open: Session[] = [];
-      for (const backend of backends)
-        open.push(...[await sessions.open(backend)].filter((session) => session !== undefined));
+      const open = await sessions.openSides<unknown>(backends);
       if (open.length < needed) return undefined;
       const [baseline, others] = reference ? ['the reference', open] : [open[0]!.backend.name, open.slice(1)];
       const expectedOf = (values: ValuesOf<A>) =>

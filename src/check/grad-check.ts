@@ -1,5 +1,5 @@
 import type { Tensor } from '@tensorflow/tfjs-core';
-import { type Backend, checkBackend, type Placed, type Session } from '../backend/backend.js';
+import { type Backend, checkBackend, type Placed } from '../backend/backend.js';
 import { tfjs } from '../backend/tfjs/backend.js';
 import { loadLayers } from '../backend/tfjs/load.js';
 import { AutoTolerance } from '../compare/auto.js';
@@ -104,9 +104,7 @@ export function gradCheck<A extends Arbitraries>(options: GradCheckOptions<A>): 
     identity: String(run),
     neverIdle: true,
     async start(sessions) {
-      const open: (Session<Tensor> | undefined)[] = [];
-      for (const backend of backends) open.push(await sessions.open(backend));
-      const [baseline, ...others] = open.filter((session) => session !== undefined);
+      const [baseline, ...others] = await sessions.openSides(backends);
       if (!baseline) return undefined;
 
       const code = new Differentiable<ValuesOf<A>>(loadLayers(where).tf, run as (placed: unknown) => unknown, wrt);

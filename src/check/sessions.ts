@@ -22,6 +22,8 @@ export function isListed(backends: Environment['backends'], name: string): boole
 export class Sessions {
   readonly opened: Session[] = [];
   readonly skipped: Skip[] = [];
+  /** Opened, and so to be closed, but left out of the check. */
+  private readonly spare = new Set<Session>();
   private readonly known = new Map<Backend, Session | undefined>();
 
   constructor(
@@ -33,6 +35,25 @@ export class Sessions {
   async open<T>(backend: Backend<T>): Promise<Session<T> | undefined> {
     if (!this.known.has(backend)) this.known.set(backend, await this.tryToOpen(backend));
     return this.known.get(backend) as Session<T> | undefined;
+  }
+
+  /** Those that are there, as sides of a comparison. A backend that fell back on another of them is no side. */
+  async openSides<T>(backends: readonly Backend<T>[]): Promise<Session<T>[]> {
+    const sides: Session<T>[] = [];
+    for (const backend of backends) {
+      const session = await this.open(backend);
+      if (!session) continue;
+      const { name } = session.backend;
+      if (name === backend.name || !backends.some((other) => other.name === name)) sides.push(session);
+      else {
+        this.skipped.push({
+          name: backend.name,
+          reason: `the best that is present is ${name}, which is a side already.`,
+        });
+        this.spare.add(session);
+      }
+    }
+    return sides;
   }
 
   private async tryToOpen(backend: Backend): Promise<Session | undefined> {
@@ -59,7 +80,7 @@ export class Sessions {
   }
 
   summaries(): BackendSummary[] {
-    return this.opened.map(summarize);
+    return this.opened.filter((session) => !this.spare.has(session)).map(summarize);
   }
 
   /** Closes them all, last first, and then throws the first error that closing met. */
@@ -71,10 +92,10 @@ export class Sessions {
 
   /** A GPU that ran none of the code under test has shown nothing about it. */
   assertUsed(): void {
-    const idle = this.opened.find(({ kind, usage }) => kind !== 'cpu' && usage.dispatches === 0);
+    const idle = this.summaries().find(({ kind, dispatches }) => kind !== 'cpu' && dispatches === 0);
     if (!idle) return;
     throw new CheckError(
-      `${showBackend(summarize(idle))} dispatched none of the code under test, so this is no check of it. ` +
+      `${showBackend(idle)} dispatched none of the code under test, so this is no check of it. ` +
         'Run a kernel on the tensors that the test is given, or take that backend out.',
     );
   }

@@ -64,6 +64,14 @@ describe('the TensorFlow.js backends', () => {
     assert.equal(await withEnv({ TENSORCHECK_BACKENDS: 'tfjs-cpu', TENSORCHECK_REQUIRE: undefined }, name), 'tfjs-cpu');
   });
 
+  it('does not compare a backend with itself when the best present is that one', async () => {
+    const backends = [tfjs('cpu'), tfjs()];
+    const check = crossCheck({ ...settings, inputs: { args }, run: ({ args }) => tf.neg(args[0]), backends });
+    assert.equal((await check()).backends.length, 2);
+    const noGpu = { TENSORCHECK_ADAPTER: 'no such adapter', TENSORCHECK_REQUIRE: undefined };
+    await assert.rejects(withEnv(noGpu, check), /fewer than two sides.*tfjs-cpu, which is a side already/);
+  });
+
   it('finds a real disagreement: int32 addition on webgpu', async () => {
     const inputs = { args: gufuncArgs('(n),(n)->(n)', { dtype: 'int32', elements: { min: 0, max: 2 ** 29 } }) };
     const check = crossCheck({
