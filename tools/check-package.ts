@@ -110,7 +110,10 @@ function checkBare(place: Place): void {
     console.log((await given({ x: tensors() }, () => true, { on: cpu() })()).runs);`,
   );
   assert.equal(place.run(['node', 'bare.js']), '100\n');
-  assert.match(place.run(['tensorcheck', 'doctor']), /tfjs-cpu +missing .*npm install/);
+  assert.match(
+    place.run(['tensorcheck', 'doctor'], { env: { TENSORCHECK_REQUIRE: '' } }),
+    /tfjs-cpu +missing .*npm install/,
+  );
 }
 
 const root = new Place(ROOT);
