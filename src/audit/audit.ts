@@ -1,13 +1,12 @@
 import { availableParallelism } from 'node:os';
 import { Unavailable } from '../backend/backend.js';
-import { backendNamed } from '../backend/by-name.js';
 import { unmetRequirement } from '../check/sessions.js';
 import { CheckError } from '../core/errors.js';
 import { showBackend, type Skip } from '../report/summary.js';
 import type { Finding, Saved } from './finding.js';
 import { Hunt, type Note } from './hunt.js';
 import type { Operation } from './operation.js';
-import type { Plan } from './plan.js';
+import { gpuBackendsRequired, type Plan } from './plan.js';
 import type { Device } from './protocol.js';
 import { Remote } from './remote.js';
 import { type Peer, Subject } from './subject.js';
@@ -80,8 +79,8 @@ class Auditor {
 
   /** One GPU backend that meets the requirement is enough: nobody has every kind. */
   private checkRequirement(): void {
-    const { require, backends } = this.plan;
-    const candidates = backends.filter((name) => require && backendNamed('audit', name).requiredBy.includes(require));
+    const { require } = this.plan;
+    const candidates = gpuBackendsRequired(this.plan);
     const meets = (name: string) => this.devices.has(name) && !unmetRequirement(require!, this.devices.get(name)!.kind);
     if (candidates.length === 0 || candidates.some(meets)) return;
     const problems = candidates.map((name) => {

@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import type { Requirement } from '../backend/backend.js';
+import { backendNamed } from '../backend/by-name.js';
 import { readEnvironment } from '../check/environment.js';
 import { checkOneOf } from '../core/options.js';
 import { freshSeed } from '../core/random.js';
@@ -32,6 +33,11 @@ const defaultRuns = (backend: string) => (backend === 'tfjs-webgpu' ? 25 : 100);
 /** The catalogue's calls take a millisecond on the host. A GPU may compile for seconds, and a user's code is unknown. */
 function defaultTimeoutMs(backend: string, { run, module }: Operation): number {
   return (backend === 'tfjs-cpu' || backend === 'tfjs-wasm') && !run && !module ? 2000 : 60_000;
+}
+
+/** Those of the plan's backends that `TENSORCHECK_REQUIRE` is about. As in any check, it asks for no others. */
+export function gpuBackendsRequired({ require, backends }: Plan): string[] {
+  return backends.filter((name) => require && backendNamed('audit', name).requiredBy.includes(require));
 }
 
 export function planAudit(where: string, options: AuditOptions): Plan {

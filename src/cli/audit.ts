@@ -5,7 +5,7 @@ import { parseArgs } from 'node:util';
 import { type Audit, type Result, runAudit, whyIdle } from '../audit/audit.js';
 import { writeKnown } from '../audit/known.js';
 import { checkRows, type Operation } from '../audit/operation.js';
-import { type Plan, planAudit } from '../audit/plan.js';
+import { gpuBackendsRequired, type Plan, planAudit } from '../audit/plan.js';
 import { auditJson, describeAudit, findingsOf, plural } from '../audit/report.js';
 import { covers } from '../audit/finding.js';
 import { CheckError, messageOf } from '../core/errors.js';
@@ -64,7 +64,10 @@ function assertCompared(plan: Plan, audit: Audit): void {
     const reasons = idle.length > 0 ? idle : audit.skipped.map(({ name, reason }) => `${name}: ${reason}`);
     throw new CheckError(`Nothing was compared.\n${reasons.join('\n')}`);
   }
-  if (plan.require && !audit.backends.some(({ kind, dispatches }) => kind !== 'cpu' && dispatches > 0)) {
+  if (
+    gpuBackendsRequired(plan).length > 0 &&
+    !audit.backends.some(({ kind, dispatches }) => kind !== 'cpu' && dispatches > 0)
+  ) {
     throw new CheckError(
       `TENSORCHECK_REQUIRE=${plan.require}, but this audit ran nothing on a GPU backend. ${idle.join(' ')}`,
     );

@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { readKnown } from '../../src/audit/known.js';
 import { audit } from '../../src/cli/audit.js';
 import { auditSuite } from '../../src/tfjs.js';
-import { NODE, rejection, scratch, scriptFile, shell, withEnv } from '../support.js';
+import { needsGpu, NODE, rejection, scratch, scriptFile, shell, withEnv } from '../support.js';
 
 const FIXTURE = fileURLToPath(new URL('fixtures/known-v1.json', import.meta.url));
 
@@ -71,8 +71,15 @@ describe('tensorcheck audit', () => {
   it('never passes having compared nothing', async () => {
     assert.match(await refusal('--ops', 'losses.huberLoss'), /Nothing was compared.*\n.*no second backend/);
     assert.match(await refusal('--backends', 'tfjs-tensorflow'), /tfjs-tensorflow is missing: .*npm install/);
-    const required = await withEnv({ TENSORCHECK_REQUIRE: 'webgpu' }, () => refusal('--ops', 'neg', '--runs', '1'));
-    assert.match(required, /TENSORCHECK_REQUIRE=webgpu, but this audit ran nothing on a GPU/);
+  });
+
+  it('fails where a GPU is required and its backend ran no shader', async function () {
+    await needsGpu.call(this);
+    const idle = () => refusal('--backends', 'tfjs-webgpu', '--ops', 'reshape', '--runs', '1');
+    assert.match(
+      await withEnv({ TENSORCHECK_REQUIRE: 'webgpu' }, idle),
+      /REQUIRE=webgpu, but this audit ran nothing on a GPU/,
+    );
   });
 
   it('refuses bad flags, with the near names', async () => {
