@@ -72,7 +72,7 @@ export function findDifference(actual: AnyTensor, expected: AnyTensor, allowance
 
 const brief = (value: number) => showScalar(Number(value.toPrecision(3)), 'float64');
 
-export function describeDifference({ actual, expected, count, worst }: Difference): string {
+function describeDifference({ actual, expected, count, worst }: Difference): string {
   const { position, error, allowed } = worst;
   const size = sizeOf(actual.shape);
   const margin =

@@ -72,7 +72,7 @@ export function flatten(span: Span, nodes: (Span | Leaf)[] = []): (Span | Leaf)[
   return nodes;
 }
 
-export function compareKeys(a: readonly number[], b: readonly number[]): number {
+function compareKeys(a: readonly number[], b: readonly number[]): number {
   for (let i = 0; i < a.length && i < b.length; i++) if (a[i] !== b[i]) return a[i]! < b[i]! ? -1 : 1;
   return a.length - b.length;
 }

@@ -35,7 +35,7 @@ export const selectionSet = (selections: readonly SelectionNode[]): SelectionSet
   selections,
 });
 
-export function fieldNode(key: string, name: string): FieldNode {
+function fieldNode(key: string, name: string): FieldNode {
   const alias = key === name ? undefined : nameNode(key);
   return { kind: Kind.FIELD, alias, name: nameNode(name), arguments: [], directives: [] };
 }

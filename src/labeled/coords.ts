@@ -55,7 +55,7 @@ function keyOf(label: Label): string {
 
 const distinct = (labels: readonly Label[]) => new Set(labels.map(keyOf)).size;
 
-export function fixedCoordinate(where: string, list: unknown): Coordinate {
+function fixedCoordinate(where: string, list: unknown): Coordinate {
   if (!Array.isArray(list)) throw new TypeError(`${where} must be a list of labels, but got ${show(list)}.`);
   const labels = Array.from(list, (label) => checkLabel(where, label));
   return { longest: labels.length, draw: () => labels };

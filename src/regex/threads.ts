@@ -54,7 +54,7 @@ export interface Thread extends Pick<Facts, 'min' | 'max' | 'effort'> {
   options?: readonly (Thread | undefined)[];
 }
 
-export const BLANK: Memory = { closed: [], open: [] };
+const BLANK: Memory = { closed: [], open: [] };
 
 const PROGRESS: Step = { ...NOTHING, kind: 'progress' };
 

@@ -5,7 +5,7 @@ import type { Program, Span, Statement, StencilDType } from '../ir/ir.js';
 import { plus } from './code.js';
 
 export const INDEX = ['i', 'j', 'k'] as const;
-export const SIDE = ['ni', 'nj', 'nk'] as const;
+const SIDE = ['ni', 'nj', 'nk'] as const;
 
 /** A value that generated code is given at run time, so that a new shape compiles nothing. */
 export interface Scalar {

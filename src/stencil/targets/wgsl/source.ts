@@ -8,7 +8,7 @@ import { writtenBy } from '../../ir/walk.js';
 import { inLibrary, libraryFor } from './library.js';
 
 /** A bool takes a word in memory. */
-export function storageType(dtype: StencilDType): 'f32' | 'i32' | 'u32' {
+function storageType(dtype: StencilDType): 'f32' | 'i32' | 'u32' {
   return dtype === 'float32' ? 'f32' : dtype === 'int32' ? 'i32' : 'u32';
 }
 
