@@ -6,7 +6,7 @@ import { tfjs } from '../backend/tfjs/backend.js';
 import type { TfjsName } from '../backend/tfjs/engines.js';
 import { loadCore, type Tf } from '../backend/tfjs/load.js';
 import { defaultGpu } from '../backend/webgpu/backend.js';
-import { searchDrivers } from '../backend/webgpu/drivers.js';
+import { searchDrivers, defaultAdapter } from '../backend/webgpu/drivers.js';
 import { DeviceError } from '../backend/webgpu/gpu.js';
 import { LOADER } from '../backend/webgpu/swiftshader.js';
 import { messageOf } from '../core/errors.js';
@@ -65,7 +65,7 @@ async function download(tf: Tf, result: unknown): Promise<Plain[]> {
 
 async function driverSetup(): Promise<DriverSetup | undefined> {
   const { origin } = await defaultGpu();
-  for (const { driver } of searchDrivers(process.env.TENSORCHECK_ADAPTER || undefined)) {
+  for (const { driver } of searchDrivers(defaultAdapter())) {
     if (driver?.origin !== origin) continue;
     const { flags, env, request } = driver;
     return { flags, env, request, loader: env?.VK_ICD_FILENAMES && join(dirname(env.VK_ICD_FILENAMES), LOADER) };

@@ -12,3 +12,7 @@ export function findPackage(name: string, from?: string): string | undefined {
   }
   return undefined;
 }
+
+export function notInstalled(name: string): string {
+  return `${name} is not installed. Run: npm install --save-dev ${name}`;
+}

@@ -1,13 +1,13 @@
 import type { Backend } from './backend.js';
-import { findPackage } from './peers.js';
-import { searchDrivers } from './webgpu/drivers.js';
+import { findPackage, notInstalled } from './peers.js';
+import { searchDrivers, defaultAdapter } from './webgpu/drivers.js';
 
 function lacksPackage(...alternatives: string[]): string | undefined {
   if (alternatives.some((name) => findPackage(name))) return undefined;
-  return `${alternatives[0]} is not installed. Run: npm install --save-dev ${alternatives[0]}`;
+  return notInstalled(alternatives[0]!);
 }
 
-function lacksAdapter(wanted = process.env.TENSORCHECK_ADAPTER || undefined): string | undefined {
+function lacksAdapter(wanted = defaultAdapter()): string | undefined {
   for (const { driver } of searchDrivers(wanted)) if (driver) return undefined;
   return `no WebGPU adapter was found${wanted ? ` by the name ${wanted}` : ''}. Run \`npx tensorcheck doctor\` to see why.`;
 }

@@ -27,7 +27,8 @@ interface Operand {
   readonly form: 'tensor' | 'typed array' | 'flat' | 'nested';
 }
 
-const isScalar = (value: unknown) => ['number', 'boolean', 'bigint'].includes(typeof value);
+export const isScalar = (value: unknown) =>
+  typeof value === 'number' || typeof value === 'boolean' || typeof value === 'bigint';
 const isTypedArray = (value: unknown): value is DataOf[DType] => ArrayBuffer.isView(value) && 'length' in value;
 const isPlain = (value: unknown): boolean => isScalar(value) || (Array.isArray(value) && value.every(isPlain));
 

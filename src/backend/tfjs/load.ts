@@ -4,7 +4,7 @@ import type * as Core from '@tensorflow/tfjs-core';
 import type * as Layers from '@tensorflow/tfjs-layers';
 import { CheckError, messageOf } from '../../core/errors.js';
 import { Unavailable } from '../backend.js';
-import { findPackage } from '../peers.js';
+import { findPackage, notInstalled } from '../peers.js';
 
 export type Tf = typeof Core;
 export type Tfl = typeof Layers;
@@ -14,7 +14,7 @@ const require = createRequire(import.meta.url);
 
 function locate(name: string): string {
   const entry = findPackage(name);
-  if (!entry) throw new Unavailable(`${name} is not installed. Run: npm install --save-dev ${name}`);
+  if (!entry) throw new Unavailable(notInstalled(name));
   return entry;
 }
 

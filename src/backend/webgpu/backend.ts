@@ -1,4 +1,5 @@
 /// <reference types="@webgpu/types" preserve="true" />
+import { defaultAdapter } from './drivers.js';
 import { checkOptions, show } from '../../core/options.js';
 import type { Backend } from '../backend.js';
 import { Workshop } from './batch.js';
@@ -16,7 +17,7 @@ export interface WebGpuOptions {
 
 /** The shared device of the named adapter, or of the default one. */
 export function defaultGpu(adapter?: string): Promise<Gpu> {
-  return Gpu.shared(adapter ?? (process.env.TENSORCHECK_ADAPTER || undefined));
+  return Gpu.shared(adapter ?? defaultAdapter());
 }
 
 /** WebGPU, through Dawn. With an `adapter`, its name in reports is `webgpu:<adapter>`. */

@@ -78,6 +78,9 @@ const LLVMPIPE: Driver = {
   request: { featureLevel: 'compatibility' },
 };
 
+/** The adapter for those who name none. */
+export const defaultAdapter = () => process.env.TENSORCHECK_ADAPTER || undefined;
+
 /** The drivers to try, best first. With a `wanted` name, only adapters whose name contains it. */
 export function* searchDrivers(wanted?: string): Search {
   const matches = (name: string) => name.toLowerCase().includes(wanted?.toLowerCase() ?? '');

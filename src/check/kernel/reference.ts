@@ -1,3 +1,4 @@
+import { isScalar } from '../../compare/pair.js';
 import { show } from '../../core/options.js';
 import { DTYPES, type DType } from '../../tensor/dtype.js';
 import { isHostTensor } from '../../tensor/host-tensor.js';
@@ -9,9 +10,6 @@ import { blame, setupError } from './user-code.js';
 
 const isList = (value: unknown): value is ArrayLike<unknown> =>
   Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value);
-const isScalar = (value: unknown) =>
-  typeof value === 'number' || typeof value === 'boolean' || typeof value === 'bigint';
-
 /** The entries of a number, a tensor, or an array of any depth. */
 function flatten(value: unknown): ArrayLike<unknown> {
   if (isHostTensor(value)) return value.data;

@@ -69,6 +69,7 @@ export function stencilSuite<S extends Symbols, const R extends readonly Pair[]>
   }
   describe(name, () => {
     for (const { title, run } of tests) {
+      // A variant with no `run` is one that its backend cannot run. It is pending, with the reason in its title.
       if (run) it(title, run);
       else if (it.skip) it.skip(title, () => {});
       else it(title);
