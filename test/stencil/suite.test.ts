@@ -4,7 +4,7 @@ import { tiledHeat } from '../../kernels/stencils/tiled.js';
 import { cpu, Falsified, hostTensor } from '../../src/index.js';
 import { field, globalName, parameter, stencilSuite } from '../../src/stencil/index.js';
 import { webgpu } from '../../src/webgpu.js';
-import { needsGpu } from '../support.js';
+import { needsGpu, scriptFile, shell } from '../support.js';
 import { each, failure, haloed, passes, suite } from './support.js';
 
 const HEAT = {
@@ -49,6 +49,22 @@ describe('stencilSuite', () => {
     const pending = tests.filter(({ run }) => !run);
     assert.equal(pending.length, 8);
     for (const { title } of pending) assert.match(title, /^webgpu \[a: float64, .*webgpu has no float64/);
+  });
+
+  it('lists the pending variants in the closing table, in one row and only if they were chosen', async () => {
+    const file = scriptFile(`
+      import { field, stencilSuite } from 'tensorcheck/stencil';
+      stencilSuite('Fill', {
+        dtypes: { a: 'float64', b: ['float32', 'int32', 'uint32'] },
+        domainRange: [[1, 3]],
+        symbols: { a: field(), b: field() },
+        definition: ({ a, b }, s) => s.parallel(() => a.set(b)),
+        runs: 3, seed: 1, database: false,
+      });`);
+    const { status, output } = await shell(`npx mocha ${file} --grep int32`);
+    assert.equal(status, 0, output);
+    assert.match(output, /4 passing.*4 pending.*2 checks ran, 2 skipped/s);
+    assert.match(output, /webgpu +SKIPPED +2 +0 +0 +webgpu has no float64\./);
   });
 
   it('needs describe and it', () => {

@@ -92,7 +92,7 @@ export function implementationCheck(plan: Plan, variant: Variant, subject: Subje
   const { name, backend, engine } = subject;
   return checkOf(plan, variant, { name, needsTight: engine.needsTight?.bind(engine) }, async (sessions) => {
     const obstacle = obstacleFor(subject, variant);
-    if (obstacle) return void sessions.skipped.push({ name, reason: `${obstacle}.` });
+    if (obstacle) return void sessions.skipped.push({ name: backend.name, reason: `${obstacle}.` });
     const session = await sessions.open(backend);
     if (!session) return undefined;
     const runners = new Map<Program, Runner>();

@@ -1,5 +1,6 @@
 import { enterFramework } from '../../check/framework.js';
-import { warn } from '../../report/ledger.js';
+import { record, warn } from '../../report/ledger.js';
+import type { Skip } from '../../report/summary.js';
 import type { Pair } from '../ir/ir.js';
 import type { Symbols } from '../symbols.js';
 import { dtypeObstacle } from '../targets/index.js';
@@ -7,8 +8,8 @@ import { implementationCheck, type StencilCheck, validationCheck } from './check
 import { checkHalos, checkRunnable, tryCompiling } from './generation.js';
 import { readOptions, type StencilSuiteOptions } from './options.js';
 
-/** A test with no `run` is pending, and its title says why. */
-export type SuiteTest = { readonly title: string } & (
+/** A test with no `run` is pending, and its title says why. `skip` is what the closing table says of it. */
+export type SuiteTest = { readonly title: string; readonly skip?: Skip } & (
   | { readonly kind: 'generation'; readonly run?: (context?: unknown) => Promise<void> }
   | { readonly kind: 'implementation' | 'validation'; readonly run?: StencilCheck }
 );
@@ -40,6 +41,7 @@ export function testsOf(name: string, options: StencilSuiteOptions): SuiteTest[]
           kind: 'implementation',
           title: titled('implementation: matches the reference'),
           run: obstacle ? undefined : check,
+          skip: obstacle ? { name: subject.backend.name, reason: `${obstacle}.` } : undefined,
         },
       ];
     });
@@ -50,6 +52,14 @@ export function testsOf(name: string, options: StencilSuiteOptions): SuiteTest[]
 }
 
 type Register = (title: string, body?: () => unknown) => unknown;
+
+/** Tells the closing table when mocha reaches it, so that a test which `--grep` leaves out is not counted. */
+function skipping(skip: Skip) {
+  return function (this: { skip(): never }) {
+    record({ outcome: 'skipped', runs: 0, discarded: 0, seed: 0, backends: [], skipped: [skip] });
+    this.skip();
+  };
+}
 
 /**
  * Registers a stencil's tests with the global `describe` and `it`. For each backend, dtype and enumerated global there
@@ -67,10 +77,11 @@ export function stencilSuite<S extends Symbols, const R extends readonly Pair[]>
         'Run this file with mocha, or with vitest --globals. To use a stencil outside a suite, call compileStencil.',
     );
   }
-  describe(name, () => {
-    for (const { title, run } of tests) {
-      // A variant with no `run` is one that its backend cannot run. It is pending, with the reason in its title.
+  describe(name, function (this: { addTest?: unknown } | undefined) {
+    const isMocha = typeof this?.addTest === 'function';
+    for (const { title, run, skip } of tests) {
       if (run) it(title, run);
+      else if (skip && isMocha) it(title, skipping(skip));
       else if (it.skip) it.skip(title, () => {});
       else it(title);
     }
