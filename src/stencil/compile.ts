@@ -64,7 +64,8 @@ function globalsFor(where: string, symbols: Symbols, given: Readonly<Record<stri
     declared.map(([name]) => name),
   );
   const valueOf = (name: string, { oneOf }: GlobalSymbol) => {
-    if (own(given, name) !== undefined || oneOf?.length === 1) return own(given, name) ?? oneOf?.[0];
+    if (own(given, name) !== undefined) return given[name];
+    if (oneOf?.length === 1) return oneOf[0];
     throw new TypeError(`${where}: the global ${show(name)} has several values. Give one in \`globals\`.`);
   };
   return new Map(declared.map(([name, symbol]) => [name, valueOf(name, symbol)]));

@@ -150,6 +150,54 @@ describe('stencilSuite', () => {
     assert.ok((await withFault(sloppy, { tolerance: { atol: 5e-4 } })) instanceof Falsified);
   });
 
+  it('does not call a cell inconclusive for the width of an explicit tolerance', async () => {
+    for (const tolerance of [{ rtol: 0.05 }, { atol: 1e-6 }]) {
+      const summaries = await passes({ ...formula((a) => a.mul(3)), dtypes: ['float32', 'int32'], tolerance });
+      for (const { inconclusive } of summaries) assert.equal(inconclusive, 0);
+    }
+    const undefinedAllOver = formula((a) => a.log(), field({ inRange: [-2, -1] }));
+    assert.match((await failure({ ...undefinedAllOver, tolerance: { atol: 1 } })).message, /100% .* inconclusive/);
+  });
+
+  it('tries an explicit example in each dtype', async () => {
+    const seen = [];
+    const fields = { a: hostTensor([7]), out: hostTensor([0]) };
+    await passes({
+      ...formula((a) => a),
+      dtypes: ['float32', 'float64', 'int32'],
+      domainRange: [[1, 3]],
+      runs: 0,
+      examples: [{ domain: [1], origin: {}, fields, parameters: {} }],
+      validation: ({ a, out }) => (seen.push(a.get(0)), out.set(0, a.get(0))),
+    });
+    assert.deepEqual(seen, [7, 7, 7]);
+  });
+
+  it('keeps plain whole numbers from wrapping, unless they meet an integer dtype', async () => {
+    const agrees = (dtype, make, plain) =>
+      passes({
+        ...formula(make),
+        dtypes: [dtype],
+        validation: ({ a, out }, { domain }) => each(domain, (...at) => out.set(...at, plain(a.get(...at)))),
+      });
+    await agrees(
+      'float32',
+      (a, s) => s.constant(6371000).pow(2).mul(a),
+      (a) => 6371000 ** 2 * a,
+    );
+    await agrees(
+      'float64',
+      (a, s) => s.temporary(86400).mul(365, 100).mul(a),
+      (a) => 86400 * 36500 * a,
+    );
+    const hash = (a, s) => {
+      const state = s.temporary(12345);
+      state.set(state.mul(1103515245).add(a));
+      return state;
+    };
+    await agrees('int32', hash, (a) => Math.imul(12345, 1103515245) + a);
+  });
+
   it('tries explicit examples, and replays a token', async () => {
     const fields = { u: hostTensor([0, 0, 0, 0, 7.25, 0, 0, 0, 0], [3, 3]), out: hostTensor([0], [1, 1]) };
     const examples = [{ domain: [1, 1], origin: {}, fields, parameters: { r: 0 } }];
@@ -238,14 +286,17 @@ describe('a stencil suite on a device', () => {
         let at = (id.x / size.width + 1) * pitch + id.x % size.width + 1;
         dst[id.x] = (1 - 4 * size.alpha) * src[at] + size.alpha * (src[at - 1] + src[at + 1] + src[at - pitch] + src[at + pitch]);
       }`;
-    await passes(
-      own({
+    const fields = { u: hostTensor([...Array(30).keys()].map(Math.sqrt), [5, 6]), out: hostTensor([1, 2, 3], [1, 3]) };
+    await passes({
+      ...own({
         wgsl,
         bindings: { src: 'u', dst: 'out' },
         uniforms: ({ ni, nj, r }) => ({ cells: ni * nj, width: nj, alpha: r }),
         workgroups: ({ ni, nj }) => [Math.ceil((ni * nj) / 32)],
       }),
-    );
+      // This shader knows nothing of the example's padding.
+      examples: [{ domain: [1, 2], origin: { u: [2, 3], out: [0, 1] }, fields, parameters: { r: 0.25 } }],
+    });
   });
 
   it('catches a shader that takes one stride for another', async () => {
@@ -255,6 +306,7 @@ describe('a stencil suite on a device', () => {
   it('says what in a shader it cannot bind', async () => {
     const message = async (...edit) => (await failure(changed(...edit), /generation/)).message;
     assert.match(await message('u_si', 'u_stride'), /nothing fills the uniform p.u_stride/);
+    assert.match(await message('u_si', 'padded_nj'), /nothing fills the uniform p.padded_nj/);
     assert.match(await message('var<workgroup>', 'var<workgrop>'), /workgrop/);
     const renamed = own({ ...tiledHeat, wgsl: tiledHeat.wgsl.replace(/\bout\b/g, 'output') });
     assert.match((await failure(renamed, /generation/)).message, /binding output is neither a field nor in `scratch`/);
@@ -325,6 +377,13 @@ describe("a stencil suite's options", () => {
     assert.throws(() => field({ boundary: [[1, 1]], extent: [[-1, 1]] }), /clashes/);
     assert.throws(() => parameter({ oneOf: ['a'] }), /Use globalName/);
     assert.throws(() => globalName({}), /give one of/);
+  });
+
+  it('are refused once traced if an edit gives no source, or a halo is declared for a variable offset', async () => {
+    const implementations = { mine: { generated: 'javascript', edit() {} } };
+    assert.match((await failure({ ...HEAT, implementations }, /mine/)).message, /edit must give the changed source/);
+    const variable = formula((a) => a.at(0, 0, a.sign()), haloed(0, 0, 0, 0, 1, 1));
+    assert.match((await failure(variable, /generation/)).message, /A variable K offset adds no halo/);
   });
 
   it('are refused once traced if no domain has enough levels', async () => {

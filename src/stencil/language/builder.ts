@@ -69,8 +69,9 @@ export class Builder {
     }
     const interval = { levels: parseInterval(start, end), site: new Site(), body: [] };
     if (!recording.axes[K] && (start !== 0 || end !== null)) {
+      const axes = recording.axes[0] && recording.axes[1] ? 'IK' : 'K';
       throw new StencilError(
-        "An interval is a range of K, and this stencil has no K. Give it one, as with axes: 'IK'.",
+        `An interval is a range of K, and this stencil has no K. Give it one, as with axes: '${axes}'.`,
       );
     }
     computation.intervals.push(interval);

@@ -46,7 +46,13 @@ export class Field extends Expr {
   }
 
   /** Assigns at each point, converting to the field's dtype. A scalar fills all components. */
-  set(operand: Operand): void {
+  set(operand: Operand): void;
+  set(operand: Operand, ...more: unknown[]): void {
+    if (more.length > 0) {
+      throw new StencilError(
+        "In a definition, set() takes just the value, for every point. Indices are a validation's.",
+      );
+    }
     const { recording } = this;
     const target = this.#access;
     const info = recording.fields[target.field]!;

@@ -1,6 +1,6 @@
 import { show } from '../../core/options.js';
 import { COMPARISONS, FUNCTIONS, isFloat, isOneOf, ROUNDINGS } from '../ir/ir.js';
-import type { Access, Apply, FloatDType, Node, Statement, StencilDType, Sweep, Term } from '../ir/ir.js';
+import type { Access, Apply, FloatDType, Node, Op, Statement, StencilDType, Sweep, Term } from '../ir/ir.js';
 import { Nodes } from '../ir/nodes.js';
 import { type Site, StencilError } from '../ir/site.js';
 import { statementsOf } from '../ir/walk.js';
@@ -25,8 +25,12 @@ class Typing {
   private readonly kinds = new Map<Term, Kind>();
   private readonly built = new Map<Term, Partial<Record<StencilDType, Node>>>();
   private readonly fieldKinds: Kind[];
+  private readonly magnitudes = new Map<Term, number>();
+  /** The greatest that is stored in each temporary of plain whole numbers, with each statement run once. */
+  private fieldMagnitudes: number[] = [];
   /** What a computation in floats is done in when no operand says. */
   private readonly float: FloatDType;
+  private avoidsWrapping = false;
   private site: Site | undefined;
 
   constructor(private readonly recording: Recording) {
@@ -36,16 +40,27 @@ class Typing {
   }
 
   /** Widens each temporary until it holds all that is stored in it. */
-  inferTemporaries(statements: readonly Statement<Term>[]): StencilDType[] {
+  private widenTemporaries(statements: readonly Statement<Term>[]): void {
     const open = statements.filter((each) => each.kind === 'assign');
     for (let before = ''; before !== this.fieldKinds.join();) {
       before = this.fieldKinds.join();
       this.kinds.clear();
+      this.magnitudes.clear();
+      this.fieldMagnitudes = [];
       for (const { target, values } of open.filter((each) => !this.recording.fields[each.target.field]!.dtype)) {
         const stored = values.map(({ value }) => this.kindOf(value));
         this.fieldKinds[target.field] = widest(this.fieldKinds[target.field]!, ...stored);
+        const sizes = values.map(({ value }) => this.magnitudeOf(value));
+        this.fieldMagnitudes[target.field] = Math.max(this.fieldMagnitudes[target.field] ?? 1, ...sizes);
       }
     }
+  }
+
+  inferTemporaries(statements: readonly Statement<Term>[]): StencilDType[] {
+    // A hash starts as a plain number and is meant to wrap, so first find the temporaries that meet an integer dtype.
+    this.widenTemporaries(statements);
+    this.avoidsWrapping = true;
+    this.widenTemporaries(statements);
     return this.fieldKinds.map((kind) => this.concrete(kind));
   }
 
@@ -65,8 +80,33 @@ class Typing {
     return this.kinds.get(term)!;
   }
 
+  /** How large a formula of plain whole numbers can get. */
+  private magnitudeOf(term: Term): number {
+    if (term.kind === 'constant') return Math.abs(term.value);
+    if (term.kind !== 'apply') return (term.kind === 'read' && this.fieldMagnitudes[term.field]) || 1;
+    return this.kindOf(term) === 'whole' ? this.resultMagnitude(term) : 1;
+  }
+
+  private resultMagnitude(term: Apply<Term>): number {
+    if (!this.magnitudes.has(term)) {
+      const sizes = term.args.map((arg) => this.magnitudeOf(arg));
+      const [a, b] = sizes as [number, number];
+      const grown: Partial<Record<Op, number>> = { add: a + b, sub: a + b, mul: a * b, pow: a ** b };
+      this.magnitudes.set(term, grown[term.op] ?? Math.max(...sizes));
+    }
+    return this.magnitudes.get(term)!;
+  }
+
+  /** Plain numbers behave as they do in JavaScript: their quotient is not truncated, and a product does not wrap. */
+  private outgrowsIntegers(term: Apply<Term>): boolean {
+    const { op, args } = term;
+    if (op === 'div' || (op === 'mul' && args.every(({ kind }) => kind !== 'constant'))) return true;
+    return this.avoidsWrapping && this.resultMagnitude(term) >= 2 ** 31;
+  }
+
   /** What an operation converts its operands to. */
-  private operandKind({ op, args }: Apply<Term>): Kind {
+  private operandKind(term: Apply<Term>): Kind {
+    const { op, args } = term;
     if (op === 'and' || op === 'or' || op === 'not') return 'bool';
     const operands = op === 'select' ? args.slice(1) : args;
     const unsigned = operands.some((term) => this.kindOf(term) === 'uint32');
@@ -77,8 +117,7 @@ class Typing {
     const floats =
       isOneOf([...FUNCTIONS, 'isNaN', 'isFinite'], op) ||
       (op === 'pow' && wholeConstant(args[1]!, 0, 64) === undefined) ||
-      // Plain numbers behave as they do in JavaScript: their quotient is not truncated, and a factorial does not wrap.
-      (kind === 'whole' && (op === 'div' || (op === 'mul' && args.every((term) => term.kind !== 'constant'))));
+      (kind === 'whole' && this.outgrowsIntegers(term));
     return widest(kind, floats ? 'real' : 'whole');
   }
 

@@ -10,6 +10,7 @@ import { needsVetting } from '../ir/walk.js';
 import { type Bounds, Reference } from '../reference/reference.js';
 import type { Engine } from '../targets/target.js';
 import { casesOf, type Geometry, rangeOf, type StencilCase } from './cases.js';
+import { fitted } from './examples.js';
 import { checkRunnable, obstacleFor } from './generation.js';
 import { Tally } from './inconclusive.js';
 import type { Subject } from './subjects.js';
@@ -59,12 +60,13 @@ function checkOf(
       checkRunnable(variant, geometry.domainRange);
       const comparison = await open(sessions);
       if (!comparison) return undefined;
-      const tally = new Tally((name) => declaredRange(variant, name));
+      const tally = new Tally((name) => declaredRange(variant, name), tolerance === 'auto');
       return {
         concurrency: comparison.concurrency,
         test(inputs) {
           const program = variant.program(inputs.globals);
-          const call = makeCall(program, inputs);
+          const isExample = settings.examples?.includes(inputs);
+          const call = makeCall(program, isExample ? fitted(variant, program, inputs, side.needsTight) : inputs);
           return comparison.compare(program, call, () => {
             const bounds = expectations(program, call, tolerance);
             tally.add(program, bounds);

@@ -3,18 +3,16 @@ import { Sessions } from '../../check/sessions.js';
 import { CheckError } from '../../core/errors.js';
 import { show } from '../../core/options.js';
 import { argumentsOf, checkSide, present } from '../call.js';
-import { AXES, type FieldInfo, type Pair, type Program } from '../ir/ir.js';
+import { AXES, K, type Pair, type Program } from '../ir/ir.js';
 import { accessesOf, statementsOf } from '../ir/walk.js';
-import { type FieldSymbol, geometryOf } from '../symbols.js';
 import { obstacleTo } from '../targets/index.js';
 import type { Subject } from './subjects.js';
 import type { Variant } from './variants.js';
 
-const declaredHalo = ({ stencil, axes }: Variant, { name }: FieldInfo) =>
-  geometryOf('', name, stencil.symbols[name] as FieldSymbol, axes).halo;
+const accessesTo = (program: Program, field: number) =>
+  statementsOf(program).flatMap((statement) => accessesOf(statement).filter((access) => access.field === field));
 
-const uses = (program: Program, field: number) =>
-  statementsOf(program).some((statement) => accessesOf(statement).some((access) => access.field === field));
+const uses = (program: Program, field: number) => accessesTo(program, field).length > 0;
 
 function haloErrors(
   variant: Variant,
@@ -22,14 +20,17 @@ function haloErrors(
   isWrong: (field: number, inferred: number, declared: number) => boolean,
 ) {
   return argumentsOf(program).flatMap((info, field) => {
-    const declared = declaredHalo(variant, info);
+    const declared = variant.declaredHalo(info.name);
     const wrong = AXES.filter((axis) =>
       info.halo[axis].some((width, end) => isWrong(field, width, declared[axis][end]!)),
     );
     const details = wrong.map(
       (axis) => `on ${'IJK'[axis]} it is ${show(info.halo[axis])}, declared ${show(declared[axis])}`,
     );
-    const remedy = `Mend the definition, or declare boundary: ${JSON.stringify(present(info.axes, info.halo))}.`;
+    const varies = wrong.includes(K) && accessesTo(program, field).some(({ level }) => level);
+    const remedy =
+      `Mend the definition, or declare boundary: ${JSON.stringify(present(info.axes, info.halo))}.` +
+      (varies ? ' A variable K offset adds no halo: keep it inside the domain with s.interval.' : '');
     return wrong.length > 0 ? [{ name: show(info.name), details: `${details.join('; ')}. ${remedy}` }] : [];
   });
 }

@@ -35,6 +35,14 @@ class FieldTally {
     if (sharp > 0) this.scales.push(total / sharp);
   }
 
+  /** An explicit tolerance is as wide as its user wants, so only a cell with no finite value is inconclusive. */
+  addTolerated({ marks, ends }: Bounds): void {
+    for (let n = 0; n < marks.length; n++) {
+      this.cells += marks[n]!;
+      if (marks[n] && Number.isNaN(ends[2 * n])) this.hopeless++;
+    }
+  }
+
   /** `declared` stands in for the usual magnitude of a field that is zero all over, such as a residual. */
   inconclusive(declared: number): number {
     const usual = this.scales.toSorted((a, b) => a - b)[this.scales.length >> 1] ?? declared;
@@ -65,11 +73,17 @@ const percent = (share: number) => `${Number((100 * share).toPrecision(2))}%`;
 export class Tally {
   private readonly fields: FieldTally[] = [];
 
-  constructor(private readonly rangeOf: (symbol: string) => Pair) {}
+  constructor(
+    private readonly rangeOf: (symbol: string) => Pair,
+    private readonly derived: boolean,
+  ) {}
 
   add(program: Program, all: readonly (Bounds | undefined)[]): void {
     for (const [field, bounds] of all.entries()) {
-      if (bounds) (this.fields[field] ??= new FieldTally()).add(bounds, isFloat(program.fields[field]!.dtype));
+      if (!bounds) continue;
+      const tally = (this.fields[field] ??= new FieldTally());
+      if (this.derived) tally.add(bounds, isFloat(program.fields[field]!.dtype));
+      else tally.addTolerated(bounds);
     }
   }
 

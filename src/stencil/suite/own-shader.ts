@@ -22,7 +22,7 @@ interface ReadyPass extends ShaderPass {
 const sourceOf = ({ wgsl }: ShaderPass, { globals }: Program) =>
   typeof wgsl === 'function' ? wgsl(Object.fromEntries(globals)) : wgsl!;
 
-const isPadding = (member: string) => /^(_|pad)/.test(member);
+const isPadding = (member: string) => /^_|^(pad|padding|unused|reserved|dummy)_?\w?\d*$/i.test(member);
 
 /** The engine that runs a user's shader. */
 export class OwnShader implements Engine {

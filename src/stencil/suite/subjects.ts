@@ -45,13 +45,12 @@ function engineOf(where: string, name: string, given: unknown, symbols: Symbols)
   checkOptions(where, given, ['generated', 'edit']);
   checkFunction(where, 'edit', given.edit);
   const target = TARGETS[checkOneOf(where, 'language', given.generated, LANGUAGES)];
-  return [
-    {
-      ...target,
-      load: (program, session) => target.load(program, session, given.edit as EditedImplementation['edit']),
-    },
-    target,
-  ];
+  const edit = (source: string) => {
+    const edited: unknown = (given.edit as EditedImplementation['edit'])(source);
+    if (typeof edited === 'string') return edited;
+    throw new TypeError(`${where}: edit must give the changed source, but gave ${show(edited)}.`);
+  };
+  return [{ ...target, load: (program, session) => target.load(program, session, edit) }, target];
 }
 
 /** The generated code on each backend, and then each implementation on those of the backends that suit it. */

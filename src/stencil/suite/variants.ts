@@ -2,8 +2,8 @@ import { show } from '../../core/options.js';
 import { build } from '../build.js';
 import type { Stencil } from '../definition.js';
 import { combinations, type DTypeChoice } from '../dtype-groups.js';
-import { isFloat, type Pair, type Program, type StencilDType } from '../ir/ir.js';
-import { symbolsOf } from '../symbols.js';
+import { isFloat, type Pair, type Program, type StencilDType, type Triple } from '../ir/ir.js';
+import { type FieldSymbol, geometryOf, symbolsOf } from '../symbols.js';
 
 /** Each value of a global costs a compilation, so a range is stood for by this many. */
 const SAMPLES = 8;
@@ -45,6 +45,10 @@ export class Variant {
     return [...this.dtypes].flatMap(([name, dtype]) =>
       /field|parameter/.test(this.stencil.symbols[name]!.kind) ? [dtype] : [],
     );
+  }
+
+  declaredHalo(field: string): Triple<Pair> {
+    return geometryOf(this.name, field, this.stencil.symbols[field] as FieldSymbol, this.axes).halo;
   }
 
   program(drawn: Readonly<Record<string, number>> = this.draws[0]!): Program {
