@@ -2,7 +2,8 @@ import { CheckError } from '../core/errors.js';
 import type { Buildable } from '../core/source.js';
 import { DTYPES, type Entries } from '../tensor/dtype.js';
 import { FLOAT64, type FloatFormat } from '../tensor/float-format.js';
-import { Conditioning } from './conditioning.js';
+import { sizeOf } from '../tensor/shape.js';
+import { Conditioning, type Rerun } from './conditioning.js';
 import type { Pair } from './pair.js';
 import { FloatInputs, largest } from './perturb.js';
 import { BASE_ROUNDINGS } from './roundings.js';
@@ -28,6 +29,9 @@ const LARGEST_UNIT = 16;
 
 /** An error of this share of a result's usual size may be allowed, but then the cell has shown nothing. */
 const vagueShare = (format: FloatFormat | undefined) => Math.max(1 / 128, format ? relativeError(format) : 0);
+
+/** An error of more than this share of it is not put down to the code's own floats, whatever they would explain. */
+const MAX_OWN_SHARE = 1 / 16;
 
 const MAX_UNDECIDED = 1 / 4;
 
@@ -65,6 +69,18 @@ function grantLoose(suspect: Suspect, amplitude: number, loose: LooseFunctions):
   if (loose.trigonometry) suspect.granted = 2 * TRIGONOMETRY_ERROR * Math.max(size, amplitude);
 }
 
+/** A probe that fails has taught nothing. Only a lost device ends the check. */
+function probing<A extends unknown[], R>(probe: (...args: A) => R | Promise<R>) {
+  return async (...args: A): Promise<R | undefined> => {
+    try {
+      return await probe(...args);
+    } catch (error) {
+      if (error instanceof CheckError && error.fatal) throw error;
+      return undefined;
+    }
+  };
+}
+
 /** The tolerance `'auto'`, for one run of a check. docs/tolerances.md gives the method and its limits. */
 export class AutoTolerance<T> {
   private typical: Promise<Typical> | undefined;
@@ -78,18 +94,11 @@ export class AutoTolerance<T> {
     private readonly generator: Buildable<T>,
     expect: (values: T) => readonly Entries[] | Promise<readonly Entries[]>,
   ) {
-    this.evaluate = async (values) => {
-      try {
-        return await expect(values);
-      } catch (error) {
-        if (error instanceof CheckError && error.fatal) throw error;
-        return undefined;
-      }
-    };
+    this.evaluate = probing(expect);
   }
 
   /** The allowance for each pair of one case, or just enough of it to pass the cells that are right. */
-  async allowances(values: T, pairs: readonly Pair[], loose: LooseFunctions): Promise<Allowance[]> {
+  async allowances(values: T, pairs: readonly Pair[], loose: LooseFunctions, rerun?: Rerun): Promise<Allowance[]> {
     this.cases++;
     let inputs: FloatInputs<T> | undefined;
     const inputsOf = () => (inputs ??= new FloatInputs(values));
@@ -100,7 +109,7 @@ export class AutoTolerance<T> {
       .map(({ actual }) => DTYPES[actual.dtype].format)
       .map((own) => (own === FLOAT64 ? narrowest() : own));
     const suspects = pairs.flatMap((pair, result) => suspectsIn(pair, result, formats[result]));
-    if (suspects.length > 0) await this.study(inputsOf(), pairs, suspects, loose);
+    if (suspects.length > 0) await this.study(inputsOf(), pairs, suspects, loose, rerun);
 
     const learnt = pairs.map(() => new Map<number, number>());
     for (const { result, position, besideJump, error, allowed } of suspects)
@@ -112,21 +121,33 @@ export class AutoTolerance<T> {
     });
   }
 
-  private async study(inputs: FloatInputs<T>, pairs: readonly Pair[], suspects: Suspect[], loose: LooseFunctions) {
+  private async study(
+    inputs: FloatInputs<T>,
+    pairs: readonly Pair[],
+    suspects: Suspect[],
+    loose: LooseFunctions,
+    rerun?: Rerun,
+  ) {
     const { inputMagnitude, results } = await (this.typical ??= learnTypical(this.generator, this.evaluate));
     const typicalOf = (result: number) => results[result] ?? results[0] ?? { magnitude: 0, degree: undefined };
     const largestInput = inputs.all.length > 0 ? largest(inputs.all.map(({ data }) => largest(data))) : undefined;
     const hidden = pairs.map((_, result) => hiddenMagnitude(typicalOf(result), largestInput));
     const tops = pairs.map(({ expected }) => largest(expected.data));
-    const amplitudes = tops.map((top, result) => Math.min(typicalOf(result).magnitude, Math.max(top, LARGEST_UNIT)));
+    const lengths = pairs.map(({ expected }) => expected.data.length);
+    // Each sine in a sum brings its own error, however small the sum is.
+    const terms = lengths.map((length) => largest(inputs.shapes.map(sizeOf)) / length);
+    const amplitudes = tops.map((top, i) => Math.min(typicalOf(i).magnitude, Math.max(top, LARGEST_UNIT, terms[i]!)));
     for (const suspect of suspects) {
       suspect.raiseMagnitude(hidden[suspect.result]!);
       grantLoose(suspect, amplitudes[suspect.result]!, loose);
     }
-    const lengths = pairs.map(({ expected }) => expected.data.length);
-    await new Conditioning(inputs, this.evaluate, lengths, suspects).study(Math.min(inputMagnitude, LARGEST_UNIT));
-
     const usual = tops.map((top, result) => Math.max(typicalOf(result).magnitude, top));
+    const slight = suspects.every(({ error, result }) => error <= MAX_OWN_SHARE * usual[result]!);
+    await new Conditioning(inputs, this.evaluate, lengths, suspects).study(
+      Math.min(inputMagnitude, LARGEST_UNIT),
+      rerun && slight ? probing(rerun) : undefined,
+    );
+
     const vague = suspects.filter(
       ({ besideJump, error, result, format }) => besideJump || error > vagueShare(format) * usual[result]!,
     );

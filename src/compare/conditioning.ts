@@ -1,8 +1,15 @@
 import type { Entries } from '../tensor/dtype.js';
-import { disturb, type FloatInputs, flushSubnormals, jitter, type Move, nudge } from './perturb.js';
+import { FLOAT32 } from '../tensor/float-format.js';
+import { disturb, type FloatInputs, flushBelow, jitter, type Move, nudge } from './perturb.js';
 import { longestSum, mostAlike, roundingsIn } from './roundings.js';
 import { relativeError, type Suspect } from './suspect.js';
 import type { Evaluate } from './typical.js';
+
+/**
+ * Runs the code under test again with its own floats, such as its constants, moved by up to `step` of themselves.
+ * Gives each result as flat data, or undefined if it has none to move.
+ */
+export type Rerun = (direction: number, step: number) => Promise<readonly Entries[] | undefined>;
 
 /** Steps are shares of each value. At this one, a single run shows the slope of most cells. */
 const COARSE_STEP = 2 ** -6;
@@ -18,11 +25,16 @@ const CLIFF = 24;
 
 const FAR_STEP = 1 / 4;
 
+/** The square of a value that is this share of another is lost when it is added to the other's. */
+const ABSORBED = 2 ** -11;
+
 /** A cell that ignores a change to one input in `every` has, all but surely, no more than `terms` terms. */
 const REACH = [
   { every: 4, terms: 32 },
   { every: 64, terms: 512 },
 ] as const;
+
+const bothWays = (directions: number[]) => directions.flatMap((each) => [[each, 1] as const, [each, -1] as const]);
 
 /** Runs the reference again on moved inputs, to learn what error each suspect cell of one case may have. */
 export class Conditioning<T> {
@@ -36,8 +48,14 @@ export class Conditioning<T> {
   ) {}
 
   /** What is learnt only ever widens an allowance, so stopping once all are cleared changes no verdict. */
-  async study(inputUnit: number): Promise<void> {
-    const stages = [() => this.coarseSlopes(), () => this.longSums(), () => this.fineSlopes(), () => this.curvature()];
+  async study(inputUnit: number, rerun?: Rerun): Promise<void> {
+    const stages = [
+      () => this.coarseSlopes(),
+      () => this.longSums(),
+      () => rerun && this.ownSlopes(rerun),
+      () => this.fineSlopes(),
+      () => this.curvature(),
+    ];
     for (const stage of stages) if (this.remain() && this.suspects.some(({ format }) => format)) await stage();
     if (this.remain()) await this.nearJumps(inputUnit);
     this.remain();
@@ -95,13 +113,33 @@ export class Conditioning<T> {
   }
 
   /**
+   * Finds how steeply a result depends on the code's own floats: on a coordinate that it works out from an index, or
+   * on a constant that it multiplies by a thousand times. As below, a move counts if a larger step made a larger one.
+   */
+  private async ownSlopes(rerun: Rerun): Promise<void> {
+    for (const [direction, sign] of bothWays([0, 1, 3])) {
+      let before: number[] = [];
+      for (const step of LADDER.slice(-3)) {
+        const results = await rerun(direction, sign * step);
+        if (!results) return;
+        before = this.suspects.map((suspect, i) => {
+          const move = Math.abs(Number(results[suspect.result]![suspect.position]) - suspect.actual);
+          if (before[i]! >= CONTINUOUS * move) suspect.raiseOwnSlope(move / step);
+          return move;
+        });
+      }
+      if (!this.remain()) return;
+    }
+  }
+
+  /**
    * Finds slopes that are steep only close by: a move counts as one if a larger step made a larger one. It also finds
    * cliffs. Beside one, as when two nearly equal values are normalised, the result is flat, yet its formula divides
    * by the small distance.
    */
   private async fineSlopes(): Promise<void> {
     const heights = new Map(this.suspects.map((suspect) => [suspect, 2 * suspect.magnitude]));
-    for (const [direction, sign] of [0, 1, 2, 3].flatMap((each) => [[each, 1] as const, [each, -1] as const])) {
+    for (const [direction, sign] of bothWays([0, 1, 2, 3])) {
       let before: number[] = [];
       for (const step of LADDER) {
         const change = await this.probe(jitter(direction, sign * step));
@@ -136,9 +174,10 @@ export class Conditioning<T> {
    */
   private async nearJumps(unit: number): Promise<void> {
     const moves = [
-      flushSubnormals,
+      flushBelow(FLOAT32.minNormal),
       ...[0, 1, 2, 3, 4, 5].map((direction) => nudge(direction, 2 ** -22, unit)),
       ...[0, 1, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15].map((direction) => nudge(direction, 2 ** -19, 0)),
+      flushBelow(ABSORBED * Math.min(unit, this.inputs.largestRound())),
     ];
     for (const move of moves) {
       const changeOf = await this.probe(move);

@@ -43,6 +43,11 @@ export class FloatInputs<T> {
     this.all = [...this.found.values()];
   }
 
+  /** The greatest magnitude among the whole numbers and halves, which are where ties lie. */
+  largestRound(): number {
+    return largest(this.all.map(({ data }) => largest(data.filter((value) => Number.isInteger(2 * value)))));
+  }
+
   /** Each keeps its dtype and its kind of array, so that code which took the originals takes these. */
   moved(move: Move): T {
     let key = 0;
@@ -99,8 +104,9 @@ export function disturb(direction: number, every: number): Move {
 
 export const double: Move = (from, to) => from.forEach((value, i) => (to[i] = 2 * value));
 
-export const flushSubnormals: Move = (from, to) =>
-  from.forEach((value, i) => (to[i] = Math.abs(value) < FLOAT32.minNormal ? 0 : value));
+export function flushBelow(least: number): Move {
+  return (from, to) => from.forEach((value, i) => (to[i] = Math.abs(value) < least ? 0 : value));
+}
 
 const single = new Float32Array(1);
 const singleBits = new Int32Array(single.buffer);

@@ -4,6 +4,9 @@ import { BASE_ROUNDINGS } from './roundings.js';
 /** A change that may be a jump earns at most this share of itself, so landing on its wrong side is never within it. */
 const JUMP_SHARE = 2 ** -8;
 
+/** The roundings of one of the code's own floats, and of the few steps that make a coordinate of it. */
+const OWN_ERROR = 4 * FLOAT32.epsilon;
+
 /** The relative error of so many roundings. 16-bit code that is any good keeps its long sums in float32. */
 export function relativeError(format: FloatFormat, roundings = BASE_ROUNDINGS): number {
   if (format.precision >= FLOAT32.precision) return roundings * format.epsilon;
@@ -25,6 +28,8 @@ export class Suspect {
   granted = 0;
   /** Whether inputs within rounding of these give what the code under test gave. */
   besideJump = false;
+  /** How far it moves for each unit of relative change in the code's own floats. */
+  private ownSlope = 0;
   /** The most that it has moved in a way that may be a jump, and the most for each unit of step. */
   private readonly leaps = { height: 0, slope: 0 };
 
@@ -51,11 +56,16 @@ export class Suspect {
     if (magnitude > this.magnitude && magnitude < Infinity) this.magnitude = magnitude;
   }
 
+  raiseOwnSlope(slope: number): void {
+    if (slope > this.ownSlope && slope < Infinity) this.ownSlope = slope;
+  }
+
   get allowed(): number {
     if (!this.format) return 0;
     const relative = relativeError(this.format, this.roundings);
     const leap = Math.min(relative * this.leaps.slope, JUMP_SHARE * this.leaps.height);
-    return Math.max(relative * this.magnitude, leap) + this.granted + flushError(this.format, this.roundings);
+    const rounding = Math.max(relative * this.magnitude, leap, OWN_ERROR * this.ownSlope);
+    return rounding + this.granted + flushError(this.format, this.roundings);
   }
 
   get cleared(): boolean {

@@ -23,6 +23,9 @@ interface Blocks {
 /** Faults that need a long side rarely need a longer one than this, and a reference may be quadratic in it. */
 const LONG_SIDE = 4200;
 
+/** Sides pass any smaller number often enough by chance. */
+const LEAST_CAP = 257;
+
 const HEADROOM = 4;
 
 /** Draws the sides of a kernel's cases, gathered around the multiples of its block sizes. They shrink toward the least. */
@@ -34,6 +37,8 @@ export class SideDrawer {
   private readonly limits: readonly number[];
   /** The workgroup's sides and size, and the shader's constants that may be the sizes of tiles. */
   private readonly tiles: readonly number[];
+  /** The shader's larger numbers, any of which may be the most that it can handle. */
+  private readonly caps: readonly number[];
   private readonly blocks: ReadonlyMap<string, Blocks>;
 
   /** `told` holds the names whose values reach the shader. */
@@ -64,6 +69,9 @@ export class SideDrawer {
       ...[...constants.map((match) => match[1]), ...Object.values(spec.constants)].map(Number),
     ].filter((size) => Number.isInteger(size) && size > 1 && size <= 1024);
     this.tiles = sizes.length > 0 ? sizes : [8];
+    this.caps = entryPoints
+      .flatMap(({ text }) => Array.from(text.matchAll(/(?<![\w.])(\d+)[iu]?(?![\w.])/g), (match) => Number(match[1])))
+      .filter((cap) => cap >= LEAST_CAP && cap <= 2 * LONG_SIDE);
     this.blocks = new Map(this.axes.map((axis) => [axis.name, this.blocksOf(axis)]));
   }
 
@@ -111,6 +119,8 @@ export class SideDrawer {
       // A second level of blocks begins here.
       [3, () => beside(block * block)],
       [6, () => Math.round(longest ** (0.7 + 0.3 * random.fraction()))],
+      // The number may be a count or a last index.
+      [this.caps.length > 0 ? 12 : 0, () => beside(random.pick(this.caps) + 1)],
       [bounded ? 16 : 0, () => random.pick([max, random.integer(min, max), random.integer(min, max)])],
     ];
     return Math.ceil(ways[random.weighted(ways.map(([weight]) => weight))]![1]() / step) * step;

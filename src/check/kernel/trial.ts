@@ -1,6 +1,7 @@
 import type { GpuSession } from '../../backend/webgpu/session.js';
 import { looseFunctionsIn } from '../../backend/webgpu/wgsl-text.js';
 import { AutoTolerance, type LooseFunctions } from '../../compare/auto.js';
+import type { Rerun } from '../../compare/conditioning.js';
 import { allowanceOf } from '../../compare/tolerance.js';
 import { findDifference } from '../../compare/values.js';
 import { discard } from '../../core/assume.js';
@@ -20,6 +21,7 @@ import { Image } from './image.js';
 import { forgiveIndeterminate } from './indeterminate.js';
 import { Launch, type Run } from './launch.js';
 import type { KernelShapes, NamedValues } from './options.js';
+import { OwnNumbers } from './own-numbers.js';
 import { Pace } from './pace.js';
 import { POISONS } from './poison.js';
 import { expectedFor } from './reference.js';
@@ -33,6 +35,7 @@ export class KernelTrial implements Trial<Case> {
   private readonly diagnosis = new Diagnosis();
   private readonly pace = new Pace();
   private readonly pipelines: Pipelines;
+  private readonly ownNumbers: OwnNumbers;
   private readonly dispatcher: Dispatcher;
   private readonly auto: AutoTolerance<Case>;
   private readonly loose: LooseFunctions;
@@ -49,6 +52,7 @@ export class KernelTrial implements Trial<Case> {
   ) {
     const { gpu } = session;
     this.pipelines = new Pipelines(gpu, shader);
+    this.ownNumbers = new OwnNumbers(gpu, shader);
     this.dispatcher = new Dispatcher(spec, shader, bindings, gpu.device.limits.maxComputeWorkgroupsPerDimension);
     this.outputs = spec.outputs.map((_, output) => bindings.buffers.findIndex((buffer) => buffer.output === output));
     this.dtypes = this.outputs.map((index) => bindings.buffers[index]!.layout.dtype);
@@ -107,6 +111,18 @@ export class KernelTrial implements Trial<Case> {
     for (const run of runs) await this.judge(kernelCase, launch, run, expected, shapes);
   }
 
+  private rerunOf(kernelCase: Case, { images }: Launch, { conditions }: Run): Rerun {
+    return async (direction, step) => {
+      const { values, shapes } = describeCase(this.spec, kernelCase);
+      const moved = this.ownNumbers.moved(values, direction, step);
+      if (!moved) return undefined;
+      const dispatches = this.dispatcher.dispatchesFor(moved.values, shapes);
+      const launch = new Launch(this.session.queue, moved.pipelines, dispatches, images, kernelCase.args);
+      const { after } = await launch.run({ ...conditions, mirrored: false });
+      return this.outputs.map((index) => images[index]!.dataOf(after[index]!));
+    };
+  }
+
   private async judge(kernelCase: Case, launch: Launch, run: Run, expected: Float64Array[], shapes: KernelShapes) {
     const { tolerance } = this.spec;
     checkWrites(launch, kernelCase.args, run);
@@ -121,7 +137,7 @@ export class KernelTrial implements Trial<Case> {
     });
     const allowances =
       tolerance === 'auto'
-        ? await this.auto.allowances(kernelCase, pairs, this.loose)
+        ? await this.auto.allowances(kernelCase, pairs, this.loose, this.rerunOf(kernelCase, launch, run))
         : this.dtypes.map((dtype) => allowanceOf(tolerance, dtype));
     for (const [output, pair] of pairs.entries()) {
       const difference = findDifference(pair.actual, pair.expected, allowances[output]!);

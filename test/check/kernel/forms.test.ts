@@ -266,6 +266,67 @@ const FORMS = {
     'sqrt(v)',
     'sqrt(abs(v))',
   ],
+  'a constant that is multiplied in a thousand times': [
+    {
+      wgsl: VECTORS + main('if (i < n) { var v = x[i]; for (var k = 0; k < 1000; k++) { v *= 0.999; } y[i] = v; }'),
+      maxSide: 70,
+      reference: ([x]) => Array.from(x.data, (value) => value * 0.999 ** 1000),
+    },
+    'k < 1000',
+    'k < 999',
+  ],
+  'such a constant in a uniform': [
+    {
+      wgsl:
+        bind('in x: array<f32>', 'out y: array<f32>', 'uniform n: u32', 'uniform decay: f32') +
+        main('if (i < n) { var v = x[i]; for (var k = 0; k < 1000; k++) { v *= decay; } y[i] = v; }'),
+      maxSide: 70,
+      constants: { decay: 0.999 },
+      reference: ([x], { decay }) => Array.from(x.data, (value) => value * decay ** 1000),
+    },
+    'k < 1000',
+    'k < 999',
+  ],
+  'interpolation at a coordinate that comes from the index': [
+    {
+      wgsl:
+        VECTORS +
+        main(`let p = vec2<f32>(id.xy).x * f32(n - 1) / f32(n + 2);
+          if (i < n) { y[i] = mix(x[u32(p)], x[min(u32(p) + 1, n - 1)], fract(p)); }`),
+      reference: ([{ data }], { n }) =>
+        Array.from(data, (_, i) => {
+          const p = (i * (n - 1)) / (n + 2);
+          return data[Math.floor(p)] * (1 - (p % 1)) + data[Math.ceil(p)] * (p % 1);
+        }),
+    },
+    'fract(p)',
+    'quantizeToF16(fract(p))',
+  ],
+  'a square that is lost beside a tie': [
+    {
+      signature: '(n),(n)->(n)',
+      wgsl:
+        bind('in x: array<f32>', 'in z: array<f32>', 'out y: array<u32>', 'uniform n: u32') +
+        main('if (i < n) { y[i] = u32(x[i] * x[i] + z[i] * z[i] <= 4); }'),
+      examples: [{ args: [hostTensor([2, 1]), hostTensor([1e-4, 1])] }],
+      reference: ([x, z]) => Array.from(x.data, (value, i) => Number(value ** 2 + z.data[i] ** 2 <= 4)),
+    },
+    '<= 4',
+    '< 4',
+  ],
+  'a small sum of many cosines': [
+    {
+      signature: '(n)->()',
+      wgsl: VECTORS + main('var s = 0.0; for (var j = 0u; j < n; j++) { s += 1 - cos(x[j]); } y[0] = s;', 1),
+      workgroups: () => [1],
+      minSide: 200,
+      examples: [{ args: [hostTensor(Array(300).fill(0.3))] }],
+      reference: ([x]) => [sum(Array.from(x.data, (value) => 1 - Math.cos(value)))],
+    },
+    'j = 0u',
+    'j = 1u',
+  ],
+  'sides past a number in the shader': [mapping('2 * v', (v) => 2 * v), 'x[i]', 'x[min(i, 5999)]'],
 };
 
 describe('the forms of kernel that kernelCheck takes', () => {

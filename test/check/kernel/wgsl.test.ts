@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { Image } from '../../../src/check/kernel/image.js';
+import { floatSourcesIn, scaleSources } from '../../../src/check/kernel/wgsl/float-sources.js';
 import { reflect } from '../../../src/check/kernel/wgsl/reflect.js';
 import { storageLayout } from '../../../src/check/kernel/wgsl/storage-layout.js';
 import { fieldsOf, packUniform } from '../../../src/check/kernel/wgsl/uniforms.js';
@@ -93,5 +94,22 @@ describe('reflection on WGSL', () => {
       resources.map(({ measured }) => measured),
       [true, false, false],
     );
+  });
+});
+
+describe("a shader's own floats", () => {
+  const scaled = (code) => {
+    const sources = floatSourcesIn(code);
+    return scaleSources(code, sources, Array(sources.length).fill(2)).replaceAll('2.000000000000', 'K');
+  };
+
+  it('are its conversions and the literals that float32 cannot hold', () => {
+    assert.equal(scaled('f32(i) * .1f - 1e-3 + 3.3E+2'), '(K * f32(i)) * (K * .1f) - (K * 1e-3) + 3.3E+2');
+    assert.equal(scaled('vec2< f32 >(f32(a[(0)]), 0.3).x'), '(K * vec2< f32 >((K * f32(a[(0)])), (K * 0.3))).x');
+  });
+
+  it('are not types, names, comments, exact literals or stand-ins for infinity', () => {
+    const code = 'fn myf32(a1e1: vec3f) -> f32 { /* 0.1 */ return bitcast<f32>(0x1e1) + 0x1.1p1 + 0.5 - 3.4e38; }';
+    assert.equal(scaled(code), code);
   });
 });

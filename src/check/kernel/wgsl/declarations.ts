@@ -79,10 +79,15 @@ function freeNames(tokens: readonly Token[]): Set<string> {
   return free;
 }
 
+/** The tokens of WGSL that has no comments. */
+export function tokensOf(plain: string): Token[] {
+  return Array.from(plain.matchAll(TOKEN), (match) => ({ text: match[0], at: match.index }));
+}
+
 /** Splits a shader that is known to compile. Directives and assertions are left out. */
 export function declarationsOf(code: string): Map<string, Declaration> {
   const plain = withoutComments(code);
-  const all = Array.from(plain.matchAll(TOKEN), (match) => ({ text: match[0], at: match.index }));
+  const all = tokensOf(plain);
   const declarations = new Map<string, Declaration>();
   for (let start = 0, i = 0; i < all.length; i++) {
     if (all[i]!.text === '{') i = closerOf(all, i);
