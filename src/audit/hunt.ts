@@ -40,6 +40,8 @@ export class Hunt {
   readonly gone: Saved[] = [];
   private readonly op: string;
   private readonly backend: string;
+  /** For each case, its message if both sides threw. */
+  private readonly refusals: (string | undefined)[] = [];
 
   constructor(
     private readonly subject: Subject,
@@ -58,6 +60,7 @@ export class Hunt {
   private count(verdict: Verdict): Verdict {
     if (verdict.compared) this.cases++;
     if (verdict.remark) this.note(verdict.remark);
+    this.refusals.push(verdict.refusal);
     return verdict;
   }
 
@@ -150,5 +153,9 @@ export class Hunt {
 
   async search(runs: number, seed: number): Promise<void> {
     for (const dtype of dtypesOf(this.subject.row)) await this.searchDType(dtype, runs, seed);
+    if (runs === 0 || this.refusals.includes(undefined)) return;
+    throw new CheckError(
+      `The row for ${this.op} cannot run: it has no reference, and both backends refused every case (${this.refusals[0]}). Make its args valid.`,
+    );
   }
 }

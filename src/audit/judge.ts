@@ -2,14 +2,15 @@ import { allowanceOf } from '../compare/tolerance.js';
 import { CheckError } from '../core/errors.js';
 import { show } from '../core/options.js';
 import type { DType } from '../tensor/dtype.js';
+import { FLOAT32 } from '../tensor/float-format.js';
 import { showScalar } from '../tensor/print.js';
 import { sameShape, showShape, sizeOf, unravel } from '../tensor/shape.js';
 import { tensorsIn } from '../tensor/traverse.js';
 import type { Inputs, Kind } from './finding.js';
-import type { ExpectedTensor, Operation } from './operation.js';
+import { AUDIT_DTYPES, type ExpectedTensor, isAuditDType, type Operation } from './operation.js';
 import type { Plain } from './protocol.js';
 
-/** An expected output with its values rounded to its dtype, and an allowed error for each. */
+/** An expected output with its values rounded to its dtype, and an allowed error for each. With no dtype, an int32 stays whole. */
 export interface Target extends ExpectedTensor {
   readonly data: readonly number[];
   readonly error: readonly number[];
@@ -20,8 +21,7 @@ export interface Discrepancy {
   readonly message: string;
 }
 
-const FLOAT_MAX = 3.4028234663852886e38;
-const LEAST_NORMAL = 2 ** -126;
+const LEAST_NORMAL = FLOAT32.minNormal;
 /** Up to here float32 holds every whole number. */
 const LARGE = 2 ** 24;
 
@@ -34,13 +34,36 @@ export function targetOf(
 ): Target {
   const whole = dtype === 'int32' || dtype === 'bool';
   const allowance = allowanceOf(whole ? 'exact' : tolerance, 'float32');
-  const values = Array.from(data);
+  const values = Array.from(data, Number);
   const allowed = values.map((value, i) => {
     const bound = error?.[i] ?? (Number.isFinite(value) ? allowance(value, i) : 0);
     // Whether a result at the edge of the range overflows is a matter of rounding.
-    return Number.isFinite(value) && Math.abs(value) + bound > FLOAT_MAX ? Infinity : bound;
+    return Number.isFinite(value) && Math.abs(value) + bound > FLOAT32.max ? Infinity : bound;
   });
-  return { dtype, shape, data: whole ? values : values.map(Math.fround), error: allowed, open };
+  const round = (value: number) => (whole || (!dtype && value === (value | 0)) ? value : Math.fround(value));
+  return { dtype, shape, data: values.map(round), error: allowed, open };
+}
+
+/** A reference works in double precision, which TensorFlow.js lacks. */
+const NARROWED = new Map<unknown, string>([
+  ['float64', 'float32'],
+  ['complex128', 'complex64'],
+]);
+
+/** What makes no sense in one output of a reference, if anything. */
+function flawIn(output: ExpectedTensor): string | undefined {
+  const { dtype, shape, data, error } = output;
+  if (dtype !== undefined && !isAuditDType(dtype)) {
+    return `gave the dtype ${show(dtype)}, which is none of ${AUDIT_DTYPES.join(', ')}`;
+  }
+  if (data.length !== entriesOf(output)) return `gave ${data.length} values under the shape ${showShape(shape)}`;
+  if (!Array.from(data).every((value) => typeof value === 'number' || typeof value === 'boolean')) {
+    return `must give data as a flat list of numbers, but gave ${show(data)}`;
+  }
+  if (error !== undefined && (error?.length !== data.length || !Array.from(error).every((bound) => bound >= 0))) {
+    return `must give error as a list with a bound of 0 or more for each value, but gave ${show(error)}`;
+  }
+  return undefined;
 }
 
 /** Runs a row's reference, and refuses a result that makes no sense. */
@@ -57,12 +80,11 @@ export function referenceTargets(row: Operation, args: readonly unknown[]): Targ
     if (!Array.isArray(output?.shape) || output.data?.length === undefined) {
       throw broken(`must give a host tensor or { shape, data }, but gave ${show(output)}`);
     }
-    if (output.data.length !== entriesOf(output)) {
-      throw broken(`gave ${output.data.length} values under the shape ${showShape(output.shape)}`);
-    }
-    if (Array.from(output.error ?? []).some((bound) => !(bound >= 0)))
-      throw broken('gave an error that is not 0 or more');
-    return targetOf(row, output);
+    const { dtype, shape, data, error, open } = output;
+    const expected = { dtype: NARROWED.get(dtype) ?? dtype, shape, data, error, open };
+    const flaw = flawIn(expected);
+    if (flaw) throw broken(flaw);
+    return targetOf(row, expected);
   });
 }
 
@@ -73,7 +95,8 @@ function isClose(got: number, expected: number, allowed: number): boolean {
   );
 }
 
-function wrongValue(got: Plain, { data, error }: Target): string | undefined {
+function wrongValue(got: Plain, { data: wanted, error }: Target): string | undefined {
+  const data = got.dtype === 'int32' ? wanted : wanted.map(Math.fround);
   const at = data.findIndex((value, i) => !isClose(got.data[i]!, value, error[i]!));
   if (at < 0) return undefined;
   const complex = got.dtype === 'complex64';

@@ -5,12 +5,14 @@ import { checkFunction, checkOneOf, checkOptions, show } from '../core/options.j
 export const AUDIT_DTYPES = ['float32', 'int32', 'bool', 'complex64'] as const;
 export type AuditDType = (typeof AUDIT_DTYPES)[number];
 
+export const isAuditDType = (dtype: string) => AUDIT_DTYPES.includes(dtype as AuditDType);
+
 /** What one output of an operation should be. A `HostTensor` will do. */
 export interface ExpectedTensor {
   readonly shape: readonly number[];
   /** In row-major order, and unrounded. A complex element is its two parts in turn. */
   readonly data: ArrayLike<number>;
-  /** Default: any dtype is right. */
+  /** `'float64'` stands for `'float32'`. Default: any dtype is right. */
   readonly dtype?: string;
   /** How far off each entry of `data` may be; `Infinity` where nothing is promised. Default: the row's `tolerance`. */
   readonly error?: ArrayLike<number>;

@@ -2,9 +2,10 @@ import { fileURLToPath } from 'node:url';
 import type { Requirement } from '../backend/backend.js';
 import { backendNamed } from '../backend/by-name.js';
 import { readEnvironment } from '../check/environment.js';
-import { checkOneOf } from '../core/options.js';
+import { checkOneOf, show } from '../core/options.js';
 import { freshSeed } from '../core/random.js';
 import { decodeToken } from '../core/token.js';
+import { warn } from '../report/ledger.js';
 import type { Skip } from '../report/summary.js';
 import { CATALOGUE } from './catalogue/index.js';
 import { AUDIT_BACKENDS, type Saved, savedIn } from './finding.js';
@@ -71,6 +72,13 @@ export function planAudit(where: string, options: AuditOptions): Plan {
       replaying: true,
       runsOn: () => 0,
     };
+  }
+
+  const strays = [...new Set(known?.findings.map(({ op }) => op))].filter((op) => !all.has(op));
+  if (strays.length > 0) {
+    warn(
+      `${path}: no row is named ${show(strays)}, so those findings are not replayed. Give the rows, or mend the file.`,
+    );
   }
 
   const allowed = (name: string) => options.backends !== undefined || (environment.backends?.includes(name) ?? true);

@@ -3,8 +3,9 @@ import { extname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Unavailable } from '../backend/backend.js';
 import { CheckError, messageOf } from '../core/errors.js';
-import { mapTensors } from '../tensor/traverse.js';
+import { mapTensors, tensorsIn } from '../tensor/traverse.js';
 import { startDeadline } from './deadline.js';
+import { AUDIT_DTYPES, isAuditDType } from './operation.js';
 import type { Answer, Callee, Device, Greeting, Packed, Reply, Request, Worn } from './protocol.js';
 
 // By way of the parent folder, since the build moves this module into another.
@@ -103,6 +104,8 @@ export class Remote {
   async call(callee: Callee, args: readonly unknown[], fresh: boolean, timeoutMs: number): Promise<Answer> {
     await this.open();
     const unusable = (problem: string) => new CheckError(`The row for ${callee.op} cannot run: ${problem}`);
+    const alien = tensorsIn(args).find(({ dtype }) => !isAuditDType(dtype));
+    if (alien) throw unusable(`TensorFlow.js has no ${alien.dtype}. Generate one of: ${AUDIT_DTYPES.join(', ')}.`);
     const reply = await this.child!.next<Reply | Worn>(timeoutMs, { callee, args: pack(args), fresh }).catch(
       (error) => {
         throw unusable(`its arguments must be tensors and plain data (${messageOf(error)}).`);

@@ -67,8 +67,8 @@ function watchdog(timeoutMs: number): string[] {
 }
 
 function targetLiteral({ dtype, shape, data, error }: Target): string {
-  const whole = dtype === 'int32' || dtype === 'bool';
-  const values = listLiteral(data.map((value) => (whole ? String(value) : showScalar(value, 'float32'))));
+  const isWhole = (value: number) => dtype === 'int32' || (!dtype && Number.isInteger(value));
+  const values = listLiteral(data.map((value) => showScalar(value, isWhole(value) ? 'int32' : 'float32')));
   // Rounded down, so that whatever the audit refused, the script refuses too.
   const bounds = error.map((bound) =>
     bound === Infinity ? 'Infinity' : String(Number((bound * 0.99).toPrecision(3))),
@@ -91,7 +91,7 @@ const CHECKS = {
   value: [
     'e.values.some((value, i) => {',
     '  const [actual, within] = [got[k].values[i], e.within?.[i] ?? 0];',
-    "  const wanted = e.dtype === 'int32' ? value : Math.fround(value);",
+    "  const wanted = got[k].dtype === 'int32' ? value : Math.fround(value);",
     '  return within < Infinity && !Object.is(actual, wanted) && !(Math.abs(actual - wanted) <= within);',
     '})',
   ],

@@ -22,6 +22,8 @@ export interface Verdict {
   /** Absent if the other side gave no result. */
   readonly targets?: readonly Target[];
   readonly remark?: Remark;
+  /** The message, if both sides threw. */
+  readonly refusal?: string;
 }
 
 /** The other side, for a row with no reference. */
@@ -82,7 +84,8 @@ export class Subject {
     }
     if (!targets || answer.status !== 'returned') {
       const message = `It has no reference, and ${this.peer!.remote.name} gave no result.`;
-      return { ...verdict, compared: false, remark: { reason: 'not compared', message } };
+      const refusal = answer.status === 'returned' ? undefined : brief(answer.message);
+      return { ...verdict, compared: false, remark: { reason: 'not compared', message }, refusal };
     }
     const faults = this.peer?.trusted === false ? [] : compareOutputs(answer.outputs, targets);
     const values = faults.find(({ kind }) => kind === 'value');

@@ -40,6 +40,12 @@ async function functionOf(tf: Tf, { op, source, module }: Callee): Promise<Calla
   );
 }
 
+/** Whether a row's `run` wanted a name or a method that its own process has and this one lacks. */
+function reachesOutside(error: unknown): boolean {
+  if (error instanceof ReferenceError) return !error.message.includes('OffscreenCanvas');
+  return error instanceof TypeError && /^.* is not a function\n.*\beval at /.test(error.stack ?? '');
+}
+
 /** Made on the host, as a finding's script makes it. Kernels that read an input at once then need no canvas. */
 function upload(tf: Tf, { dtype, shape, data }: Plain): Tensor {
   const values = data as Float32Array;
@@ -145,8 +151,9 @@ class Host {
     } catch (error) {
       const message = messageOf(error);
       if (error instanceof Unusable) return { status: 'unusable', message };
-      if (callee.source && error instanceof ReferenceError && !message.includes('OffscreenCanvas')) {
-        return { status: 'unusable', message: `its run may use only its arguments and tf (${message}). Use module.` };
+      if (callee.source && reachesOutside(error)) {
+        const limit = 'its run may use only its arguments and tf, which is tfjs-core with no methods such as x.add(y)';
+        return { status: 'unusable', message: `${limit} (${message}). Use module.` };
       }
       if (error instanceof WebAssembly.RuntimeError) return { status: 'trapped', message };
       return { status: error instanceof DeviceError ? 'device error' : 'threw', message };

@@ -3,30 +3,31 @@ import { dirname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
 import { type Audit, type Result, runAudit, whyIdle } from '../audit/audit.js';
+import { covers } from '../audit/finding.js';
 import { writeKnown } from '../audit/known.js';
 import { checkRows, type Operation } from '../audit/operation.js';
 import { gpuBackendsRequired, type Plan, planAudit } from '../audit/plan.js';
 import { auditJson, describeAudit, findingsOf, plural } from '../audit/report.js';
-import { covers } from '../audit/finding.js';
 import { CheckError, messageOf } from '../core/errors.js';
 import { writeAtomically } from '../core/text-file.js';
 
 const WHERE = 'audit';
 const TEXT = { type: 'string' } as const;
+const TEXTS = { type: 'string', multiple: true } as const;
 const FLAGS = {
-  backends: TEXT,
-  ops: TEXT,
+  backends: TEXTS,
+  ops: TEXTS,
   runs: TEXT,
   seed: TEXT,
   json: TEXT,
   known: TEXT,
   'update-known': { type: 'boolean' },
-  rows: TEXT,
+  rows: TEXTS,
   replay: TEXT,
   'timeout-ms': TEXT,
 } as const;
 
-const list = (text?: string) => text?.split(',').map((name) => name.trim());
+const list = (texts?: string[]) => texts?.flatMap((text) => text.match(/[^\s,]+/g) ?? []);
 
 /** Anything but a whole number is passed on as it is, for the error to quote. */
 const integer = (text?: string) => (text !== undefined && /^-?\d+$/.test(text) ? Number(text) : (text as undefined));
@@ -82,7 +83,7 @@ function updateKnown(path: string, { saved, seed }: Plan, audit: Audit): void {
   const kept = saved.filter(
     (each) => !gone.includes(each) && !fresh.some((finding) => covers(finding, each) && covers(each, finding)),
   );
-  writeKnown(path, { seed, findings: [...kept, ...fresh] });
+  writeKnown(realPath(path), { seed, findings: [...kept, ...fresh] });
   console.log(`Wrote ${path}: ${fresh.length} added, ${saved.length - kept.length} removed.`);
 }
 
@@ -97,7 +98,7 @@ export async function audit(args: string[]): Promise<number> {
   const plan = planAudit(WHERE, {
     backends: list(values.backends),
     ops: list(values.ops),
-    rows: values.rows === undefined ? undefined : await loadRows(values.rows),
+    rows: (await Promise.all(values.rows?.map(loadRows) ?? [])).flat(),
     runs: integer(values.runs),
     seed: integer(values.seed),
     known: update && !existsSync(known!) ? undefined : known,
@@ -114,7 +115,7 @@ export async function audit(args: string[]): Promise<number> {
   });
   const fresh = findingsOf(outcome).filter((finding) => !finding.known);
   console.log(describeAudit(outcome));
-  if (json !== undefined) writeAtomically(json, auditJson(outcome));
+  if (json !== undefined) writeAtomically(realPath(json), auditJson(outcome));
   if (plan.replaying) for (const { script } of fresh) console.log(`\n${script}`);
   else if (json === undefined && fresh.length > 0) console.log('For their scripts and replay tokens, add --json FILE.');
   assertCompared(plan, outcome);

@@ -41,6 +41,13 @@ async function main([command, ...args]: string[]): Promise<number> {
   );
 }
 
+// A reader that stops early, as `head` does, must not turn the exit status into that of a finding.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code !== 'EPIPE') process.exit(2);
+  });
+}
+
 process.exitCode = await main(process.argv.slice(2)).catch((error: NodeJS.ErrnoException) => {
   console.error(error.code?.startsWith('ERR_PARSE_ARGS') ? `${error.message}\n\n${USAGE}` : messageOf(error));
   return 2;

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { showIdentity, tokenFor } from '../../src/audit/finding.js';
-import { composite, hostTensor } from '../../src/index.js';
+import { referenceTargets } from '../../src/audit/judge.js';
+import { composite, hostTensor, tensors } from '../../src/index.js';
 import { needsGpu, rejection, scriptFile } from '../support.js';
 import { audited, identity, runScript } from './support.js';
 
@@ -80,6 +81,56 @@ describe('the audit, on planted faults', () => {
     const [finding] = findingsFor('lossy');
     const again = await audited({ rows, replay: tokenFor(finding) });
     assert.deepEqual([again.findings, again.backends[0].cases], [[finding], 1]);
+  });
+});
+
+describe("the audit, on a user's rows", () => {
+  const alone = (row, backends) => audited({ rows: [row], ops: [row.op], runs: 10, ...(backends && { backends }) });
+  const untyped = ({ shape, data }) => ({ shape, data });
+
+  it('holds large integers exactly, and rounds floats, where the reference names no dtype', async () => {
+    const more = {
+      dtypes: ['int32'],
+      reference: untyped,
+      args: () => composite(() => [hostTensor([2 ** 26 + 9], [1], 'int32')]),
+    };
+    const rows = [
+      identity('keeps', (x) => x, more),
+      identity('rounds', (x) => tf.tensor(new Float32Array(x.dataSync())), more),
+      identity('loses', (x) => tf.tensor([Math.fround(x.dataSync()[0])], [1], 'int32'), more),
+      identity('double', (x) => x, { reference: (x) => hostTensor(x.data, x.shape, 'float64') }),
+    ];
+    const { findings } = await audited({ rows, ops: rows.map(({ op }) => op), runs: 3 });
+    assert.deepEqual(findings.map(showIdentity), ['loses on tfjs-cpu: value, int32, large inputs']);
+    await assertFails(findings[0], /expected .*67108873[^]*got .*67108872/);
+    assert.equal((await runScript(findings[0].script.replace('Math.fround(x.', 'Number(x.'))).status, 0);
+  });
+
+  it('blames the row for a dtype or a method that the backend cannot have', async () => {
+    const wide = identity('wide', (x) => x, { args: () => composite((draw) => [draw(tensors({ dtype: 'float64' }))]) });
+    await assert.rejects(alone(wide), /row for wide cannot run: TensorFlow.js has no float64/);
+    await assert.rejects(
+      alone(identity('chained', (x) => x.neg())),
+      /row for chained cannot run: .*x.neg is not a function/,
+    );
+  });
+
+  it('does not pass a row whose every case both sides refuse', async () => {
+    const row = identity('invalid', (x) => tf.reshape(x, [7]), { reference: undefined });
+    await assert.rejects(alone(row, ['tfjs-cpu', 'tfjs-cpu']), /both backends refused every case \(Size/);
+  });
+
+  it('refuses a reference that makes no sense', () => {
+    for (const [output, pattern] of [
+      [{ error: 0.1 }, /error as a list with a bound .* for each value/],
+      [{ error: [0.1] }, /error as a list/],
+      [{ error: [0, NaN] }, /error as a list/],
+      [{ data: [1, undefined] }, /flat list of numbers/],
+      [{ dtype: 'f32' }, /the dtype 'f32'/],
+    ]) {
+      const reference = () => ({ shape: [2], data: [1, 2], ...output });
+      assert.throws(() => referenceTargets(identity('f', undefined, { reference }), []), pattern);
+    }
   });
 });
 

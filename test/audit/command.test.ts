@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
+import { copyFileSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { readKnown } from '../../src/audit/known.js';
@@ -20,7 +20,8 @@ async function run(...args) {
   const [{ log }, { write }, lines] = [console, process.stderr, []];
   console.log = process.stderr.write = (line) => lines.push(line);
   try {
-    return { status: await audit(['--backends', 'tfjs-cpu', ...args]), output: lines.join('\n') };
+    const backends = args.includes('--backends') ? [] : ['--backends', 'tfjs-cpu'];
+    return { status: await audit([...backends, ...args]), output: lines.join('\n') };
   } finally {
     [console.log, process.stderr.write] = [log, write];
   }
@@ -61,11 +62,27 @@ describe('tensorcheck audit', () => {
   it('updates the file: adds what is new, drops what is gone, keeps what it did not run', async () => {
     const path = join(scratch(), 'known.json');
     copyFileSync(FIXTURE, path);
-    assert.equal((await run('--ops', 'neg,irfft', '--runs', '20', '--known', path, '--update-known')).status, 0);
+    symlinkSync(path, `${path}.link`);
+    assert.equal(
+      (await run('--ops', 'neg,irfft', '--runs', '20', '--known', `${path}.link`, '--update-known')).status,
+      0,
+    );
     assert.deepEqual(
       readKnown(path).findings.map(({ op }) => op),
       ['abs', 'irfft', 'square'],
     );
+  });
+
+  it('adds up the lists of a flag that is given twice', async () => {
+    const flags = '--ops neg, --ops ceil --backends cpu --backends wasm --runs 1 --seed 1';
+    assert.match((await run(...flags.split(' '))).output, /\[4\/4\]/);
+  });
+
+  it('names a known finding that has no row, and keeps its status when nobody reads it', async () => {
+    const known = fileWith(readFileSync(FIXTURE, 'utf8').replace('"square"', '"Square"'));
+    const command = `${NODE} src/cli/main.ts audit --backends cpu --ops ceil --runs 1 --known ${known}`;
+    const { stderr } = await shell(`(${command} --update-known; echo status $? >&2) | true`);
+    assert.match(stderr, /no row is named \[ 'Square' \][^]*status 0/);
   });
 
   it('never passes having compared nothing', async () => {
