@@ -5,12 +5,11 @@ import { loadLayers } from '../backend/tfjs/load.js';
 import { AutoTolerance } from '../compare/auto.js';
 import { checkTolerance, type Tolerance } from '../compare/tolerance.js';
 import { learnTypical, type Typical } from '../compare/typical.js';
-import { discard } from '../core/assume.js';
 import { type Arbitraries, recordOf, type ValuesOf } from '../core/composite.js';
-import { CheckError } from '../core/errors.js';
 import { checkFunction, checkInteger, checkOneOf, checkOptions, show } from '../core/options.js';
 import { type Check, defineCheck } from './check.js';
 import { Differentiable } from './grad/differentiable.js';
+import { Evidence } from './grad/evidence.js';
 import { againstDifferences, Rival, type Tally } from './grad/judge.js';
 import { ignoreUnlessFatal, Point, type Subject } from './grad/point.js';
 import { SETTINGS, type Settings } from './settings.js';
@@ -30,39 +29,6 @@ export interface GradCheckOptions<A extends Arbitraries> extends Settings<NoInfe
 }
 
 const where = 'gradCheck';
-
-/** A case counts only if each comparison judged at least this share of its cells. */
-const LEAST_JUDGED = 1 / 4;
-
-/** The check gives up once it has set aside this many cases, plus so many for each that counted. */
-const CASES_SET_ASIDE = { free: 30, perRun: 4 };
-
-/** Keeps a check from passing on cases that showed nothing. */
-class Evidence {
-  private readonly total: Tally = { cells: 0, setAside: 0 };
-  private counted = 0;
-  private discarded = 0;
-
-  /** Another case is drawn in place of one that showed too little. */
-  weigh(tallies: readonly Tally[], cause: string): void {
-    const shown = ({ cells, setAside }: Tally) => cells > 0 && cells - setAside >= LEAST_JUDGED * cells;
-    for (const { cells, setAside } of tallies) {
-      this.total.cells += cells;
-      this.total.setAside += setAside;
-    }
-    if (tallies.length > 0 && tallies.every(shown)) return void this.counted++;
-    if (++this.discarded <= CASES_SET_ASIDE.free + CASES_SET_ASIDE.perRun * this.counted) discard();
-    throw new CheckError(
-      `${where}: ${this.discarded} of ${this.discarded + this.counted} cases could not be judged, so a pass would show too little. In the last, ${cause}`,
-    );
-  }
-
-  remarks(): string[] {
-    const { cells, setAside } = this.total;
-    if (setAside === 0) return [];
-    return [`${setAside} of ${cells} gradient cells were set aside, beside kinks or lost in rounding`];
-  }
-}
 
 function checkBackends(backends: unknown): readonly Backend<Tensor>[] {
   if (!Array.isArray(backends) || backends.length === 0)
@@ -124,23 +90,16 @@ export function gradCheck<A extends Arbitraries>(options: GradCheckOptions<A>): 
         async test(values) {
           if (code.variablesIn(values).every(({ tensor }) => tensor.shape.includes(0))) {
             const among = wrt ? show(wrt) : 'the inputs';
-            return evidence.weigh([], `no float32 tensor in ${among} had a cell to differentiate by. Generate one.`);
+            return evidence.setAside(`no float32 tensor in ${among} had a cell to differentiate by. Generate one.`);
           }
           const point = await Point.at(subject, values);
-          if (!point) return evidence.weigh([], "a result was not finite. Narrow elements to the function's domain.");
-          const tallies = [await againstDifferences(subject, point, cells)];
-          for (const rival of rivals) tallies.push(await rival.check(point));
-          evidence.weigh(
-            tallies,
-            'nearly every cell was beside a kink or lost in rounding. Narrow elements to where the function is smooth, and take out what is random in it.',
-          );
+          if (!point) return evidence.setAside("a result was not finite. Narrow elements to the function's domain.");
+          const differences = await againstDifferences(subject, point, cells);
+          const compared: Tally[] = [];
+          for (const rival of rivals) compared.push(await rival.check(point));
+          evidence.weigh(differences, compared);
         },
-        finish() {
-          if (code.unmatched.size === 0) return evidence.remarks();
-          throw new CheckError(
-            `${where}: no case had a float32 tensor in ${show([...code.unmatched])}. Correct wrt, or take that out of it.`,
-          );
-        },
+        finish: () => evidence.conclude(code.reached, wrt),
       };
     },
   });

@@ -4,6 +4,7 @@ import * as fc from 'fast-check';
 import { cpu, Falsified, gufuncArgs, hostTensor, tensors } from 'tensorcheck';
 import { buildModel, denseNetworks, withInputs } from 'tensorcheck/models';
 import { gradCheck, tfjs } from 'tensorcheck/tfjs';
+import { Evidence } from '../../src/check/grad/evidence.js';
 import { needsGpu, NODE, rejection, scriptFile, SEEDED, shell } from '../support.js';
 import { RIGHT, withGradient, WRONG } from './grad-functions.js';
 
@@ -125,6 +126,26 @@ describe('gradCheck', () => {
     });
   });
 
+  const drowned = {
+    ...onCpu,
+    runs: 8,
+    inputs: { a: tensors({ shape: [5], elements: { min: 5 } }), b: tensors({ shape: [5] }) },
+    run: ({ a, b }) => tf.add(tf.sum(tf.exp(a)), tf.mul(1e-7, tf.sum(WRONG['a wrong sign'](b)))),
+  };
+
+  it('names an input of which it could judge no cell', () => {
+    const evidence = new Evidence();
+    evidence.weigh(
+      [
+        { path: 'a', cells: 30, setAside: 29 },
+        { path: 'b', cells: 30, setAside: 30 },
+        { path: 'c', cells: 30, setAside: 0 },
+      ],
+      [],
+    );
+    assert.match(evidence.conclude(new Map([['a', true]]))[0], /among them every cell of b$/);
+  });
+
   const zeros = tensors({ shape: [2], elements: fc.constant(0) });
   for (const [what, check, cause] of [
     ['every cell is at a kink', checking(tf.relu, { inputs: { x: zeros } }), /beside a kink/],
@@ -142,6 +163,9 @@ describe('gradCheck', () => {
     ],
     ['wrt matches nothing', checking(tf.square, { wrt: ['x.kernel'] }), /no float32 tensor in \[ 'x.kernel' \]/],
     ['part of wrt matches nothing', checking(tf.square, { wrt: ['x', 'x[0]'] }), /no case had .* \[ 'x\[0\]' \]/],
+    ['no result depends on the inputs', checking(() => tf.ones([2])), /no result depended on the inputs/],
+    ['run ignores part of wrt', checking(tf.square, { inputs: { x, y: x }, wrt: ['x', 'y'] }), /depended on \[ 'y' \]/],
+    ['part of wrt is lost in rounding', gradCheck({ ...drowned, wrt: ['a', 'b'] }), /every cell of \[ 'b' \] was/],
     ['run is asynchronous', checking(async (x) => x), /must be synchronous/],
     ['run gives a number', checking(() => 1), /must return a float32 tensor.* got 1/],
     ['run gives integers', checking((x) => tf.cast(x, 'int32')), /got a tensor of int32/],

@@ -33,25 +33,22 @@ function floatsIn(value: unknown, path: string, seen: Set<unknown>): Variable[] 
   return Object.entries(value).flatMap(([key, item]) => floatsIn(item, path ? `${path}.${key}` : key, seen));
 }
 
-const isWithin = (path: string, part: string) =>
+export const isWithin = (path: string, part: string) =>
   path.startsWith(part) && ['', '.', '['].includes(path.charAt(part.length));
 
 /** The user's function, and its gradient on any backend. */
 export class Differentiable<V> {
-  /** The parts of `wrt` in which no case has had a float32 tensor yet. */
-  readonly unmatched: Set<string>;
+  /** The path of each tensor that has been differentiated by, and whether the tape ever led from it to a result. */
+  readonly reached = new Map<string, boolean>();
 
   constructor(
     private readonly tf: Tf,
     private readonly run: (placed: unknown, backend: unknown) => unknown,
     private readonly wrt: readonly string[] | undefined,
-  ) {
-    this.unmatched = new Set(wrt);
-  }
+  ) {}
 
   variablesIn(values: V): Variable[] {
     const all = floatsIn(values, '', new Set());
-    for (const part of this.unmatched) if (all.some(({ path }) => isWithin(path, part))) this.unmatched.delete(part);
     return all.filter(({ path }) => this.wrt?.some((part) => isWithin(path, part)) ?? true);
   }
 
@@ -98,19 +95,22 @@ export class Differentiable<V> {
     const differentiate = async (place: (tensor: LazyTensor<'float32'>) => Tensor) => {
       const placed = new Map<unknown, Tensor>();
       const inputs = mapTensors(values, (host) => placed.set(host, place(host as Variable['tensor'])).get(host));
-      const own = this.variablesIn(values).map(({ tensor }) => placed.get(tensor)!);
+      const variables = this.variablesIn(values);
+      const own = variables.map(({ tensor }) => placed.get(tensor)!);
       const sources = [...own];
       const loss = () => {
         const results = this.resultsOf(inputs, session);
         // A model's weights are variables that share the inputs' data, which the tape takes for other tensors.
-        const variables = Object.values(engine.registeredVariables);
-        sources.push(...variables.filter((variable) => own.some(({ dataId }) => dataId === variable.dataId)));
+        const weights = Object.values(engine.registeredVariables);
+        sources.push(...weights.filter((weight) => own.some(({ dataId }) => dataId === weight.dataId)));
         return this.weightedSum(results);
       };
       const { grads } = engine.gradients(loss, sources, undefined, true);
       const parts = await Promise.all(grads.map(async (grad: Tensor | undefined) => grad?.data<'float32'>()));
-      return own.map(({ dataId, shape, size }) => {
+      return own.map(({ dataId, shape, size }, variable) => {
         const mine = parts.filter((part, i) => part && sources[i]!.dataId === dataId) as Float32Array[];
+        const { path } = variables[variable]!;
+        this.reached.set(path, this.reached.get(path) || mine.length > 0);
         const total = mine.reduce((sum, part) => sum.map((value, i) => value + part[i]!), new Float32Array(size));
         return wrap('float32', shape, total);
       });

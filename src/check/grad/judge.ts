@@ -34,21 +34,21 @@ function wrongSlope<V>(backend: string, point: Point<V>, { variable, position }:
   );
 }
 
-/** Throws a `Fault` if central differences refute the first backend's gradient, here and close by. */
-export async function againstDifferences<V>(subject: Subject<V>, point: Point<V>, count: number): Promise<Tally> {
+/** Throws a `Fault` if central differences refute the first backend's gradient, here and close by. It tallies by path. */
+export async function againstDifferences<V>(subject: Subject<V>, point: Point<V>, count: number) {
   const persists = async (cell: Cell) => {
     for (const neighbour of await point.around()) if ((await neighbour?.judge(cell))?.verdict !== 'wrong') return false;
     return true;
   };
-  const cells = point.cells(count);
-  let setAside = 0;
-  for (const cell of cells) {
+  const tallies = point.variables.map(({ path }) => ({ path, cells: 0, setAside: 0 }));
+  for (const cell of point.cells(count)) {
     const judgement = await point.judge(cell);
     if (judgement.verdict === 'wrong' && (await persists(cell)))
       throw wrongSlope(subject.baseline.backend.name, point, cell, judgement);
-    if (judgement.verdict !== 'right') setAside++;
+    tallies[cell.variable]!.cells++;
+    if (judgement.verdict !== 'right') tallies[cell.variable]!.setAside++;
   }
-  return { cells: cells.length, setAside };
+  return tallies;
 }
 
 /** A function is taken to move by its usual size over one part in this many of its inputs' range. */
