@@ -80,19 +80,29 @@ export function boundsWithin(dtype: DType, bounds: ElementBounds): ElementBounds
   const info = DTYPES[dtype];
   const [least, greatest] = info.format ? [-info.format.max, info.format.max] : [info.min, info.max];
   const { min = -Infinity, max = Infinity } = bounds;
+  // With nothing left, the bounds stay as they were given, for the error to quote.
+  const overlap = min <= greatest && max >= least;
   const flags = info.format ? [] : (FLOAT_FLAGS as readonly string[]);
   return {
     ...Object.fromEntries(Object.entries(bounds).filter(([name]) => !flags.includes(name))),
-    ...(min < least && min > -Infinity && { min: least, excludeMin: false }),
-    ...(max > greatest && max < Infinity && { max: greatest, excludeMax: false }),
+    ...(overlap && min < least && min > -Infinity && { min: least, excludeMin: false }),
+    ...(overlap && max > greatest && max < Infinity && { max: greatest, excludeMax: false }),
   };
 }
 
+const isSame = (a: Scalar, b: Scalar) => a >= b && a <= b;
+
 function checkHeld(where: string, dtype: DType, bounds: ElementBounds, least: Scalar, greatest: Scalar): void {
-  for (const name of ['min', 'max'] as const) {
+  const { format } = DTYPES[dtype];
+  const ends = [
+    ['min', -1, least, bounds.excludeMin],
+    ['max', 1, greatest, bounds.excludeMax],
+  ] as const;
+  for (const [name, outward, end, open] of ends) {
     const bound = bounds[name];
-    if (bound === undefined || bound === (name === 'min' ? -Infinity : Infinity)) continue;
-    if (bound >= least && bound <= greatest) continue;
+    if (bound === undefined || bound === outward * Infinity || (bound >= least && bound <= greatest)) continue;
+    // These let in nothing past the end: 3.4028235e38 for float32, and an open bound of 256 for uint8.
+    if (format ? format.round(Number(bound)) === end : open && isSame(bound, BigInt(end) + BigInt(outward))) continue;
     throw new RangeError(
       `${where}: ${dtype} cannot hold elements.${name} (${bound}); it goes from ${least} to ${greatest}. Use a wider dtype or a nearer bound.`,
     );
@@ -107,8 +117,11 @@ function close<N extends Scalar>(where: string, dtype: DType, bounds: ElementBou
   const low = inGap(open.low) ? (zero ? naught : gap) : open.low;
   const high = inGap(open.high) ? (zero ? naught : (-gap as N)) : open.high;
   if (low <= high) return { low, high, gap, zero };
-  const given = Object.entries(bounds).map(([name, value]) => `${name} (${value})`);
-  const subnormal = DTYPES[dtype].format && !bounds.allowSubnormal ? ' without allowSubnormal' : '';
+  const given = Object.entries(bounds).flatMap(([name, value]) =>
+    value === undefined || name.startsWith('allow') ? [] : `${name} (${value})`,
+  );
+  const tiny = open.low <= open.high && gap === DTYPES[dtype].format?.minNormal;
+  const subnormal = tiny && !bounds.allowSubnormal ? ' without allowSubnormal' : '';
   throw new RangeError(
     `${where}: no ${dtype} value meets elements.${given.join(' and ')}${subnormal}. Widen one of them.`,
   );

@@ -45,6 +45,33 @@ describe('dtypes', () => {
     assert.throws(() => tensors({ dtype: dtypes(), shape: [3], unique: true }), /bool elements allow only 2/);
   });
 
+  it('quote only the bounds that were given and that clash', () => {
+    assert.throws(
+      () => tensors({ dtype: dtypes(), elements: { min: -5, max: -1 } }),
+      /uint32 cannot hold elements.min \(-5\)/,
+    );
+    assert.throws(
+      () => tensors({ elements: { min: 0.1, max: 0.1, allowNaN: true } }),
+      /min \(0.1\) and max \(0.1\)\. Widen/,
+    );
+    assert.throws(() => tensors({ elements: { min: 1e-42, max: 1e-40 } }), /without allowSubnormal/);
+  });
+
+  it('take a bound just past their range that lets in nothing more', () => {
+    for (const [dtype, elements, least, greatest] of [
+      ['float32', { min: -3.4028235e38, max: 3.4028235e38 }, -3.4028234663852886e38, 3.4028234663852886e38],
+      ['uint8', { min: -1, max: 256, excludeMin: true, excludeMax: true }, 0, 255],
+      ['int64', { min: 0, max: 2 ** 63, excludeMax: true }, 0n, 2n ** 63n - 1n],
+    ]) {
+      const values = many(tensors({ dtype, shape: [40], elements })).flatMap(({ data }) => [...data]);
+      for (const value of values) within(value, least, greatest, 'element');
+      assert.ok(values.includes(least) && values.includes(greatest), dtype);
+    }
+    assert.throws(() => tensors({ dtype: 'uint8', elements: { max: 256 } }), /uint8 cannot hold/);
+    assert.throws(() => tensors({ dtype: 'uint8', elements: { max: 257, excludeMax: true } }), /uint8 cannot hold/);
+    assert.throws(() => tensors({ elements: { max: 3.4028236e38 } }), /float32 cannot hold/);
+  });
+
   it('keep the default shape within what unique allows', () => {
     for (const { data } of many(tensors({ dtype: 'bool', unique: true }))) within(data.length, 1, 2, 'size');
   });
