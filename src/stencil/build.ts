@@ -4,7 +4,7 @@ import { type Pair, type Program, type StencilDType, triple } from './ir/ir.js';
 import { writtenBy } from './ir/walk.js';
 import { Builder } from './language/builder.js';
 import { Expr } from './language/expr.js';
-import { Field } from './language/field.js';
+import { FieldAccess } from './language/field.js';
 import { Recording } from './language/recording.js';
 import { scalar } from './language/value.js';
 import { inferExtents } from './passes/extents.js';
@@ -35,7 +35,7 @@ function trace(stencil: Stencil, { name: where, axes, dtypes, globals }: Choices
   const parameters = symbolsOf(symbols, 'parameter').map(([name]) => ({ name, dtype: dtypes.get(name)! }));
   const recording = new Recording(axisFlags(axes), [...fields], parameters);
   const values = new Map(globals);
-  fields.forEach(({ name }, field) => values.set(name, new Field(recording, { field, offset: [0, 0, 0] })));
+  fields.forEach(({ name }, field) => values.set(name, new FieldAccess(recording, { field, offset: [0, 0, 0] })));
   parameters.forEach(({ name }, index) =>
     values.set(name, new Expr(recording, () => scalar({ kind: 'parameter', index }))),
   );

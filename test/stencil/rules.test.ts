@@ -100,6 +100,7 @@ describe('what a stencil may not do', () => {
   refuses('take a float for a K offset', /must be an integer, but it is float32/, inParallel(({ a, b, c }) => a.set(b.at(0, 0, c)) /* here */));
   refuses('take an expression for an I offset', /I offset must be a whole number/, inParallel(({ a, b, c }) => a.set(b.at(c, 0, 0)) /* here */));
   refuses('give set() indices, as a validation does', /takes just the value/, inParallel(({ a, b }) => a.set(0, 0, 0, b) /* here */));
+  refuses('set a formula', /Only a field can be set/, inParallel(({ a, b }) => a.add(1).set(b) /* here */));
   refuses('mix data dimensions', /cannot take a value of \[2\]/, inParallel(({ a, b }) => a.set([b, b]) /* here */));
 });
 

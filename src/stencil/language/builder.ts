@@ -3,7 +3,7 @@ import { DOMAIN, K, type Order, type Statement, STENCIL_DTYPES, type StencilDTyp
 import { Site, StencilError } from '../ir/site.js';
 import { type Axes, axisFlags, checkAxes, checkDataDims } from '../symbols.js';
 import { Expr, type Operand, scalarOf, valueOf } from './expr.js';
-import { Field } from './field.js';
+import { type Field, FieldAccess } from './field.js';
 import { parseInterval, parseRegion, type RegionRectangle } from './offsets.js';
 import type { Recording } from './recording.js';
 
@@ -112,7 +112,7 @@ export class Builder {
       dtype: options.dtype && checkOneOf(where, 'dtype', options.dtype, STENCIL_DTYPES),
       dataDims: checkDataDims(where, options.dataDims),
     });
-    const made = new Field(recording, { field, offset: [0, 0, 0] });
+    const made = new FieldAccess(recording, { field, offset: [0, 0, 0] });
     if (initial === undefined) return made;
     const set = () => made.set(initial as Operand);
     if (recording.position.computation) set();

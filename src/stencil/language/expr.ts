@@ -76,6 +76,17 @@ export class Expr {
     return this.derive(pick(this.resolve(), indices));
   }
 
+  /**
+   * Only a field can be set, so a call does not compile. It is declared so that a variable which starts as a field can
+   * take a formula, as in `let sum = u.at(-1); sum = sum.add(u)`.
+   */
+  set(this: never, operand: Operand): void;
+  set(): void {
+    throw new StencilError(
+      'Only a field can be set, and this is a formula or a parameter. Use s.temporary() for a variable.',
+    );
+  }
+
   /** The matrix product. Either side may be a vector. */
   matmul(other: Operand): Expr {
     return this.derive(product(this.resolve(), valueOf(this.recording, other)));

@@ -15,11 +15,19 @@ function componentsOf(recording: Recording, field: number, indices: readonly num
 }
 
 /** An argument field or a temporary. As an expression it is the value at offset zero. */
-export class Field extends Expr {
+export interface Field extends Expr {
+  /** A neighbouring cell: one offset for each axis of the field, or of the stencil. That for K may be an expression. */
+  at(...offsets: (number | Expr)[]): Field;
+  index(...indices: number[]): Field;
+  /** Assigns at each point, converting to the field's dtype. A scalar fills all components. */
+  set(operand: Operand): void;
+}
+
+/** @internal */
+export class FieldAccess extends Expr implements Field {
   readonly #access: Access<Term>;
   readonly #indices: readonly number[];
 
-  /** @internal */
   constructor(recording: Recording, access: Access<Term>, indices: readonly number[] = []) {
     super(recording, () => {
       const { shape, terms } = componentsOf(recording, access.field, indices);
@@ -29,25 +37,22 @@ export class Field extends Expr {
     this.#indices = indices;
   }
 
-  /** A neighbouring cell: one offset for each axis of the field, or of the stencil. That for K may be an expression. */
   override at(...offsets: (number | Expr)[]): Field {
     const { recording } = this;
     const { axes } = recording.fields[this.#access.field]!;
     const { offset, level } = parseOffsets(offsets, axes, recording.axes);
     const levels = [this.#access.level, level && scalarOf(recording, level, 'A K offset')].filter((term) => !!term);
     const total: Term | undefined = levels.length > 1 ? { kind: 'apply', op: 'add', args: levels } : levels[0];
-    return new Field(recording, { ...moved(this.#access, offset, axes), level: total }, this.#indices);
+    return new FieldAccess(recording, { ...moved(this.#access, offset, axes), level: total }, this.#indices);
   }
 
   override index(...indices: number[]): Field {
     const all = [...this.#indices, ...indices];
     componentsOf(this.recording, this.#access.field, all);
-    return new Field(this.recording, this.#access, all);
+    return new FieldAccess(this.recording, this.#access, all);
   }
 
-  /** Assigns at each point, converting to the field's dtype. A scalar fills all components. */
-  set(operand: Operand): void;
-  set(operand: Operand, ...more: unknown[]): void {
+  override set(operand: Operand, ...more: unknown[]): void {
     if (more.length > 0) {
       throw new StencilError(
         "In a definition, set() takes just the value, for every point. Indices are a validation's.",
