@@ -122,6 +122,82 @@ describe("the reference's bounds", () => {
   });
 });
 
+describe('bounds in a recurrence whose errors cancel', () => {
+  const newton = (tolerance) => ({
+    symbols: { a: field({ inRange: [1, 100] }), x: field() },
+    domainRange: [[1, 8]],
+    runs: 30,
+    definition: ({ a, x }, s) =>
+      s.parallel(() => {
+        const residual = x.mul(x).sub(a);
+        x.set(a);
+        s.while(residual.abs().gt(tolerance(a)), () => x.set(x.sub(residual.div(x.mul(2)))));
+      }),
+  });
+  const smoothing = {
+    axes: 'K',
+    symbols: { u: field(), y: field() },
+    domainRange: [[80, 80]],
+    definition: ({ u, y }, s) =>
+      s.forward(() => s.interval(1, null, () => y.set(y.at(-1).add(s.temporary(u.sub(y.at(-1))).mul(0.7))))),
+  };
+  const smoothed =
+    (lastWeight) =>
+    ({ u, y }) => {
+      for (let k = 1; k < 80; k++)
+        y.set(k, fround(0.3 * y.get(k - 1)) + fround((k < 79 ? 0.7 : lastWeight) * u.get(k)));
+    };
+  const isSharp = async (options) => {
+    for (const { inconclusive } of await passes(options)) assert.ok(inconclusive < 0.01, String(inconclusive));
+  };
+  const isCaught = async (options, mine) => {
+    const error = await failure({ ...options, backends: [], implementations: { mine }, shrinkTimeMs: 0 });
+    assert.ok(error instanceof Falsified, error);
+  };
+
+  it("stay narrow in Newton's method, also if rounding leaves its end undecided", async () => {
+    for (const tolerance of [(a) => a.mul(1e-5), () => 5e-5]) {
+      await isSharp(newton(tolerance));
+      await isCaught(newton(tolerance), ({ a, x }, { domain }) =>
+        each(domain, (i) => x.set(i, 1.001 * Math.sqrt(a.get(i)))),
+      );
+    }
+  });
+
+  it('stay narrow over 80 levels of relaxation, and admit it in another form', async () => {
+    await isSharp({ ...smoothing, implementations: { mine: smoothed(0.7) } });
+    await isCaught(smoothing, smoothed(0.7007));
+  });
+
+  it('admit any number of rounds of a loop that stays undecided', async () => {
+    const counting = (rounds) => ({
+      symbols: { a: field({ inRange: [1, 1] }), n: field(), steady: field(), copy: field() },
+      domainRange: [[1, 2]],
+      backends: [],
+      definition: ({ a, n, steady, copy }, s) =>
+        s.parallel(() => {
+          [n, steady, copy].forEach((each) => each.set(0));
+          s.while(a.mul(0.1).gt(0.1).and(n.lt(500)), () => (n.set(n.add(1)), steady.set(0)));
+        }),
+      implementations: {
+        mine: ({ n, steady, copy }, { domain }) =>
+          each(domain, (i) => (n.set(i, rounds), steady.set(i, 0), copy.set(i, 0))),
+      },
+    });
+    for (const rounds of [0, 70, 500]) {
+      const [{ inconclusive }] = await passes(counting(rounds));
+      assert.equal(inconclusive, 1 / 3);
+    }
+  });
+
+  describe('on a device', () => {
+    before(needsGpu);
+    it('hold what it computes', async () => {
+      for (const options of [newton(() => 5e-5), smoothing]) await isSharp({ ...options, backends: [webgpu()] });
+    });
+  });
+});
+
 describe('random legal stencils', () => {
   async function staysInside(backend, chosen, float) {
     let checked = 0;

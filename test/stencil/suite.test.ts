@@ -67,6 +67,22 @@ describe('stencilSuite', () => {
     assert.match(output, /webgpu +SKIPPED +2 +0 +0 +webgpu has no float64\./);
   });
 
+  it('names a statement that no case reached', async () => {
+    const file = scriptFile(`
+      import { field, stencilSuite } from 'tensorcheck/stencil';
+      stencilSuite('Rare', {
+        dtypes: ['float64'],
+        domainRange: [[1, 3]],
+        symbols: { a: field(), b: field() },
+        definition: ({ a, b }, s) => s.parallel(() => {
+          s.if(a.gt(0), () => b.set(1));
+          s.if(a.gt(100), () => b.set(2));
+        }),
+        seed: 1, database: false,
+      });`);
+    assert.match((await shell(`npx mocha ${file}`)).output, /No case reached the statement at \S+script.ts:9:\d+\.\n/);
+  });
+
   it('needs describe and it', () => {
     const { it } = globalThis;
     globalThis.it = undefined;

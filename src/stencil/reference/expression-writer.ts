@@ -14,6 +14,10 @@ export interface Ends {
   readonly hi: string;
   /** A test for whether the value rests on a read that was out of range. */
   readonly stray?: string;
+  /** Of a sum: the most that its own additions can err. */
+  readonly error?: string;
+  /** Of a float, where errors are tracked: its `Form`. */
+  readonly form?: string;
 }
 
 const point = (text: string): Ends => ({ lo: text, hi: text });
@@ -50,6 +54,8 @@ export class Analysis {
   constructor(
     readonly program: Program,
     readonly names: Names,
+    /** Whether each float also carries the rounding errors that it inherits. */
+    readonly tracked: boolean,
   ) {
     this.written = writtenBy(program);
     this.decisive = decisiveIn(program, nodesOf(program));
@@ -85,8 +91,32 @@ export class ExpressionWriter {
   }
 
   value(node: Node): Ends {
-    if (!this.known.has(node)) this.known.set(node, this.compute(node));
+    if (!this.known.has(node)) this.known.set(node, this.track(node, this.compute(node)));
     return this.known.get(node)!;
+  }
+
+  /** Narrows an interval by the errors that cancel in it. */
+  private track(node: Node, ends: Ends): Ends {
+    if (!this.analysis.tracked || !isFloat(node.dtype)) return ends;
+    const form = this.bind(this.formOf(node, ends));
+    return { ...ends, ...(!isPoint(ends) && this.pair(`${form}.lo`, `${form}.hi`)), form };
+  }
+
+  private formOf(node: Node, { lo, hi, error }: Ends): string {
+    const { names, written } = this.analysis;
+    const opaque = `affine.opaque(${lo}, ${hi})`;
+    if (node.kind === 'read' && !node.level && written.has(node.field))
+      return `machine.recall(${node.field}, ${names.cell(node, node.component)})`;
+    if (node.kind !== 'apply') return opaque;
+    if (isSum(node)) {
+      const parts = summandsOf(node).map((term) => `[${term.negated ? -1 : 1}, ${this.value(term.node).form}]`);
+      return `affine.linear('${node.dtype}', ${lo}, ${hi}, 0, [${parts.join(', ')}], ${error})`;
+    }
+    const args = node.args.map((arg) => this.value(arg));
+    const [a, b, c] = args as [Ends, Ends, Ends];
+    if (node.op === 'select') return `${a.lo} === 1 ? ${b.form} : ${a.hi} === 0 ? ${c.form} : ${opaque}`;
+    if (!a.form) return opaque;
+    return `affine.apply('${node.op}', '${node.dtype}', ${lo}, ${hi}, ${args.map(({ form }) => form).join(', ')})`;
   }
 
   private compute(node: Node): Ends {
@@ -183,7 +213,7 @@ export class ExpressionWriter {
     const ends = this.pair(`${low.total} - ${low.error}`, `${high.total} + ${high.error}`);
     this.settle(ends, dtype, `${low.size} + ${high.size}`);
     const stray = either(terms.map((term) => term.stray));
-    return { ...ends, stray: stray && this.bind(stray) };
+    return { ...ends, error: `${low.error} + ${high.error}`, stray: stray && this.bind(stray) };
   }
 
   /** The range of the exact product. */

@@ -1,10 +1,12 @@
 import type { Call } from '../call.js';
 import { Names } from '../codegen/names.js';
-import { type Data, isFloat, type Program } from '../ir/ir.js';
+import { type Data, isFloat, type Program, type Statement } from '../ir/ir.js';
 import { statementsOf, writtenBy } from '../ir/walk.js';
 import { compileJavaScript, type InPlace } from '../targets/javascript.js';
+import { AFFINE } from './affine.js';
 import { floatOperations, integerOperations, RESULT } from './intervals.js';
 import { Machine } from './machine.js';
+import { isWorthTracking, narrow } from './second-look.js';
 import { writeBounds } from './statement-writer.js';
 
 /** Where each cell of a written field must land. */
@@ -21,6 +23,7 @@ const SCOPE = {
   max: Math.max,
   fround: Math.fround,
   result: RESULT,
+  affine: AFFINE,
   float32: floatOperations('float32'),
   float64: floatOperations('float64'),
   int32: integerOperations('int32'),
@@ -47,20 +50,29 @@ function asIntervals(data: Data, ends: Float64Array): Float64Array {
   return ends;
 }
 
+type Run = (fields: readonly Data[], args: object, machine: Machine) => void;
+
+function compileBounds(program: Program, tracked: boolean): Run {
+  const make = new Function(...Object.keys(SCOPE), `'use strict';\n${writeBounds(program, tracked)}\nreturn bounds;`);
+  return make(...Object.values(SCOPE)) as Run;
+}
+
 /** What a program must compute, worked out on the host in float64. */
 export class Reference {
   private static readonly known = new WeakMap<Program, Reference>();
   private readonly names: Names;
   private readonly written: ReadonlySet<number>;
-  private readonly run: (fields: readonly Data[], args: object, machine: Machine) => void;
+  private readonly statements: readonly Statement[];
+  private readonly run: Run;
+  private tracking: Run | undefined;
   private readonly spares = new Spares();
   private plain: InPlace | undefined;
 
   private constructor(private readonly program: Program) {
     this.names = new Names(program);
     this.written = writtenBy(program);
-    const make = new Function(...Object.keys(SCOPE), `'use strict';\n${writeBounds(program)}\nreturn bounds;`);
-    this.run = make(...Object.values(SCOPE)) as Reference['run'];
+    this.statements = statementsOf(program);
+    this.run = compileBounds(program, false);
   }
 
   static of(program: Program): Reference {
@@ -68,8 +80,26 @@ export class Reference {
     return Reference.known.get(program)!;
   }
 
-  /** For each argument field that is written. Throws a `Fault` for an endless loop or an offset out of range. */
-  bounds(call: Call): (Bounds | undefined)[] {
+  /**
+   * For each argument field that is written. Throws a `Fault` for an endless loop or an offset out of range.
+   * Sets `ran` for each assignment that a condition or a region lets through.
+   */
+  bounds(call: Call, ran: Uint8Array = new Uint8Array(this.statements.length)): (Bounds | undefined)[] {
+    return this.evaluate(this.run, call, ran);
+  }
+
+  /** Narrows bounds that a loop or a sweep has blown up, by a slower run that knows when errors cancel. */
+  sharpen(call: Call, all: readonly (Bounds | undefined)[]): void {
+    if (!isWorthTracking(this.program, call, all)) return;
+    this.tracking ??= compileBounds(this.program, true);
+    const sharper = this.evaluate(this.tracking, call, new Uint8Array(this.statements.length));
+    for (const [field, bounds] of all.entries()) {
+      if (bounds) narrow(bounds, sharper[field]!, isFloat(this.program.fields[field]!.dtype));
+    }
+    this.recycle(sharper);
+  }
+
+  private evaluate(run: Run, call: Call, ran: Uint8Array): (Bounds | undefined)[] {
     const { program, written } = this;
     const { tensors, layouts } = call;
     const marks = layouts.map(({ length }, field) =>
@@ -81,8 +111,8 @@ export class Reference {
       const ends = this.spares.take(2 * length);
       return data ? asIntervals(data, ends) : ends.fill(NaN);
     });
-    const machine = new Machine(program, statementsOf(program), call, fields, marks);
-    this.run(fields, this.names.argsFor(call), machine);
+    const machine = new Machine(program, this.statements, call, fields, marks, ran);
+    run(fields, this.names.argsFor(call), machine);
     for (const temporary of fields.slice(tensors.length)) this.spares.give(temporary);
     // The intervals could not tell whether the loop ends, so the values must.
     if (machine.gaveUp) this.values(call);

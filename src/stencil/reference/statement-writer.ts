@@ -11,13 +11,11 @@ import {
   type Program,
   type Statement,
 } from '../ir/ir.js';
-import { accessesOf, assignsIn, flatten, statementsOf } from '../ir/walk.js';
+import { accessesOf, flatten, statementsOf } from '../ir/walk.js';
 import { Analysis, type Ends, ExpressionWriter } from './expression-writer.js';
 
-/** A loop whose condition is undecided this many times at one point is not followed further. */
+/** A loop whose condition is undecided this many times at one point is no longer followed round by round. */
 const MAX_UNDECIDED = 64;
-
-const ANYTHING: Ends = { lo: 'NaN', hi: 'NaN' };
 
 /** Writes one statement at one point. */
 class StatementWriter {
@@ -40,7 +38,7 @@ class StatementWriter {
     const { analysis, code } = this;
     const { target } = statement;
     const array = analysis.names.of('f', target.field);
-    for (const [n, { lo, hi }] of values.entries()) {
+    for (const [n, { lo, hi, form }] of values.entries()) {
       const { component } = statement.values[n]!;
       if (level) {
         this.failIf(`machine.scatter(${analysis.levelArguments(target, component, level)}, ${lo}, ${hi})`, statement);
@@ -50,6 +48,7 @@ class StatementWriter {
       code.line(`const ${at} = (${analysis.names.cell(target, component)}) | 0;`);
       if (nested) code.line(`if (machine.forks.length > 0) machine.note(${target.field}, ${at});`);
       code.line(`${array}[${at} << 1] = ${lo};`, `${array}[(${at} << 1) | 1] = ${hi};`);
+      if (form) code.line(`machine.keep(${target.field}, ${at}, ${form});`);
       if (!analysis.program.fields[target.field]!.temporary)
         code.line(`${analysis.names.of('marks', target.field)}[${at}] = 1;`);
     }
@@ -61,6 +60,8 @@ class StatementWriter {
     const level = statement.target.level && writer.value(statement.target.level);
     for (const ends of [...values, level]) this.failIf(ends?.stray, statement);
     this.store(statement, values, level, nested);
+    if (nested || statement.regions.length > 0)
+      this.code.line(`machine.ran[${this.statements.indexOf(statement)}] = 1;`);
   }
 
   private condition(statement: Control): { mayHold: string; mayFail: string } {
@@ -80,32 +81,23 @@ class StatementWriter {
     ifUndecided('join');
   }
 
-  /** Each undecided round forks into stopping and going on. */
+  /** Each undecided round forks into stopping and going on. After too many, it seeks intervals that no round leaves. */
   private loop(statement: Control): void {
     const { code, analysis } = this;
-    const [round, forks] = [`round${++analysis.count}`, `forks${analysis.count}`];
-    code.line(`let ${forks} = 0;`);
+    const [round, forks, growth] = [`round${++analysis.count}`, `forks${analysis.count}`, `growth${analysis.count}`];
+    code.line(`let ${forks} = 0, ${growth};`);
     code.block(`for (let ${round} = 0; ; ${round}++)`, () => {
       const { mayHold, mayFail } = this.condition(statement);
       code.line(`if (!(${mayHold})) break;`, `if (${mayFail}) ${forks}++, machine.fork();`);
-      code.block(`if (${forks} > ${MAX_UNDECIDED} || ${round} === ${MAX_ITERATIONS})`, () => {
+      code.block(`if (${forks} > ${MAX_UNDECIDED} || ${round} >= ${MAX_ITERATIONS})`, () =>
         code.line(
           `if (machine.forks.length === 0) machine.endless(${this.place(statement)});`,
-          'machine.gaveUp = true;',
-        );
-        for (const assign of assignsIn(statement.body)) {
-          const spoil = () =>
-            this.store(
-              assign,
-              assign.values.map(() => ANYTHING),
-              assign.target.level && ANYTHING,
-              true,
-            );
-          code.block(`if (${analysis.names.guard(assign, statement) ?? true})`, spoil);
-        }
-        code.line('break;');
-      });
+          `${growth} ??= new Map();`,
+          'machine.fork();',
+        ),
+      );
       this.block(statement.body, statement);
+      code.line(`if (${growth} && !machine.widen(${growth})) break;`);
     });
     code.line(`for (; ${forks} > 0; ${forks}--) machine.join();`);
   }
@@ -127,9 +119,9 @@ class StatementWriter {
  * The source of `function bounds(fields, args, machine)`. It follows the language's definition to the letter: each
  * statement finishes its plane before the next begins. So it shares no fault with the targets' fusion.
  */
-export function writeBounds(program: Program): string {
+export function writeBounds(program: Program, tracked: boolean): string {
   const names = new Names(program);
-  const analysis = new Analysis(program, names);
+  const analysis = new Analysis(program, names, tracked);
   const statements = statementsOf(program);
   const code = new Code();
   const nameOf = (statement: Statement) => `statement${statements.indexOf(statement)}`;

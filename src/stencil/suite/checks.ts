@@ -10,6 +10,7 @@ import { needsVetting } from '../ir/walk.js';
 import { type Bounds, Reference } from '../reference/reference.js';
 import type { Engine } from '../targets/target.js';
 import { casesOf, type Geometry, rangeOf, type StencilCase } from './cases.js';
+import { Coverage } from './coverage.js';
 import { fitted } from './examples.js';
 import { checkRunnable, obstacleFor } from './generation.js';
 import { Tally } from './inconclusive.js';
@@ -61,6 +62,7 @@ function checkOf(
       const comparison = await open(sessions);
       if (!comparison) return undefined;
       const tally = new Tally((name) => declaredRange(variant, name), tolerance === 'auto');
+      const coverage = new Coverage();
       return {
         concurrency: comparison.concurrency,
         test(inputs) {
@@ -68,7 +70,7 @@ function checkOf(
           const isExample = settings.examples?.includes(inputs);
           const call = makeCall(program, isExample ? fitted(variant, program, inputs, side.needsTight) : inputs);
           return comparison.compare(program, call, () => {
-            const bounds = expectations(program, call, tolerance);
+            const bounds = expectations(program, call, tolerance, coverage.of(program));
             tally.add(program, bounds);
             return bounds;
           });
@@ -76,7 +78,7 @@ function checkOf(
         finish() {
           const { share, notes } = tally.close(variant.program());
           inconclusive = share;
-          return notes;
+          return [...notes, ...coverage.notes()];
         },
       };
     },

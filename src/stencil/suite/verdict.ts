@@ -9,10 +9,18 @@ import { AXES, type Data, isFloat, type Program, type Triple, triple } from '../
 import { type Bounds, Reference } from '../reference/reference.js';
 
 /** Where each argument field must land: within the derived bounds, or within an explicit tolerance of its value. */
-export function expectations(program: Program, call: Call, tolerance: Tolerance): (Bounds | undefined)[] {
+export function expectations(
+  program: Program,
+  call: Call,
+  tolerance: Tolerance,
+  ran: Uint8Array,
+): (Bounds | undefined)[] {
   const reference = Reference.of(program);
-  const all = reference.bounds(call);
-  if (tolerance === 'auto') return all;
+  const all = reference.bounds(call, ran);
+  if (tolerance === 'auto') {
+    reference.sharpen(call, all);
+    return all;
+  }
   for (const [field, values] of reference.values(call).entries()) {
     const { dtype } = program.fields[field]!;
     const [allowance, ends] = [allowanceOf(tolerance, dtype), all[field]?.ends];
