@@ -32,6 +32,15 @@ describe('buildActivation', () => {
       await gradCheck({ ...SEEDED, inputs, run, backends: [on], runs: 5 })();
     });
   }
+
+  it('keeps the shape of a scalar and of an empty tensor', async () => {
+    const examples = ACTIVATION_TYPES.flatMap((type) => {
+      const [activation] = sample(activations({ types: [type] }), { count: 1, seed: 1 });
+      return [hostTensor([0.5], []), hostTensor([], [2, 0])].map((x) => ({ activation, x }));
+    });
+    const body = ({ activation, x }) => assert.deepEqual(buildActivation(activation).apply(x).shape, x.shape);
+    await given({ activation: activations(), x: tensors() }, body, { ...SEEDED, on, examples, runs: 0 })();
+  });
 });
 
 describe('buildModel', () => {

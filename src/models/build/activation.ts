@@ -30,7 +30,13 @@ const keepAbove = (tf: Tf, measure: Tensor, limit: number, x: Tensor, otherwise:
 const scaledElu = (tf: Tf, x: Tensor, inner: number, outer: number) =>
   keepAbove(tf, x, 0, x, tf.mul(tf.elu(tf.mul(x, inner)), outer));
 
+/** Gives a scalar to `f` as a row of one, so that it keeps its shape. */
+const overRows = (tf: Tf, x: Tensor, f: (rows: Tensor) => Tensor) =>
+  x.rank > 0 ? f(x) : tf.reshape(f(tf.reshape(x, [1])), []);
+
 const FORMULAS: Formulas = {
+  softmax: (tf, x) => overRows(tf, x, tf.softmax),
+  logSoftmax: (tf, x) => overRows(tf, x, tf.logSoftmax),
   // tfjs-layers has this as `gelu_new`, but cannot load a model that was saved with it.
   geluTanh(tf, x) {
     const inner = tf.mul(tf.add(tf.mul(tf.square(x), 0.044715), 1), tf.mul(x, Math.sqrt(2 / Math.PI)));
@@ -40,7 +46,7 @@ const FORMULAS: Formulas = {
   // The gradient of `tf.logSigmoid` reads an input that it has not saved, and so throws inside a model.
   logSigmoid: (tf, x) => tf.neg(tf.softplus(tf.neg(x))),
   tanhShrink: (tf, x) => tf.sub(x, tf.tanh(x)),
-  prelu: (tf, x, _, slope) => tf.prelu(x, slope),
+  prelu: (tf, x, _, slope) => overRows(tf, x, (rows) => tf.prelu(rows, slope)),
   elu: (tf, x, { alpha }) => scaledElu(tf, x, 1, alpha),
   celu: (tf, x, { alpha }) => scaledElu(tf, x, 1 / alpha, alpha),
   softplus: (tf, x, { beta }) => tf.div(tf.softplus(tf.mul(x, beta)), beta),
