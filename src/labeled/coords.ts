@@ -93,10 +93,11 @@ function wholeNumbers(min: number, max: number, unique: boolean): Coordinate {
 const probe = <T>(arbitrary: Arbitrary<T>, count: number) => sample(arbitrary, { count, seed: 0 });
 
 function drawnLabels(where: string, labels: Arbitrary<unknown>, min: number, max: number, unique: boolean): Coordinate {
-  const found = distinct(probe(labels, min > 1 ? 100 + 20 * min : 4).map((label) => checkLabel(where, label)));
-  if (unique && found < min) {
+  const probed = probe(labels, min > 1 ? 100 + 20 * min : 4).map((label) => checkLabel(where, label));
+  const spares = new Map(probed.map((label) => [keyOf(label), label]));
+  if (unique && spares.size < min) {
     throw new RangeError(
-      `${where} gives only ${found} distinct labels, which clashes with minSide (${min}). Widen it, or set uniqueCoords to false.`,
+      `${where} gives only ${spares.size} distinct labels, which clashes with minSide (${min}). Widen it, or set uniqueCoords to false.`,
     );
   }
   const draw = (source: Source) => {
@@ -107,13 +108,20 @@ function drawnLabels(where: string, labels: Arbitrary<unknown>, min: number, max
       taken.add(keyOf(label));
       return [label];
     };
+    // Chance seldom finds the last few free labels. Taking a spare is a choice, so that shrinking does not turn to them.
+    const spare = () => {
+      assume(source.integer(0, 1, { sample: () => 1 }) === 1);
+      const [key, label] = [...spares].find(([key]) => !unique || !taken.has(key))!;
+      taken.add(key);
+      return [label];
+    };
     const lists = source.repeat('label', { min, max, count: (random) => randomCount(random, min, max) }, (index) => {
       try {
         return source.retry('try', fresh);
       } catch (error) {
+        if (!isDiscard(error)) throw error;
         // The arbitrary may have no more to give. Past `minSide`, the dimension is then just shorter.
-        if (index < min || !isDiscard(error)) throw error;
-        return [];
+        return index < min ? spare() : [];
       }
     });
     return lists.flat();

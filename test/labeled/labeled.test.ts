@@ -262,3 +262,15 @@ describe("xarray's dictionary form", () => {
     assert.match(toJson(array), /"y":\{"dims":\["y"\],"data":\[5\],.*"data":\[\[NaN\],\[-0\.0\]\]/);
   });
 });
+
+describe('labels from an arbitrary', () => {
+  it('can use up every value that it has, with no case discarded', async () => {
+    const array = fixedDataArrays(['x'], { coordsElements: fc.nat(199), minSide: 200 });
+    const body = ({ array }) =>
+      assert.deepEqual(
+        array.coords.x.toSorted((a, b) => a - b),
+        range(200),
+      );
+    assert.equal((await given({ array }, body, { ...SEEDED, runs: 10 })()).discarded, 0);
+  });
+});
