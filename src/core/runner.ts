@@ -36,6 +36,11 @@ export interface Outcome<T> {
 /** A run fails once it has discarded this many cases, plus so many for each that it kept: about 96%. */
 const DISCARDS = { free: 200, perRun: 25 };
 
+/** With each case that passes, so many more may be under way at once. */
+const WIDENING = 3;
+
+type Settled = { readonly record: Span; readonly verdict: Verdict } | { readonly problem: unknown };
+
 class Run<T> {
   runs = 0;
   discarded = 0;
@@ -86,7 +91,7 @@ class Run<T> {
   }
 
   /** A position draws until it has a valid case, from the seed and the position alone: shards and batches agree. */
-  private async position(position: number): Promise<{ record: Span; verdict: Verdict }> {
+  private async position(position: number): Promise<Settled> {
     for (let attempt = 0; ; attempt++) {
       try {
         const { value, record } = Source.generate(
@@ -104,17 +109,20 @@ class Run<T> {
 
   async generated(): Promise<Failure<T> | undefined> {
     const positions = this.mine(this.plan.runs);
-    // Batches start small, so that code which fails at once is not run many times for nothing.
-    for (let size = 1; ; size = Math.min(size * 4, this.property.concurrency ?? 1)) {
-      const batch = Array.from({ length: size }, () => positions.next()).filter((next) => !next.done);
-      if (batch.length === 0) return undefined;
-      const results = await watched(Promise.allSettled(batch.map((next) => this.position(next.value))), this.plan);
-      for (const result of results) {
-        if (result.status === 'rejected') throw result.reason;
-        const { record, verdict } = result.value;
-        this.runs++;
-        if (verdict.status === 'failed') return minimize(this.property, record, verdict.error, this.plan);
-      }
+    const underWay: Promise<Settled>[] = [];
+    // Few start at first, so that code which fails at once is not run many times for nothing.
+    for (let width = 1; ; width = Math.min(width + WIDENING, this.property.concurrency ?? 1)) {
+      // A case starts as soon as another ends, so a device has work while the host judges.
+      for (let next; underWay.length < width && !(next = positions.next()).done;)
+        underWay.push(this.position(next.value).catch((problem: unknown) => ({ problem })));
+      if (underWay.length === 0) return undefined;
+      const oldest = await watched(underWay.shift()!, this.plan);
+      if ('verdict' in oldest) this.runs++;
+      if ('verdict' in oldest && oldest.verdict.status === 'passed') continue;
+      await watched(Promise.all(underWay), this.plan);
+      if ('problem' in oldest) throw oldest.problem;
+      if (oldest.verdict.status === 'failed')
+        return minimize(this.property, oldest.record, oldest.verdict.error, this.plan);
     }
   }
 }

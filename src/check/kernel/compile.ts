@@ -30,13 +30,26 @@ export async function checkCompiles(gpu: Gpu, code: string): Promise<void> {
 /** The pipelines of one shader, as it is written and mirrored. */
 export class Pipelines {
   private readonly mirrors = new Map<EntryPoint, string | undefined>();
+  /** Those with no overrides. The device's own cache goes by a shader's whole text, which is slow to look up. */
+  private readonly plain = new Map<string, Promise<GPUComputePipeline>>();
 
   constructor(
     private readonly gpu: Gpu,
     private readonly shader: Shader,
   ) {}
 
-  async get(entry: EntryPoint, overrides: Record<string, number>, mirrored: boolean): Promise<GPUComputePipeline> {
+  get(entry: EntryPoint, overrides: Record<string, number>, mirrored: boolean): Promise<GPUComputePipeline> {
+    if (Object.keys(overrides).length > 0) return this.compile(entry, overrides, mirrored);
+    const key = `${mirrored} ${entry.declaration.name}`;
+    if (!this.plain.has(key)) this.plain.set(key, this.compile(entry, overrides, mirrored));
+    return this.plain.get(key)!;
+  }
+
+  private async compile(
+    entry: EntryPoint,
+    overrides: Record<string, number>,
+    mirrored: boolean,
+  ): Promise<GPUComputePipeline> {
     const { code } = this.shader;
     const { name } = entry.declaration;
     if (mirrored && !this.mirrors.has(entry)) this.mirrors.set(entry, mirror(code, entry));

@@ -78,9 +78,16 @@ export class Image {
     return bits;
   }
 
+  /** The tensor's cells. They may share memory with `bits`. */
   dataOf(bits: Bits): DataOf[ScalarDType] {
     const cells = this.dense ? bits : bits.subarray(0, this.size).map((_, cell) => bits[this.placeOf(cell)]!);
-    return fromDevice(this.buffer.layout.dtype, cells.buffer, this.size, cells.byteOffset);
+    const { dtype } = this.buffer.layout;
+    if (dtype === 'float16') return fromDevice(dtype, cells.buffer, this.size, cells.byteOffset);
+    return new { float32: Float32Array, int32: Int32Array, uint32: Uint32Array }[dtype](
+      cells.buffer,
+      cells.byteOffset,
+      this.size,
+    );
   }
 
   /** The cells whose bits differ. */

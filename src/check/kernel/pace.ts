@@ -3,18 +3,16 @@ const ROUND_MS = 500;
 
 /** Chooses how many cases run at once: many if they are quick, and few if slow, since they share one time limit. */
 export class Pace {
+  concurrency = 1;
   private cases = 0;
   private since = performance.now();
 
+  /** Notes that a case has ended. After as many as ran at once, it goes by how long they took. */
   count(): void {
-    this.cases++;
-  }
-
-  /** Asked between rounds, it goes by the last one. */
-  next(): number {
+    if (++this.cases < this.concurrency) return;
     const now = performance.now();
     const affordable = Math.floor((this.cases * ROUND_MS) / (now - this.since));
+    this.concurrency = Math.max(1, Math.min(MAX_CASES, 4 * this.concurrency, affordable));
     [this.cases, this.since] = [0, now];
-    return Math.max(1, Math.min(MAX_CASES, affordable || 1));
   }
 }

@@ -80,11 +80,10 @@ export class KernelTrial implements Trial<Case> {
   }
 
   get concurrency(): number {
-    return this.pace.next();
+    return this.pace.concurrency;
   }
 
   async test(kernelCase: Case): Promise<void> {
-    this.pace.count();
     await this.session.queue.turn();
     const described = describeCase(this.spec, kernelCase);
     const { values, shapes } = described;
@@ -108,6 +107,7 @@ export class KernelTrial implements Trial<Case> {
       error.message += `\nIt was running ${show(values)}, perhaps among other cases.`;
       throw error;
     });
+    this.pace.count();
     for (const run of runs) await this.judge(kernelCase, launch, run, expected, shapes);
   }
 

@@ -152,8 +152,13 @@ export function makePlan(
   const sprinkled = distribution !== 'ramp' && distribution !== 'positive' && distribution !== 'negative';
   const edges = sprinkled && random.chance(range.specials.some((value) => value !== 0) ? 0.7 : 0.35);
   const mostly = fill ?? (distribution === 'sparse' ? centre : undefined);
+  // To spread `chosen` and then add keys would take several times as long as all the rest.
   return {
-    ...chosen,
+    first: chosen.first,
+    span: chosen.span,
+    gapAt: chosen.gapAt,
+    gapSize: chosen.gapSize,
+    exponent: chosen.exponent,
     integer: !format,
     ramp: distribution === 'ramp' && chosen.span < WORD,
     halvings: distribution === 'wide' ? Math.max(1, halvings) : 1,
