@@ -19,6 +19,13 @@ export interface LooseFunctions {
   readonly power: boolean;
 }
 
+/** What can be learnt from code whose source is known. */
+export interface Insight {
+  readonly rerun: Rerun;
+  /** How often its longest loop may run, of those that are not over a tensor. */
+  steps(): number;
+}
+
 export const TRIGONOMETRY_ERROR = 2 ** -11;
 
 /** A formula's own constants, as in `1 - exp(x)`, are taken to be no larger than this, nor than its usual results. */
@@ -32,6 +39,9 @@ const vagueShare = (format: FloatFormat | undefined) => Math.max(1 / 128, format
 
 /** An error of more than this share of it is not put down to the code's own floats, whatever they would explain. */
 const MAX_OWN_SHARE = 1 / 16;
+
+/** More would allow an error as large as that of half precision. */
+const MAX_STEPS = 2048;
 
 const MAX_UNDECIDED = 1 / 4;
 
@@ -98,7 +108,7 @@ export class AutoTolerance<T> {
   }
 
   /** The allowance for each pair of one case, or just enough of it to pass the cells that are right. */
-  async allowances(values: T, pairs: readonly Pair[], loose: LooseFunctions, rerun?: Rerun): Promise<Allowance[]> {
+  async allowances(values: T, pairs: readonly Pair[], loose: LooseFunctions, insight?: Insight): Promise<Allowance[]> {
     this.cases++;
     let inputs: FloatInputs<T> | undefined;
     const inputsOf = () => (inputs ??= new FloatInputs(values));
@@ -109,7 +119,7 @@ export class AutoTolerance<T> {
       .map(({ actual }) => DTYPES[actual.dtype].format)
       .map((own) => (own === FLOAT64 ? narrowest() : own));
     const suspects = pairs.flatMap((pair, result) => suspectsIn(pair, result, formats[result]));
-    if (suspects.length > 0) await this.study(inputsOf(), pairs, suspects, loose, rerun);
+    if (suspects.length > 0) await this.study(inputsOf(), pairs, suspects, loose, insight);
 
     const learnt = pairs.map(() => new Map<number, number>());
     for (const { result, position, besideJump, error, allowed } of suspects)
@@ -126,7 +136,7 @@ export class AutoTolerance<T> {
     pairs: readonly Pair[],
     suspects: Suspect[],
     loose: LooseFunctions,
-    rerun?: Rerun,
+    insight?: Insight,
   ) {
     const { inputMagnitude, results } = await (this.typical ??= learnTypical(this.generator, this.evaluate));
     const typicalOf = (result: number) => results[result] ?? results[0] ?? { magnitude: 0, degree: undefined };
@@ -137,7 +147,10 @@ export class AutoTolerance<T> {
     // Each sine in a sum brings its own error, however small the sum is.
     const terms = lengths.map((length) => largest(inputs.shapes.map(sizeOf)) / length);
     const amplitudes = tops.map((top, i) => Math.min(typicalOf(i).magnitude, Math.max(top, LARGEST_UNIT, terms[i]!)));
+    const steps = Math.min(insight?.steps() ?? 0, MAX_STEPS);
     for (const suspect of suspects) {
+      // Equal steps round the same way each time, so their errors add up.
+      suspect.roundings += steps / 2;
       suspect.raiseMagnitude(hidden[suspect.result]!);
       grantLoose(suspect, amplitudes[suspect.result]!, loose);
     }
@@ -145,7 +158,7 @@ export class AutoTolerance<T> {
     const slight = suspects.every(({ error, result }) => error <= MAX_OWN_SHARE * usual[result]!);
     await new Conditioning(inputs, this.evaluate, lengths, suspects).study(
       Math.min(inputMagnitude, LARGEST_UNIT),
-      rerun && slight ? probing(rerun) : undefined,
+      insight && slight ? probing(insight.rerun) : undefined,
     );
 
     const vague = suspects.filter(

@@ -1,7 +1,6 @@
 import type { GpuSession } from '../../backend/webgpu/session.js';
 import { looseFunctionsIn } from '../../backend/webgpu/wgsl-text.js';
-import { AutoTolerance, type LooseFunctions } from '../../compare/auto.js';
-import type { Rerun } from '../../compare/conditioning.js';
+import { AutoTolerance, type Insight, type LooseFunctions } from '../../compare/auto.js';
 import { allowanceOf } from '../../compare/tolerance.js';
 import { findDifference } from '../../compare/values.js';
 import { discard } from '../../core/assume.js';
@@ -28,6 +27,7 @@ import { expectedFor } from './reference.js';
 import { checkWrites } from './stray-writes.js';
 import type { KernelSpec } from './spec.js';
 import { calling, setupError } from './user-code.js';
+import { LoopBounds } from './wgsl/loop-bounds.js';
 import type { Shader } from './wgsl/reflect.js';
 
 /** Runs a kernel's cases on one device, and judges them. */
@@ -36,6 +36,7 @@ export class KernelTrial implements Trial<Case> {
   private readonly pace = new Pace();
   private readonly pipelines: Pipelines;
   private readonly ownNumbers: OwnNumbers;
+  private readonly loopBounds: LoopBounds;
   private readonly dispatcher: Dispatcher;
   private readonly auto: AutoTolerance<Case>;
   private readonly loose: LooseFunctions;
@@ -57,7 +58,9 @@ export class KernelTrial implements Trial<Case> {
     this.outputs = spec.outputs.map((_, output) => bindings.buffers.findIndex((buffer) => buffer.output === output));
     this.dtypes = this.outputs.map((index) => bindings.buffers[index]!.layout.dtype);
     this.auto = new AutoTolerance(generator, (kernelCase) => expectedFor(spec, this.dtypes, kernelCase));
-    this.loose = looseFunctionsIn(bindings.entryPoints.map(({ text }) => text).join('\n'));
+    const text = bindings.entryPoints.map((entry) => entry.text).join('\n');
+    this.loose = looseFunctionsIn(text);
+    this.loopBounds = new LoopBounds(text, spec.signature.names);
   }
 
   private imagesFor(args: readonly AnyTensor[], values: NamedValues, shapes: KernelShapes): Image[] {
@@ -111,15 +114,18 @@ export class KernelTrial implements Trial<Case> {
     for (const run of runs) await this.judge(kernelCase, launch, run, expected, shapes);
   }
 
-  private rerunOf(kernelCase: Case, { images }: Launch, { conditions }: Run): Rerun {
-    return async (direction, step) => {
-      const { values, shapes } = describeCase(this.spec, kernelCase);
-      const moved = this.ownNumbers.moved(values, direction, step);
-      if (!moved) return undefined;
-      const dispatches = this.dispatcher.dispatchesFor(moved.values, shapes);
-      const launch = new Launch(this.session.queue, moved.pipelines, dispatches, images, kernelCase.args);
-      const { after } = await launch.run({ ...conditions, mirrored: false });
-      return this.outputs.map((index) => images[index]!.dataOf(after[index]!));
+  private insightInto(kernelCase: Case, { images }: Launch, { conditions }: Run): Insight {
+    return {
+      steps: () => this.loopBounds.greatest(describeCase(this.spec, kernelCase).values),
+      rerun: async (direction, step) => {
+        const { values, shapes } = describeCase(this.spec, kernelCase);
+        const moved = this.ownNumbers.moved(values, direction, step);
+        if (!moved) return undefined;
+        const dispatches = this.dispatcher.dispatchesFor(moved.values, shapes);
+        const launch = new Launch(this.session.queue, moved.pipelines, dispatches, images, kernelCase.args);
+        const { after } = await launch.run({ ...conditions, mirrored: false });
+        return this.outputs.map((index) => images[index]!.dataOf(after[index]!));
+      },
     };
   }
 
@@ -137,7 +143,7 @@ export class KernelTrial implements Trial<Case> {
     });
     const allowances =
       tolerance === 'auto'
-        ? await this.auto.allowances(kernelCase, pairs, this.loose, this.rerunOf(kernelCase, launch, run))
+        ? await this.auto.allowances(kernelCase, pairs, this.loose, this.insightInto(kernelCase, launch, run))
         : this.dtypes.map((dtype) => allowanceOf(tolerance, dtype));
     for (const [output, pair] of pairs.entries()) {
       const difference = findDifference(pair.actual, pair.expected, allowances[output]!);

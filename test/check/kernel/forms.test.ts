@@ -287,6 +287,18 @@ const FORMS = {
     'k < 1000',
     'k < 999',
   ],
+  'equal steps, as many as a parameter says': [
+    {
+      wgsl:
+        bind('in x: array<f32>', 'out y: array<f32>', 'uniform n: u32', 'uniform steps: u32') +
+        main('if (i < n) { var v = x[i]; for (var k = 0u; k < steps; k++) { v += 0.001; } y[i] = v; }'),
+      maxSide: 70,
+      parameters: { steps: fc.integer({ min: 500, max: 1000 }) },
+      reference: ([x], { steps }) => Array.from(x.data, (value) => value + steps / 1000),
+    },
+    'k = 0u',
+    'k = 1u',
+  ],
   'interpolation at a coordinate that comes from the index': [
     {
       wgsl:

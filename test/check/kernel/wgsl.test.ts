@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { Image } from '../../../src/check/kernel/image.js';
 import { floatSourcesIn, scaleSources } from '../../../src/check/kernel/wgsl/float-sources.js';
+import { LoopBounds } from '../../../src/check/kernel/wgsl/loop-bounds.js';
 import { reflect } from '../../../src/check/kernel/wgsl/reflect.js';
 import { storageLayout } from '../../../src/check/kernel/wgsl/storage-layout.js';
 import { fieldsOf, packUniform } from '../../../src/check/kernel/wgsl/uniforms.js';
@@ -111,5 +112,19 @@ describe("a shader's own floats", () => {
   it('are not types, names, comments, exact literals or stand-ins for infinity', () => {
     const code = 'fn myf32(a1e1: vec3f) -> f32 { /* 0.1 */ return bitcast<f32>(0x1e1) + 0x1.1p1 + 0.5 - 3.4e38; }';
     assert.equal(scaled(code), code);
+  });
+});
+
+describe("the bounds of a shader's loops", () => {
+  const greatest = (text) => new LoopBounds(text, ['n']).greatest({ n: 900, steps: 70, dt: 0.5 });
+
+  it('are numbers, constants and named values in a condition', () => {
+    assert.equal(greatest('for (var i = 5000; i < 30u; i += 800) {}'), 30);
+    assert.equal(greatest('const N: u32 = 40u; while i < N { x *= 5000; }'), 40);
+    assert.equal(greatest('let count = u.steps; for (; i < count && t < u.dt;) {}'), 70);
+  });
+
+  it('are not the sides of tensors', () => {
+    assert.equal(greatest('let count = u.n; for (; i < count || i < n;) { x += steps * 5000; }'), 0);
   });
 });
