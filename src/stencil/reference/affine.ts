@@ -59,15 +59,28 @@ function linear(
       weights.push((a <= b ? ourWeights[m++]! : 0) + (b <= a ? factor * form.weights[n++]! : 0));
     }
   }
-  unknowns.push(++lastUnknown);
-  weights.push(fresh);
-  const radius = weights.reduce((sum, weight) => sum + abs(weight), 0);
+  // A weight that is small beside the new error is not worth carrying on.
+  const least = fresh / 16;
+  let [count, radius] = [0, 0];
+  for (let n = 0; n < weights.length; n++) {
+    const weight = weights[n]!;
+    if (abs(weight) < least) fresh += abs(weight);
+    else {
+      unknowns[count] = unknowns[n]!;
+      weights[count++] = weight;
+      radius += abs(weight);
+    }
+  }
+  unknowns[count] = ++lastUnknown;
+  weights[count] = fresh;
+  unknowns.length = weights.length = count + 1;
+  radius += fresh;
   if (!(2 * radius < OUTGROWN * (hi - lo))) return opaque(lo, hi);
   return { lo: max(lo, centre - radius), hi: min(hi, centre + radius), centre, unknowns, weights, radius };
 }
 
 /** The most unknowns that a stored value has. */
-const MAX_UNKNOWNS = 32;
+const MAX_UNKNOWNS = 24;
 
 /** The same value, with its least weights merged if it has too many. */
 export function condensed(form: Form): Form {

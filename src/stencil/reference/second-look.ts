@@ -1,6 +1,7 @@
 import type { Call } from '../call.js';
 import { isFloat, type Program } from '../ir/ir.js';
-import { assignsIn, readsOf, statementsOf } from '../ir/walk.js';
+import { nodesIn, operandsOf } from '../ir/nodes.js';
+import { assignsIn, readsOf, rootsOf, statementsOf, writtenBy } from '../ir/walk.js';
 import type { Bounds } from './reference.js';
 
 /** Tracking keeps an object for each cell, so it stops at this many. */
@@ -10,7 +11,7 @@ const MAX_CELLS = 2 ** 16;
 const BLURRED = 2 ** -10;
 
 /** A case gets a second look if more than this share of a field's cells are blurred. */
-const TOLERATED = 2 ** -5;
+const TOLERATED = 2 ** -3;
 
 /** Tracked bounds are made this much wider, to leave room for a kernel that arranges a formula otherwise. */
 const MARGIN = 4;
@@ -27,7 +28,28 @@ function hasFeedback(program: Program): boolean {
   );
 }
 
-const feedback = new WeakMap<Program, boolean>();
+/** Whether a stored value is used twice before it is overwritten. Only then can its error cancel. */
+function reusesValues(program: Program): boolean {
+  const written = writtenBy(program);
+  const assigns = assignsIn(program.sweeps.flatMap(({ body }) => body));
+  const used = new Set<number>();
+  // The second time round stands for the next iteration or level.
+  for (const assign of [...assigns, ...assigns]) {
+    const roots = rootsOf(assign);
+    const uses = [...roots, ...nodesIn(roots).flatMap(operandsOf)].filter(({ fields }) =>
+      [...fields].some((field) => written.has(field)),
+    );
+    if (new Set(uses).size < uses.length) return true;
+    for (const { field } of readsOf(assign).filter((read) => written.has(read.field))) {
+      if (used.has(field)) return true;
+      used.add(field);
+    }
+    used.delete(assign.target.field);
+  }
+  return false;
+}
+
+const canGain = new WeakMap<Program, boolean>();
 
 /** `fallback` gives the usual magnitude for a field in which no cell is well determined. */
 function isBlurred({ marks, ends }: Bounds, fallback: () => number): boolean {
@@ -50,8 +72,8 @@ function isBlurred({ marks, ends }: Bounds, fallback: () => number): boolean {
 
 /** It depends on the case alone, so that a replay has the same bounds. */
 export function isWorthTracking(program: Program, call: Call, all: readonly (Bounds | undefined)[]): boolean {
-  if (!feedback.has(program)) feedback.set(program, hasFeedback(program));
-  if (!feedback.get(program) || call.domain[0] * call.domain[1] * call.domain[2] > MAX_CELLS) return false;
+  if (!canGain.has(program)) canGain.set(program, hasFeedback(program) && reusesValues(program));
+  if (!canGain.get(program) || call.domain[0] * call.domain[1] * call.domain[2] > MAX_CELLS) return false;
   const greatestInput = () => {
     let most = 0;
     for (const { data } of call.tensors) for (const value of data) most = Math.max(most, Math.abs(value));
