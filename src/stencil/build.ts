@@ -45,14 +45,18 @@ function trace(stencil: Stencil, { name: where, axes, dtypes, globals }: Choices
   return recording;
 }
 
-function checkWritesSomething(program: Program): Program {
-  if ([...writtenBy(program)].some((field) => !program.fields[field]!.temporary)) return program;
+export const writesArgument = (program: Program): boolean =>
+  [...writtenBy(program)].some((field) => !program.fields[field]!.temporary);
+
+/** `programs` are those of one definition. Some choices of globals may switch it off, but not all. */
+export function checkWritesSomething(programs: readonly Program[]): void {
+  if (programs.some(writesArgument)) return;
   throw new CheckError(
-    `${program.name}: the definition writes no argument field, so there is nothing to check. Call set() on one.`,
+    `${programs[0]!.name}: the definition writes no argument field, so there is nothing to check. Call set() on one.`,
   );
 }
 
-const PASSES = [checkRaces, inferExtents, inferLevels, checkWrittenFirst, checkWritesSomething];
+const PASSES = [checkRaces, inferExtents, inferLevels, checkWrittenFirst];
 
 /** Traces a definition, and checks and completes what it says. */
 export function build(stencil: Stencil, choices: Choices): Program {

@@ -3,7 +3,7 @@ import { cpu } from '../backend/cpu.js';
 import { CheckError } from '../core/errors.js';
 import { checkOneOf, checkOptions, show } from '../core/options.js';
 import { type HostTensor, wrap } from '../tensor/host-tensor.js';
-import { build } from './build.js';
+import { build, checkWritesSomething } from './build.js';
 import { argumentsOf, makeCall, own, placeArgument, present, type StencilInputs } from './call.js';
 import { axesOf, type Stencil } from './definition.js';
 import { dtypeChoices, type StencilDTypes } from './dtype-groups.js';
@@ -126,6 +126,7 @@ export function compileStencil<S extends Symbols>(
     throw new TypeError(`${where}: dtypes needs one dtype for each group, but got ${show(options.dtypes)}.`);
   const globals = globalsFor(where, stencil.symbols, options.globals ?? {});
   const program = build(general, { name: 'stencil', axes, dtypes: choice!.dtypes, globals });
+  checkWritesSomething([program]);
   return {
     halos: Object.fromEntries(argumentsOf(program).map(({ name, axes, halo }) => [name, present(axes, halo)])) as never,
     minDomain: present(program.axes, program.minDomain),

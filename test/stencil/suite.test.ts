@@ -83,6 +83,20 @@ describe('stencilSuite', () => {
     assert.match((await shell(`npx mocha ${file}`)).output, /No case reached the statement at \S+script.ts:9:\d+\.\n/);
   });
 
+  it('lets a global switch the stencil off, but not in every variant', async () => {
+    const switched = (oneOf) => ({
+      symbols: { out: field(), on: globalName({ oneOf }) },
+      definition: ({ out, on }, s) => on && s.parallel(() => out.set(1)),
+      validation: ({ out }, { domain }) => each(domain, (...at) => out.set(...at, 1)),
+    });
+    const off = suite(switched([true, false])).find(({ title }) => /false. implementation/.test(title));
+    let reason;
+    await off.run({ skip: (given) => (reason = given) });
+    assert.match(reason, /writes nothing/);
+    assert.ok((await failure(switched([true, false]), /validation.*false/)) instanceof Falsified);
+    assert.match((await failure(switched([false, 0]))).message, /writes no argument field/);
+  });
+
   it('needs describe and it', () => {
     const { it } = globalThis;
     globalThis.it = undefined;

@@ -2,6 +2,7 @@ import { readEnvironment } from '../../check/environment.js';
 import { Sessions } from '../../check/sessions.js';
 import { CheckError } from '../../core/errors.js';
 import { show } from '../../core/options.js';
+import { checkWritesSomething, writesArgument } from '../build.js';
 import { argumentsOf, checkSide, present } from '../call.js';
 import { AXES, K, type Pair, type Program } from '../ir/ir.js';
 import { accessesOf, statementsOf } from '../ir/walk.js';
@@ -37,6 +38,8 @@ function haloErrors(
 
 /** Refuses a variant whose cases could not be run: its domains are all too small, or a declared halo is. */
 export function checkRunnable(variant: Variant, domainRange: readonly Pair[]): void {
+  if (!variant.programs.some(writesArgument))
+    checkWritesSomething(variant.siblings.flatMap(({ programs }) => programs));
   for (const program of variant.programs) {
     present(program.axes, AXES).forEach((axis, n) =>
       checkSide(program, axis, domainRange[n]![1], 'the largest in domainRange'),
@@ -48,10 +51,10 @@ export function checkRunnable(variant: Variant, domainRange: readonly Pair[]): v
 }
 
 /** An optional field keeps its declared halo in the variants whose globals leave it unused. */
-export function checkHalos(variant: Variant, siblings: readonly Variant[]): void {
+export function checkHalos(variant: Variant): void {
   for (const program of variant.programs) {
     const isSwitchedOff = (field: number) =>
-      !uses(program, field) && siblings.some(({ programs }) => programs.some((other) => uses(other, field)));
+      !uses(program, field) && variant.siblings.some(({ programs }) => programs.some((other) => uses(other, field)));
     const errors = haloErrors(
       variant,
       program,
@@ -65,6 +68,8 @@ export function checkHalos(variant: Variant, siblings: readonly Variant[]): void
 }
 
 export function obstacleFor({ engine, backend }: Subject, { programs }: Variant): string | undefined {
+  const isGenerated = 'serves' in engine;
+  if (isGenerated && !programs.some(writesArgument)) return 'with these globals the stencil writes nothing';
   return programs.map((program) => obstacleTo(engine, backend.name, program)).find(Boolean);
 }
 

@@ -26,7 +26,7 @@ export function testsOf(name: string, options: StencilSuiteOptions): SuiteTest[]
       // No named parameter: mocha would take it for a `done` callback.
       async function generate(this: unknown, ...context: unknown[]) {
         const { skip = warn } = enterFramework(this, context[0]);
-        checkHalos(variant, variants);
+        checkHalos(variant);
         checkRunnable(variant, plan.domainRange);
         const reason = await tryCompiling(subject, variant, options.timeoutMs);
         if (reason) skip(reason);

@@ -31,6 +31,8 @@ export class Variant {
     readonly label: string,
     readonly dtypes: ReadonlyMap<string, StencilDType>,
     private readonly enumerated: readonly (readonly [string, unknown])[],
+    /** All the suite's variants, with this one. */
+    readonly siblings: readonly Variant[],
   ) {
     const ranged = symbolsOf(stencil.symbols, 'global').flatMap(([name, { inRange }], n) =>
       inRange ? [{ name, samples: samplesOf(inRange, !isFloat(dtypes.get(name) ?? 'float64'), n) }] : [],
@@ -80,17 +82,13 @@ export function variantsOf(name: string, stencil: Stencil, axes: string, choices
     const labels = oneOf && oneOf.length > 1 ? labelsOf(global, oneOf) : [];
     return oneOf ? [oneOf.map((value, n) => ({ entry: [global, value] as const, label: labels[n] ?? [] }))] : [];
   });
-  return choices.flatMap(({ label, dtypes }) =>
-    combinations(globals).map((chosen) => {
+  const variants: Variant[] = [];
+  for (const { label, dtypes } of choices) {
+    for (const chosen of combinations(globals)) {
       const full = [label, ...chosen.flatMap((each) => each.label)].join(', ');
-      return new Variant(
-        name,
-        stencil,
-        axes,
-        full,
-        dtypes,
-        chosen.map(({ entry }) => entry),
-      );
-    }),
-  );
+      const enumerated = chosen.map(({ entry }) => entry);
+      variants.push(new Variant(name, stencil, axes, full, dtypes, enumerated, variants));
+    }
+  }
+  return variants;
 }

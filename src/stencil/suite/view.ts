@@ -4,8 +4,8 @@ import { stridesOf } from '../../tensor/shape.js';
 import { argumentsOf, type Call, type Layout, present } from '../call.js';
 import { symbolRecord } from '../definition.js';
 import { AXES, type Data, type FieldInfo, type Pair, type Program, type Triple } from '../ir/ir.js';
-import { type FieldSymbol, geometryOf, type GlobalSymbol, type ParameterSymbol, type Symbols } from '../symbols.js';
-import { axisNames } from '../symbols.js';
+import { axisNames, geometryOf } from '../symbols.js';
+import type { FieldSymbol, GlobalSymbol, ParameterSymbol, Symbols } from '../symbols.js';
 
 /** A field as plain JavaScript sees it. Index 0 is the domain's first cell, so the halo before it is negative. */
 export interface FieldView {
