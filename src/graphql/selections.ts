@@ -2,6 +2,7 @@ import { DirectiveLocation, Kind, OperationTypeNode } from 'graphql';
 import type { DirectiveNode, FieldNode, FragmentDefinitionNode, FragmentSpreadNode, InlineFragmentNode } from 'graphql';
 import type { SelectionNode, SelectionSetNode } from 'graphql';
 import { discard } from '../core/assume.js';
+import { IntegerKind } from '../core/integer-choice.js';
 import type { Random } from '../core/random.js';
 import { Source } from '../core/source.js';
 import type { FieldStep, FragmentStep, Place, Step } from './graph.js';
@@ -44,6 +45,15 @@ function fieldNode(key: string, name: string): FieldNode {
 export const isSingle = (place: Place): boolean => place.operation === OperationTypeNode.SUBSCRIPTION;
 
 const isUnconditional = (directive: string) => directive !== 'skip' && directive !== 'include';
+
+/** A route goes on past a step unless the shrinker has lowered this, because the failure lies on the way. */
+class GoOnKind extends IntegerKind {
+  override restore(stored: unknown): number {
+    return super.restore(stored) ?? 1;
+  }
+}
+
+const GO_ON = new GoOnKind(0, 1);
 
 /** Draws the selections and named fragments of one request. */
 export class Selections {
@@ -95,11 +105,13 @@ export class Selections {
     const { route, step } = routes.find(place, graph.steps[id]!) ?? discard();
     if (route.filter(({ field }) => field).length + roomFor(step) > room) discard();
     taken.add(step);
-    // One empty span a step, whatever its arguments: the shorter of two routes must make the smaller record.
-    const args = this.source.span('route', () =>
-      route.map((via) => this.source.span('step', () => this.leastArguments(via))),
+    // One entry a step, whatever its arguments: the shorter of two routes must make the smaller record.
+    const cut = this.source.span('route', () =>
+      route.findIndex(() => this.source.span('step', () => this.source.choose(GO_ON)) === 0),
     );
-    return this.along(route, args, site, (end) => (step.field ? this.field(step, end) : [this.fragment(step, end)]));
+    const steps = cut < 0 ? route : [...route.slice(0, cut + 1), steering.simplest(route[cut]!.target!)];
+    const args = steps.map((via) => this.leastArguments(via));
+    return this.along(steps, args, site, (end) => (step.field ? this.field(step, end) : [this.fragment(step, end)]));
   }
 
   private leastArguments({ field }: Step): Entry[] {

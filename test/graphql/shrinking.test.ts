@@ -5,7 +5,7 @@ import { Random } from '../../src/core/random.js';
 import { Source } from '../../src/core/source.js';
 import { invalidRequests, queries, requests, scalars } from '../../src/graphql/index.js';
 import { seeds, shrunk } from '../support.js';
-import { asRequest, resolverCalls } from './inspect.js';
+import { asRequest, fieldNames, resolverCalls } from './inspect.js';
 import { LIBRARY } from './library.js';
 
 const library = buildSchema(LIBRARY);
@@ -37,6 +37,16 @@ describe('graphql: shrinking', () => {
     assertShrinksTo('{ book(key: {id: ""}) { reviews(first: 1) { text(plain: true) } } }', (calls) =>
       calls.some(({ args }, i) => args.first > 0 && calls[i + 1]?.args.plain === true),
     ));
+
+  it('stops at the faulty field when the way to a deeper one passes through it', async () => {
+    const sdl = 'type Query { v: Int  a: A } type A { x: Int  b: B } type B { y: Int  c: C } type C { z: Int  d: A }';
+    for (const make of [queries, requests]) {
+      for (const seed of seeds(10)) {
+        const { value } = await shrunk(make(sdl), (request) => fieldNames(request).includes('b'), { seed });
+        assert.equal(asRequest(value).query, '{ a { b { y } } }');
+      }
+    }
+  });
 
   it('gives the first leaf when anything fails', () => assertShrinksTo('{ version }', () => true));
 
