@@ -78,7 +78,7 @@ const unknownInputField: BadValue = {
   suits: (type) => inputObject(type)?.isOneOf === false,
   draw({ type }, { source, values }) {
     const object = inputObject(type)!;
-    const name = unknownName(source, slotsOf(object)[0]!.name, (candidate) => candidate in object.getFields());
+    const name = unknownName(source, slotsOf(object)[0]?.name ?? 'id', (candidate) => candidate in object.getFields());
     return objectNode([...values.entries(object), [name, nodes.Int(0)]]);
   },
 };

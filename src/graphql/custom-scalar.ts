@@ -1,5 +1,5 @@
 import type { Arbitrary } from 'fast-check';
-import { type ConstValueNode, Kind } from 'graphql';
+import { type ConstValueNode, type GraphQLScalarType, isSpecifiedScalarType, Kind, valueFromAST } from 'graphql';
 import { discard, isDiscard } from '../core/assume.js';
 import { CheckError, messageOf } from '../core/errors.js';
 import { show } from '../core/options.js';
@@ -9,12 +9,17 @@ import { fitsJson, fitsLiteral, hasLoneSurrogate } from './value-nodes.js';
 
 /** What the place of a value can take. */
 export interface Takes {
+  readonly type: GraphQLScalarType;
   readonly null: boolean;
   readonly variable: boolean;
 }
 
 function flawOf(node: ConstValueNode, takes: Takes): string | undefined {
   if (node.kind === Kind.NULL && !takes.null) return 'null is not allowed there';
+  // A custom scalar's own parser is part of what is tested, so it is not asked.
+  if (isSpecifiedScalarType(takes.type) && valueFromAST(node, takes.type) === undefined) {
+    return `it is no ${takes.type.name}`;
+  }
   if (hasLoneSurrogate(node)) return 'a string holds a lone surrogate';
   if (fitsLiteral(node) || (takes.variable && fitsJson(node))) return undefined;
   return 'a key is not a GraphQL name, so it cannot be written in a query';

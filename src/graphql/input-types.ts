@@ -1,4 +1,5 @@
-import { getNullableType, isInputObjectType, isNonNullType, isRequiredArgument, isScalarType } from 'graphql';
+import { getNullableType, isEnumType, isInputObjectType, isNonNullType } from 'graphql';
+import { isRequiredArgument, isScalarType } from 'graphql';
 import type { GraphQLArgument, GraphQLInputField, GraphQLInputObjectType, GraphQLInputType } from 'graphql';
 import type { GraphQLSchema } from 'graphql';
 import { BUILT_IN_SCALARS } from './built-in-scalars.js';
@@ -63,6 +64,7 @@ export class InputTypes {
   height(wrapped: GraphQLInputType): number {
     const type = getNullableType(wrapped);
     if (isInputObjectType(type)) return this.heights.get(type) ?? Infinity;
+    if (isEnumType(type) && type.getValues().length === 0) return Infinity;
     return !isScalarType(type) || BUILT_IN_SCALARS.has(type.name) || this.settings.customScalars.has(type.name)
       ? 0
       : Infinity;
@@ -96,9 +98,10 @@ export class InputTypes {
     if (!slot) return undefined;
     const needed = new Set([getNullableType(slot.type)]);
     for (const type of needed) {
-      if (!isInputObjectType(type)) {
+      if (isScalarType(type)) {
         return `its argument ${slot.name} needs the scalar ${String(type)}, which has no arbitrary in customScalars`;
       }
+      if (!isInputObjectType(type)) continue;
       for (const field of slotsOf(type)) {
         if ((type.isOneOf || isRequired(field)) && !this.hasValue(field.type)) needed.add(getNullableType(field.type));
       }

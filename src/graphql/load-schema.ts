@@ -17,6 +17,8 @@ const MAX_ERRORS_SHOWN = 5;
 /** A rule that is new in graphql 17 and has no bearing on requests. Live schemas break it, GitHub's among them. */
 const HARMLESS = /is not deprecated, so implementation field .* must not be deprecated/;
 
+const AS_IT_IS = 'To use it as it is, pass buildSchema(sdl, { assumeValid: true }).';
+
 function refuse(errors: readonly GraphQLError[], remedy = ''): void {
   if (errors.length === 0) return;
   // graphql's own rendering has the line, the column and an excerpt.
@@ -46,7 +48,9 @@ function fromDocument(document: DocumentNode): GraphQLSchema {
   try {
     return buildASTSchema(document);
   } catch (error) {
-    refuse(locatedErrors(document));
+    const errors = locatedErrors(document);
+    // The SDL of a federated or hosted service uses directives that its platform defines.
+    refuse(errors, errors.every(({ message }) => message.startsWith('Unknown directive')) ? AS_IT_IS : '');
     throw error;
   }
 }
@@ -99,7 +103,9 @@ function buildValid(input: unknown): GraphQLSchema {
   try {
     const schema = build(input);
     const errors = validateSchema(schema).filter(({ message }) => !HARMLESS.test(message));
-    refuse(errors, 'To use it as it is, pass buildSchema(sdl, { assumeValid: true }).');
+    const hasRoot = schema.getQueryType() ?? schema.getMutationType() ?? schema.getSubscriptionType();
+    refuse(errors, hasRoot ? AS_IT_IS : '');
+    if (!hasRoot) throw new Error('the schema has no root type. Give it a type Query.');
     return schema;
   } catch (error) {
     if (error instanceof GraphQLError) refuse([error]);

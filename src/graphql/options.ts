@@ -88,6 +88,8 @@ function checkScalars(where: string, schema: GraphQLSchema, given: unknown): Map
   if (!isPlainObject(given)) {
     throw new TypeError(`${where}: customScalars must be a record of arbitraries by name, but got ${show(given)}.`);
   }
+  // The ready ones are passed over where the schema lacks them, but one that is named alone is more likely a slip.
+  const isSpread = Object.keys(scalars).every((name) => name in given);
   const checked = new Map<string, Arbitrary<unknown>>();
   for (const [name, arbitrary] of Object.entries(given)) {
     if (!isArbitrary(arbitrary)) {
@@ -96,7 +98,7 @@ function checkScalars(where: string, schema: GraphQLSchema, given: unknown): Map
       );
     }
     if (isScalarType(schema.getType(name))) checked.set(name, arbitrary);
-    else if (arbitrary !== Reflect.get(scalars, name)) {
+    else if (!isSpread || arbitrary !== Reflect.get(scalars, name)) {
       const known = Object.values(schema.getTypeMap()).filter(isScalarType).map(String);
       throw new TypeError(
         `${where}: customScalars names ${show(name)}, which is no scalar of the schema. ${suggest(name, known)}`,

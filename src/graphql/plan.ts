@@ -32,7 +32,7 @@ function wantedRoots(where: string, schema: GraphQLSchema, { operations, fields 
     if (schema.getRootType(operation)) continue;
     const present = all.map((root) => root.operation).join(' and ');
     throw new TypeError(
-      `${where}: the schema has no ${operation} type, so it takes no ${operation}s. It has: ${present}.`,
+      `${where}: the schema has no ${operation} type, so it takes no ${operation === OperationTypeNode.QUERY ? 'queries' : `${operation}s`}. It has: ${present}.`,
     );
   }
   const roots = all.filter(({ operation }) => operations?.includes(operation) ?? true);

@@ -166,11 +166,12 @@ export class Values {
     });
   }
 
-  private scalar({ name }: GraphQLScalarType, takesNull: boolean, medium: Medium): ValueNode {
+  private scalar(type: GraphQLScalarType, takesNull: boolean, medium: Medium): ValueNode {
+    const { name } = type;
     const { where, settings } = this.plan;
     const custom = settings.customScalars.get(name);
     if (!custom) return BUILT_IN_SCALARS.get(name)!(this.source, settings.alphabet);
-    const takes = { null: takesNull, variable: medium !== 'constant' };
+    const takes = { type, null: takesNull, variable: medium !== 'constant' };
     return drawCustomScalar(this.source, `${where}: customScalars.${name}`, custom, takes);
   }
 

@@ -54,6 +54,22 @@ describe('graphql: custom scalars', () => {
     assert.equal((await shrunk(generator, (query) => /\d{3}/.test(query))).value, '{ f(id: 100) }');
   });
 
+  it('pass over what a built-in scalar that they replace cannot hold', () => {
+    const typed = buildSchema('type Query { f(n: Int!, id: ID!, x: Float!): Int }');
+    const customScalars = { Int: fc.nat(2 ** 32), ID: fc.constantFrom(1.5, 7, true), Float: fc.constantFrom('1', 1) };
+    for (const request of sample(requests(typed, { customScalars }), { count: 100, seed: 1 })) {
+      assert.deepEqual(complaints(typed, request), []);
+    }
+    const wrong = queries(typed, { customScalars: { Int: fc.constant('1') } });
+    assert.throws(() => sample(wrong, { seed: 1 }), /customScalars.Int gave no value .* '1': it is no Int/);
+  });
+
+  it('name a ready scalar that the schema lacks, unless all are spread', () => {
+    const sdl = 'scalar Datetime type Query { a: Int  b(at: Datetime!): Int }';
+    assert.throws(() => queries(sdl, { customScalars: { DateTime: scalars.DateTime } }), /Did you mean 'Datetime'/);
+    queries(sdl, { customScalars: { ...scalars, Datetime: scalars.DateTime } });
+  });
+
   it('are null or left out with no arbitrary, and leave out a field that requires them', () => {
     const sdl = 'scalar X input In { x: X! } type Query { a(x: X): Int  b(in: In!): Int  c(x: X! = 1): Int }';
     const made = (options) => new Set(sample(queries(sdl, { maxFields: 1, ...options }), { count: 100, seed: 1 }));

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { buildSchema, introspectionFromSchema, parse } from 'graphql';
 import { sample } from '../../src/core/index.js';
-import { queries } from '../../src/graphql/index.js';
+import { invalidRequests, queries, requests } from '../../src/graphql/index.js';
 
 const SDL = '"é"\ninput Key @oneOf { a: Int, b: Int }\ntype Query {\n  find(key: Key!, n: Int! = 1): Int\n}\n';
 const drawn = (schema) => sample(queries(schema), { count: 20, seed: 1 });
@@ -32,14 +32,23 @@ describe('graphql: schemas', () => {
     assert.deepEqual(new Set(drawn(sdl)), new Set(['{ a }']));
   });
 
+  it('copes with empty types in a schema that is assumed valid', () => {
+    const sdl = 'enum E input I type O type Query { a(e: E, i: I): O  b(e: E!): Int }';
+    const schema = buildSchema(sdl, { assumeValid: true });
+    for (const make of [requests, invalidRequests]) sample(make(schema), { count: 200, seed: 1 });
+    assert.throws(() => queries(schema, { fields: ['b'] }), /its argument e has the type E!/);
+  });
+
   const refusals = {
+    "a platform's directives, with a way out": ['type Query @key { a: Int }', /"@key"[^]*assumeValid: true/],
+    'no root type, though assumed valid': [buildSchema('type A', { assumeValid: true }), /has no root type/],
     'bad syntax': [
       'type Query {\n  a Int\n}',
       /queries: the schema is not valid. Syntax Error: Expected ":"[^]*schema:2:5/,
     ],
     'an unknown type': ['type Query {\n  a: Strng\n}', /Unknown type "Strng"[^]*schema:2:6/],
     'a broken interface': ['interface I { a: Int }\ntype Query implements I { b: Int }', /I.a expected[^]*schema:2:1/],
-    'no query type': ['type A { a: Int }', /Query root type must be provided/],
+    'no query type': ['type A { a: Int }', /Query root type must be provided\.$/],
     'empty text': ['', /Syntax Error: Unexpected <EOF>/],
     'a file name': ['./api/schema.graphql', /is the name of a schema, not its text/],
     'UTF-16 read as UTF-8': [utf16(`\uFEFF${SDL}`).toString(), /Pass the Buffer itself/],
