@@ -38,6 +38,29 @@ describe('tensor recipes', () => {
     assert.deepEqual(kinds(undefined), [false, false, false, false]);
   });
 
+  it('give each special value to tensors of few cells too, within 100 cases', () => {
+    for (const shape of [[], [2, 2]]) {
+      for (const seed of seeds(20)) {
+        const cases = sample(tensors({ shape, elements: 'any' }), { count: 100, seed });
+        const values = cases.flatMap(({ data }) => [...data]);
+        for (const special of [NaN, Infinity, -Infinity, -0])
+          assert.ok(
+            values.some((value) => Object.is(value, special)),
+            `${special} with seed ${seed}`,
+          );
+      }
+    }
+  });
+
+  it('keep the value of a cell that is cropped to the start of its row', async () => {
+    for (const seed of seeds(20)) {
+      const { value } = await shrunk(tensors({ dtype: 'int64' }), ({ data }) => data.some((v) => v > 2n ** 53n), {
+        seed,
+      });
+      assert.deepEqual([...value.data].filter(Boolean), [2n ** 53n + 1n]);
+    }
+  });
+
   it('keep to any bounds, in every dtype, while generating and shrinking', async () => {
     const bound = fc.oneof(fc.integer({ min: -130, max: 130 }), fc.double({ min: -70000, max: 70000, noNaN: true }));
     const options = fc.record(

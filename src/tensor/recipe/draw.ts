@@ -80,7 +80,8 @@ export class TensorMaker<D extends DType> {
   fillCell(fill: unknown) {
     const scalar = toScalar(this.dtype, fill);
     if (scalar !== undefined) return toCell(scalar);
-    throw new RangeError(`${this.where}: ${this.dtype} cannot hold fill (${show(fill)}). Use another value or dtype.`);
+    const remedy = this.cells === 2 ? 'Give one number, which fills both parts' : 'Use another value or dtype';
+    throw new RangeError(`${this.where}: ${this.dtype} cannot hold fill (${show(fill)}). ${remedy}.`);
   }
 
   /** With a `fill`, most cells take that value. */
@@ -113,8 +114,8 @@ export class TensorMaker<D extends DType> {
     const constant = recipe.constant === undefined ? undefined : space.valueOf(recipe.constant);
     forEachRun(recipe, (start, length, key, step) => {
       live.fill(1, start, start + length);
-      for (let i = 0; i < length; i++, key = (key + step) >>> 0) {
-        data[start + i] = constant ?? space.valueOf(sampler.cellAt(key));
+      for (let i = 0; i < length; i++, key = (key + step) | 0) {
+        data[start + i] = constant ?? space.valueOf(sampler.cellAt(key >>> 0));
       }
     });
     const strides = stridesOf(recipe.shape);

@@ -10,6 +10,7 @@ import { type Cell, type Distribution, type Sampler, type Space, toCell } from '
 export class NumberSpace implements Space {
   readonly background: number;
   readonly unit: number | undefined;
+  readonly unusual: readonly Cell[] | undefined;
   readonly count: number;
 
   constructor(
@@ -23,6 +24,7 @@ export class NumberSpace implements Space {
     this.background = [...whole, ...short].find((value) => this.allows(value)) ?? nearest;
     const others = [1, -1, range.high, range.low].filter((value) => value !== this.background);
     this.unit = others.find((value) => this.allows(value));
+    this.unusual = range.specials.every(Number.isFinite) ? undefined : range.specials.map(toCell);
     const ordinal = (value: number) => format?.ordinal(value) ?? value;
     const between = (from: number, to: number) => (from > to ? 0 : ordinal(to) - ordinal(from) + 1);
     this.count =

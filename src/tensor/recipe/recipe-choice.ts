@@ -1,6 +1,6 @@
 import type { Anchor, Attempt, ChoiceKind, Steps } from '../../core/choice.js';
 import type { Random } from '../../core/random.js';
-import { dot, type Shape, sizeOf, stridesOf } from '../shape.js';
+import { dot, sameShape, type Shape, sizeOf, stridesOf } from '../shape.js';
 import { explicitRecipe, forEachRow, keyAt, MAX_BOXES, MAX_CELLS, parseRecipe, reshape } from './recipe.js';
 import { type Box, type ExplicitCell, type Recipe, volumeOf, wholeBox } from './recipe.js';
 import type { Cell, Distribution, Space } from './space.js';
@@ -19,6 +19,9 @@ type Mix = Partial<Record<Distribution | 'constant', number>>;
 const MIX: Mix = { dense: 36, wide: 9, negative: 10, positive: 7, ramp: 5, small: 14, constant: 10, sparse: 9 };
 const UNIQUE_MIX: Mix = { dense: 6, wide: 2, negative: 1, positive: 1 };
 const SINGLE_MIX: Mix = { dense: 7, wide: 1, small: 2 };
+
+/** Sprinkling seldom reaches a tensor of few cells, so this share of them gets an unusual value outright. */
+const FEW = { cells: 16, share: 0.3 };
 
 const liveCells = ({ boxes, cells }: Recipe) => boxes.reduce((sum, box) => sum + volumeOf(box), cells.length);
 
@@ -50,7 +53,25 @@ export class RecipeKind implements ChoiceKind<Recipe> {
     const steps = picked === 'ramp' ? stridesOf(shape) : shape.map(() => (random.word() | 1) >>> 0);
     const base = random.word() >>> (picked === 'ramp' ? 16 : 0);
     const constant = picked === 'constant' ? space.sampler(distribution, seed).cellAt(base) : undefined;
-    return { shape, distribution, seed, base, steps, boxes: wholeBox(shape), cells: [], constant };
+    const recipe = { shape, distribution, seed, base, steps, boxes: wholeBox(shape), cells: [], constant };
+    if (!space.unusual || unique || sizeOf(shape) > FEW.cells || !random.chance(FEW.share)) return recipe;
+    return this.withCell(recipe, {
+      at: shape.map((side) => random.integer(0, side - 1)),
+      cell: random.pick(space.unusual),
+    });
+  }
+
+  private withCell(recipe: Recipe, added: ExplicitCell): Recipe {
+    const others = this.spelledOut(recipe).cells.filter(({ at }) => !sameShape(at, added.at));
+    return this.inOrder([...others, added]);
+  }
+
+  private inOrder(cells: readonly ExplicitCell[]): Recipe {
+    const strides = stridesOf(this.shape);
+    return explicitRecipe(
+      this.shape,
+      cells.toSorted((a, b) => dot(a.at, strides) - dot(b.at, strides)),
+    );
   }
 
   simplest(): Recipe {
@@ -118,9 +139,7 @@ export class RecipeKind implements ChoiceKind<Recipe> {
         }
       });
     }
-    const strides = stridesOf(this.shape);
-    cells.sort((a, b) => dot(a.at, strides) - dot(b.at, strides));
-    return explicitRecipe(this.shape, cells);
+    return this.inOrder(cells);
   }
 
   private *simplifyCells(work: Work): Steps {

@@ -23,6 +23,8 @@ export interface Space {
   readonly background: Cell;
   /** The simplest element that does something, if there is one. */
   readonly unit?: Cell;
+  /** NaN, the infinities and -0, where the user has asked for one of the first two. */
+  readonly unusual?: readonly Cell[];
   /** How many distinct values there are. */
   readonly count: number;
   valueOf(cell: Cell): Scalar;
