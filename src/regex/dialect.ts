@@ -3,8 +3,16 @@ import { RegExpSyntaxError, RegExpValidator } from '@eslint-community/regexpp';
 import { messageOf } from '../core/errors.js';
 import { show } from '../core/options.js';
 
-/** Constructs of other dialects, with what to write in their place. Some would compile, but mean something else. */
-const FOREIGN: readonly (readonly [start: RegExp, name: string, remedy: string])[] = [
+/** A construct of another dialect, with what to write in its place. Some would compile, but mean something else. */
+type Foreign = readonly [start: RegExp, name: string, remedy: string];
+
+const FOREIGN_ESCAPES: readonly Foreign[] = [
+  [/\\[GKQRXHh]|\\N\{/y, 'an escape of another dialect', 'Write out the characters that it stands for.'],
+  [/\\x\{[\da-fA-F]+\}/y, 'a hexadecimal escape in braces', 'Write \\u{…}.'],
+  [/\\[pP][LMNPSZC]/y, 'a property without braces', 'Write \\p{L} for \\pL.'],
+];
+
+const FOREIGN: readonly Foreign[] = [
   [/\(\?\(/y, 'a conditional', 'Write its two cases as alternatives.'],
   [/\(\?>/y, 'an atomic group', 'Use (?:…), or (?=(…))\\1 if it must not backtrack.'],
   [/(?:[*+?]|\{\d+,?\d*\})\+/y, 'a possessive quantifier', 'Drop the last +.'],
@@ -12,10 +20,13 @@ const FOREIGN: readonly (readonly [start: RegExp, name: string, remedy: string])
   [/\(\?\|/y, 'a branch reset group', 'Use (?:…) and number the groups anew.'],
   [/\(\*[A-Z]+/y, 'a backtracking verb', 'Remove it.'],
   [/\(\?[a-zA-Z-]+\)/y, 'an inline flag group', 'Only a, i, m, s, u and x can be set so, and only at the start.'],
-  [/\\[GKQRXHh]|\\N\{/y, 'an escape of another dialect', 'Write out the characters that it stands for.'],
+  ...FOREIGN_ESCAPES,
 ];
 
-const FOREIGN_IN_CLASS: typeof FOREIGN = [[/\[:\^?[a-z]+:\]/y, 'a POSIX class', 'Use a range such as a-z, or \\p{…}.']];
+const FOREIGN_IN_CLASS: readonly Foreign[] = [
+  [/\[:\^?[a-z]+:\]/y, 'a POSIX class', 'Use a range such as a-z, or \\p{…}.'],
+  ...FOREIGN_ESCAPES,
+];
 
 /** How to spell what starts at some place in JavaScript. */
 type Spelling = readonly [start: RegExp, spell: (match: RegExpExecArray) => string];
@@ -28,25 +39,55 @@ interface Spellings {
 /** Escapes that mean something only under the flag `u`. */
 const UNICODE_ESCAPE = /(?<!\\)(?:\\\\)*\\(?:[pPu]\{|U[\da-fA-F]{8})/;
 
-/** Python lets any punctuation be escaped, and the flag `u` does not. */
-const NEEDLESS_ESCAPE: Spelling = [/\\([ !"#%&',:;<=>@_`~-])/y, ([, mark]) => `\\x${mark!.charCodeAt(0).toString(16)}`];
+/** Flags for the whole pattern. Schemas often have them after the first anchor. */
+const INLINE_FLAGS = /^(\^|\\A)?((?:\(\?[aimsux]+\))+)/;
 
-function spellingsFor(pattern: string, verbose: boolean): Spellings {
+/** Any of these shows that a pattern was not written for JavaScript. */
+const PYTHON_ONLY = /^(?:\\.|\[(?:\\.|[^\]\\])*\]|[^\\[])*?(?:\\[AZz]|\(\?(?:P[<=]|#|[aimsux]+\)))/s;
+
+/** JavaScript reads these otherwise, so they keep Python's meaning only in a pattern that is plainly not its own. */
+const PYTHON: readonly Spelling[] = [
+  [/\{,(\d+)\}/y, ([, most]) => `{0,${most}}`],
+  [/(\[\^?)\](?=(?:\\.|[^\]\\])*\])/sy, ([, opening]) => `${opening}\\]`],
+];
+
+/** Other dialects let any punctuation be escaped, and the flag `u` does not. */
+const NEEDLESS_ESCAPE: Spelling = [
+  /\\([ !"#%&',:;<=>@_`~-]|[^\0-\x7f])/y,
+  ([, mark]) => (mark! > '\x7f' ? mark! : `\\x${mark!.charCodeAt(0).toString(16)}`),
+];
+
+/** What is literal text in other dialects, and in JavaScript too unless it has the flag `u`. */
+const LENIENT: Spellings = {
+  inClass: [
+    NEEDLESS_ESCAPE,
+    // A hyphen beside a class escape makes no range.
+    [/(?<=\\[dswDSW]|\\[pP]\{[\w=]*\})-(?![-\]])|(?<![-[])-(?=\\[dswpDSWP])/y, () => '\\-'],
+  ],
+  outside: [NEEDLESS_ESCAPE, [/\{\d+,?\d*\}|[{}]/y, ([text]) => (text.length > 1 ? text : `\\${text}`)]],
+};
+
+function spellingsFor(pattern: string, inline: string, unicode: boolean): Spellings {
   const multiline = /\(\?[a-z]*m/.test(pattern);
-  const inClass: Spelling[] = [
-    ...(UNICODE_ESCAPE.test(pattern) ? [NEEDLESS_ESCAPE] : []),
+  const ignored = inline.includes('x') ? /(?:\(\?#[^)]*\)|[ \t-\r]|#[^\n]*(?:\n|$))+/y : /(?:\(\?#[^)]*\))+/y;
+  const anywhere: Spelling[] = [
     [/\\U([\da-fA-F]{8})/y, ([, digits]) => `\\u{${digits}}`],
-    [/\\[pPu]\{[\w=]*\}|\\?[^]/y, ([text]) => text],
+    [/\\[pPu]\{[\w=]*\}|\\q\{[^\]}]*\}|\\?[^]/y, ([text]) => text],
   ];
   const outside: Spelling[] = [
     [/\(\?P</y, () => '(?<'],
     [/\(\?P=([^)]*)\)/y, ([, name]) => `\\k<${name}>`],
     [/\\A/y, () => (multiline ? '(?<![\\s\\S])' : '^')],
     [/\\[Zz]/y, () => (multiline ? '(?![\\s\\S])' : '$')],
-    [verbose ? /\(\?#[^)]*\)|[ \t-\r]+|#[^\n]*/y : /\(\?#[^)]*\)/y, () => ''],
-    ...inClass,
+    // `\1 0` must not become `\10`.
+    [new RegExp(`(?<=\\\\\\d+)${ignored.source}(?=\\d)`, 'y'), () => '(?:)'],
+    [ignored, () => ''],
+    ...(PYTHON_ONLY.test(pattern) ? PYTHON : []),
   ];
-  return { inClass, outside };
+  return {
+    inClass: [...(unicode ? LENIENT.inClass : []), ...anywhere],
+    outside: [...outside, ...(unicode ? LENIENT.outside : []), ...anywhere],
+  };
 }
 
 function matchAt(start: RegExp, text: string, index: number): RegExpExecArray | null {
@@ -59,10 +100,14 @@ function syntaxError(where: string, pattern: string, place: string, problem: str
 }
 
 /** The pattern in JavaScript's spelling, and for each of its characters, where in `pattern` that came from. */
-function respell(where: string, pattern: string, from: number, spellings: Spellings) {
+function respell(where: string, pattern: string, [flagsStart, flagsEnd]: [number, number], spellings: Spellings) {
   let source = '';
   const origins: number[] = [];
-  for (let index = from, inClass = false; index < pattern.length;) {
+  for (let index = 0, inClass = false; index < pattern.length;) {
+    if (index >= flagsStart && index < flagsEnd) {
+      index = flagsEnd;
+      continue;
+    }
     for (const [start, name, remedy] of inClass ? FOREIGN_IN_CLASS : FOREIGN) {
       if (!matchAt(start, pattern, index)) continue;
       const place = `at index ${index} (${show(pattern.slice(index, index + 12))})`;
@@ -73,7 +118,7 @@ function respell(where: string, pattern: string, from: number, spellings: Spelli
     const match = matchAt(start, pattern, index)!;
     source += spell(match);
     while (origins.length < source.length) origins.push(index);
-    inClass = inClass ? match[0] !== ']' : match[0] === '[';
+    inClass = inClass ? match[0] !== ']' : match[0].startsWith('[');
     index += match[0].length;
   }
   return { source, origins };
@@ -100,12 +145,13 @@ function compiled(source: string, flags: string): RegExp | Error {
 }
 
 function fromString(where: string, pattern: string): RegExp {
-  const [inline] = /^(?:\(\?[aimsux]+\))*/.exec(pattern)!;
+  const [head = '', anchor = '', inline = ''] = INLINE_FLAGS.exec(pattern) ?? [];
   const flags = [...'ims'].filter((flag) => inline.includes(flag)).join('');
-  const { source, origins } = respell(where, pattern, inline.length, spellingsFor(pattern, inline.includes('x')));
+  const prefersUnicode = inline.includes('u') || /[\u{10000}-\u{10ffff}]/u.test(pattern);
+  const spellings = spellingsFor(pattern, inline, prefersUnicode || UNICODE_ESCAPE.test(pattern));
+  const { source, origins } = respell(where, pattern, [anchor.length, head.length], spellings);
 
   const needsUnicode = UNICODE_ESCAPE.test(source);
-  const prefersUnicode = inline.includes('u') || /[\u{10000}-\u{10ffff}]/u.test(source);
   const modes = needsUnicode ? ['u', 'v'] : prefersUnicode ? ['u', ''] : [''];
   const results = modes.map((mode) => compiled(source, flags + mode));
   const regexp = results.find((result) => result instanceof RegExp);

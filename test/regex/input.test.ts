@@ -22,6 +22,13 @@ describe('regex: a pattern as a string', () => {
     [raw`[\p{L}--[a-z]]`, raw`/[\p{L}--[a-z]]/v`],
     ['[😀-🙏]', '/[😀-🙏]/u'],
     ['', '/(?:)/'],
+    ['^(?i)ab$', '/^ab$/i'],
+    [raw`(?x)(a)\1 0 # 1`, raw`/(a)\1(?:)0/`],
+    [raw`😀{2}\-`, raw`/😀{2}\x2d/u`],
+    [raw`[\p{L}-.\s-_a-\d]{2}{a}\é`, raw`/[\p{L}\-.\s\-_a\-\d]{2}\{a\}é/u`],
+    [raw`[[\p{L}--\w]\q{ab}]`, raw`/[[\p{L}--\w]\q{ab}]/v`],
+    [raw`\A[^]]{,3}[][]`, raw`/^[^\]]{0,3}[\][]/`],
+    [raw`\\A[^]]{,3}`, raw`/\\A[^]]{,3}/`],
   ];
   for (const [pattern, expected] of SPELLINGS) {
     it(`reads ${JSON.stringify(pattern)}`, () => assert.equal(String(readPattern('test', pattern)), expected));
@@ -42,6 +49,9 @@ describe('regex: bad input', () => {
     ['a(?i)b', 1, 'an inline flag group'],
     ['[[:alpha:]]', 1, 'a POSIX class'],
     [raw`a\Kb`, 1, 'an escape of another dialect'],
+    [raw`[a\h]`, 2, 'an escape of another dialect'],
+    [raw`a\x{41}`, 1, 'a hexadecimal escape in braces'],
+    [raw`[\pL]`, 1, 'a property without braces'],
     ['(?i)(?P<x>a)[z-a]', 16, 'range out of order'],
     ['a(b', 2, 'unterminated group'],
     ['a|*', 2, 'nothing to repeat'],
