@@ -6,7 +6,7 @@ import type { KernelShapes, NamedValues } from './options.js';
 import { type KernelSpec, WHERE } from './spec.js';
 import { calling, setupError } from './user-code.js';
 import type { EntryPoint, Resource, Shader } from './wgsl/reflect.js';
-import { type Field, packUniform } from './wgsl/uniforms.js';
+import { type Field, isPadding, packUniform } from './wgsl/uniforms.js';
 
 /** One pass of one case, with all that goes into it but the tensors. */
 export interface Dispatch {
@@ -15,8 +15,6 @@ export interface Dispatch {
   readonly overrides: Record<string, number>;
   readonly uniforms: ReadonlyMap<Resource, DataView>;
 }
-
-const PADDING = /^_|^(pad|padding|unused|reserved|dummy)_?\w?\d*$/i;
 
 /** Works out each case's dispatches, and refuses those that the user's set-up has got wrong. */
 export class Dispatcher {
@@ -53,7 +51,7 @@ export class Dispatcher {
   private pack(resource: Resource, fields: readonly Field[], entry: EntryPoint, values: NamedValues): DataView {
     // A member that this entry point never reads needs no value if it is padding, or may be for another pass.
     const spare = ({ name, path }: Field) =>
-      path !== name && (this.spec.multiPass || PADDING.test(name)) && !new RegExp(`\\.\\s*${name}\\b`).test(entry.text);
+      path !== name && (this.spec.multiPass || isPadding(name)) && !new RegExp(`\\.\\s*${name}\\b`).test(entry.text);
     const missing = fields.find((field) => !Object.hasOwn(values, field.name) && !spare(field));
     if (missing) throw this.noSource(`the uniform ${missing.path}`, missing.name, values);
     return packUniform(resource.type.size, fields, values);

@@ -3,7 +3,7 @@ import type { Batch, Slice, Workgroups } from '../../backend/webgpu/batch.js';
 import type { GpuSession } from '../../backend/webgpu/session.js';
 import { withoutComments } from '../../backend/webgpu/wgsl-text.js';
 import { reflect, type Resource } from '../../check/kernel/wgsl/reflect.js';
-import { fieldsOf, packUniform } from '../../check/kernel/wgsl/uniforms.js';
+import { fieldsOf, isPadding, packUniform } from '../../check/kernel/wgsl/uniforms.js';
 import { CheckError } from '../../core/errors.js';
 import { show, suggest } from '../../core/options.js';
 import { argumentsOf, type Call, own, present, type Runner } from '../call.js';
@@ -21,8 +21,6 @@ interface ReadyPass extends ShaderPass {
 
 const sourceOf = ({ wgsl }: ShaderPass, { globals }: Program) =>
   typeof wgsl === 'function' ? wgsl(Object.fromEntries(globals)) : wgsl!;
-
-const isPadding = (member: string) => /^_|^(pad|padding|unused|reserved|dummy)_?\w?\d*$/i.test(member);
 
 /** The engine that runs a user's shader. */
 export class OwnShader implements Engine {

@@ -13,6 +13,9 @@ export interface Field {
   readonly lanes: readonly Lane[];
 }
 
+/** Whether a member's name says that it only fills space. */
+export const isPadding = (name: string) => /^_|^(pad|padding|unused|reserved|dummy)_?\w?\d*$/i.test(name);
+
 /** The members of a struct and of the structs in it, or the variable itself if it is no struct. */
 export function fieldsOf(name: string, type: WgslType, path = name, offset = 0): Field[] {
   if (type.kind !== 'struct') return [{ name, path, lanes: lanesOf(type, offset) }];
