@@ -62,7 +62,8 @@ const LENIENT: Spellings = {
   inClass: [
     NEEDLESS_ESCAPE,
     // A hyphen beside a class escape makes no range.
-    [/(?<=\\[dswDSW]|\\[pP]\{[\w=]*\})-(?![-\]])|(?<![-[])-(?=\\[dswpDSWP])/y, () => '\\-'],
+    [/(\\[dswDSW]|\\[pP]\{[\w=]*\})-(?![-\]])/y, ([, escape]) => `${escape}\\-`],
+    [/(?<![-[])-(?=\\[dswpDSWP])/y, () => '\\-'],
   ],
   outside: [NEEDLESS_ESCAPE, [/\{\d+,?\d*\}|[{}]/y, ([text]) => (text.length > 1 ? text : `\\${text}`)]],
 };

@@ -22,6 +22,7 @@ describe('regex: a pattern as a string', () => {
     [raw`[\p{L}--[a-z]]`, raw`/[\p{L}--[a-z]]/v`],
     ['[😀-🙏]', '/[😀-🙏]/u'],
     ['', '/(?:)/'],
+    [raw`[\\d-f\p{L}]`, raw`/[\\d-f\p{L}]/u`],
     ['^(?i)ab$', '/^ab$/i'],
     [raw`(?x)(a)\1 0 # 1`, raw`/(a)\1(?:)0/`],
     [raw`😀{2}\-`, raw`/😀{2}\x2d/u`],
