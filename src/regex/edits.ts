@@ -16,14 +16,18 @@ const MAX_PLACES = 8;
 
 /** Changes strings by one code point, so that no edit leaves half of an astral character. */
 export class Editor {
-  /** Where new characters come from: the whole alphabet, and the characters at the borders of the pattern's sets. */
+  /**
+   * Where new characters come from: the whole alphabet, the borders of the pattern's sets, and what is in none of them.
+   * For a pattern such as `^[^<>]+$`, only the last is of much use.
+   */
   private readonly palettes: Palette[];
 
   constructor({ tree, alphabet }: Request) {
     const ranges = [...nodesOf(tree)].flatMap((node) => (node.kind === 'chars' ? node.set.ranges : []));
     const borders = CharSet.ofCodes(ranges.flatMap(([first, last]) => [first - 1, first, last, last + 1]));
     const usable = alphabet.set.minus(SURROGATES);
-    this.palettes = [usable, borders.intersect(usable)].filter(({ size }) => size > 0).map((set) => Palette.of(set));
+    const sets = [usable, borders.intersect(usable), usable.minus(CharSet.of(ranges))];
+    this.palettes = sets.filter(({ size }) => size > 0).map((set) => Palette.of(set));
   }
 
   private character(source: Source): string {

@@ -3,11 +3,13 @@ import { discard } from '../core/assume.js';
 import { Gen } from '../core/gen.js';
 import type { Source } from '../core/source.js';
 import { editChain, Editor } from './edits.js';
-import { Guard } from './guard.js';
+import { Guard, type Verdict } from './guard.js';
 import { matches, trials, type Write } from './matches.js';
-import { readRequest, type RegexOptions, type Request } from './request.js';
+import { memo } from './memo.js';
+import { type Lengths, readRequest, type RegexOptions, type Request } from './request.js';
 import { Solver } from './solver.js';
-import { refusedStrings } from './whole-string.js';
+import { type Node, nodesOf } from './tree.js';
+import { breaking, refusedStrings } from './whole-string.js';
 
 const TRIES = 40;
 
@@ -17,23 +19,29 @@ const ENOUGH = 3;
 /** How many costly strings one draw may look at. */
 const MAX_COSTLY = 2;
 
+/** The share of near misses that are aimed at a lookaround, and the bounds on the work that goes into them. */
+const AIMED = { share: 0.2, tries: 8, patience: 0.05 };
+
 function yieldOf(write: Write): number {
   let count = 0;
   for (const results = trials(write, TRIES); count < ENOUGH && !results.next().done;) count++;
   return count;
 }
 
-/** The first of the strings that is within the lengths and does not match. */
-function firstMiss(texts: Iterable<string>, { lengths }: Request, guard: Guard): string {
+/** The first of the strings that gets the verdict, and is within the lengths if there are any. */
+function firstJudged(wanted: Verdict, texts: Iterable<string>, guard: Guard, lengths?: Lengths): string {
   let costly = 0;
   for (const text of texts) {
-    if (text.length < lengths.min || text.length > lengths.max) continue;
+    if (lengths && (text.length < lengths.min || text.length > lengths.max)) continue;
     const verdict = guard.judge(text);
-    if (verdict === 'miss') return text;
+    if (verdict === wanted) return text;
     if (verdict === 'costly' && ++costly === MAX_COSTLY) break;
   }
   return discard();
 }
+
+const firstMiss = (texts: Iterable<string>, { lengths }: Request, guard: Guard) =>
+  firstJudged('miss', texts, guard, lengths);
 
 /** For a pattern that refuses so little that no blind edit finds it: solves for a miss, and edits a match toward it. */
 function bySolving(request: Request, guard: Guard, match: Write): Write {
@@ -57,6 +65,29 @@ function bySolving(request: Request, guard: Guard, match: Write): Write {
     }
     return firstMiss([chain.at(missing)], request, guard);
   };
+}
+
+/**
+ * For each lookaround, a writer of misses that break it alone. No blind edit of a match of `^(?!admin$)\w+$` gives
+ * `admin`, so this goes the other way: it solves for the miss, and looks for an edit that mends it.
+ */
+function byAiming(request: Request, guard: Guard, editor: Editor): Write[] {
+  function* mendings(miss: string, source: Source): Generator<string> {
+    for (let i = 0; i < AIMED.tries; i++) yield* editor.around(miss, source);
+  }
+  const writerOf = (tree: Node): Write => {
+    const misses = new Solver(tree, request, request.lengths, AIMED.patience);
+    const write: Write = (source) => {
+      const miss = firstMiss([source.span('miss', () => misses.write(source))], request, guard);
+      source.span('mend', () => firstJudged('match', mendings(miss, source), guard));
+      return miss;
+    };
+    return misses.status === 'some' && !trials(write, AIMED.tries).next().done ? write : discard;
+  };
+  const trees = [...nodesOf(request.tree)].flatMap((node) => (node.kind === 'look' && breaking(request, node)) || []);
+  // Each takes a search of its own, so it waits until it is wanted.
+  const writers = new Map<Node, Write>();
+  return trees.map((tree) => (source) => memo(writers, tree, () => writerOf(tree))(source));
 }
 
 /**
@@ -90,5 +121,9 @@ export function nearMisses(pattern: RegExp | string, options: RegexOptions = {})
       );
     }
   }
-  return new Gen('nearMisses', (source) => source.retry('near miss', () => write(source)));
+  const aimed = byAiming(request, guard, editor);
+  const ways = [write, ...aimed];
+  const weights = [1 - AIMED.share, ...aimed.map(() => AIMED.share / aimed.length)];
+  const build: Write = aimed.length > 0 ? (source) => source.pick(ways, weights)(source) : write;
+  return new Gen('nearMisses', (source) => source.retry('near miss', () => build(source)));
 }

@@ -4,7 +4,7 @@ import { ALWAYS, type Condition, Conditions, NEVER } from './conditions.js';
 import { memo } from './memo.js';
 import { outline } from './outline.js';
 import { type Rewind, type Thread, Threads } from './threads.js';
-import { chars, type Look, type Node, nodesOf } from './tree.js';
+import { chars, type Look, type Node, nodesOf, usesCaptures } from './tree.js';
 
 /** A place in a string, with as much of the text before it as any assertion can tell. Equal places are one object. */
 export interface Place {
@@ -39,8 +39,6 @@ export interface Reading {
 }
 
 const LOOKBEHIND_STEPS = 2000;
-
-const usesCaptures = (node: Node) => node.reads || node.writes.length > 0;
 
 /**
  * Reads a string from left to right, and keeps what its pattern's assertions ask of the rest: the derivative of a

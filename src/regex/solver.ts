@@ -39,6 +39,8 @@ export class Solver {
     private readonly tree: Node,
     private readonly request: Request,
     private readonly lengths: Lengths = request.lengths,
+    /** The share of the usual work that may go into finding a first string. */
+    private readonly patience = 1,
   ) {
     this.writer = new Writer(tree, request, lengths.min);
     const needsGuide = !tree.plain || lengths.min > tree.min || lengths.max < tree.max;
@@ -53,7 +55,7 @@ export class Solver {
   private solve(): Solution {
     const { tree, request, lengths } = this;
     const automaton = new Automaton(tree, request);
-    const first = new Search(automaton, FIRST_BUDGET + 100 * Math.max(tree.min, lengths.min));
+    const first = new Search(automaton, this.patience * FIRST_BUDGET + 100 * Math.max(tree.min, lengths.min));
     let length = first.finish(automaton.start, lengths.min, lengths.max);
     // The first string is short, but shrinking should be able to reach the shortest.
     first.budget = CHOICE_BUDGET;

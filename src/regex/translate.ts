@@ -4,6 +4,7 @@ import { type ClassNode, type Flags, literalSet, membersOf, wordSet } from './ch
 import { CharSet, codesOf, LINE_TERMINATORS } from './char-set.js';
 import { memo } from './memo.js';
 import { chars, choice, edge, group, LENGTH_LIMIT, look, type Node, reference, repeat, sequence } from './tree.js';
+import { usesCaptures } from './tree.js';
 
 export interface Translation {
   readonly tree: Node;
@@ -132,7 +133,7 @@ class Translator {
     const exports = !negate && this.references.some((other) => !contains(node, other) && readsInto(other));
     // The solver lets such a lookahead capture by any way of matching, where the engine takes the first. And it shows
     // a lookbehind that deals in captures only one character of what lies ahead.
-    if (exports || (behind && (body.reads || body.writes.length > 0))) this.exact = false;
+    if (exports || (behind && usesCaptures(body))) this.exact = false;
     return look(body, { behind, negate, slot: exports ? this.slotOf(node) : undefined });
   }
 

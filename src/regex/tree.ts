@@ -183,6 +183,9 @@ export function isAnchor(node: Node, which: 'start' | 'end'): boolean {
   return node.kind === 'edge' && node.edge === which && node.set.size === 0;
 }
 
+/** True if the node has a backreference, or a group that one reads. */
+export const usesCaptures = (node: Node): boolean => node.reads || node.writes.length > 0;
+
 /** A node and all that lies under it, each once. */
 export function nodesOf(node: Node, found = new Set<Node>()): Set<Node> {
   found.add(node);

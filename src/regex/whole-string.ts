@@ -1,8 +1,8 @@
 // A pattern says what a part of a string is like. These trees say what the whole of it is like.
 import { ASTRAL, CharSet, CODE_POINTS, halvesOf } from './char-set.js';
-import { outline } from './outline.js';
+import { outline, replacing } from './outline.js';
 import type { Request } from './request.js';
-import { chars, choice, edge, isAnchor, look, type Node, nodesOf, repeat, sequence } from './tree.js';
+import { chars, choice, edge, isAnchor, look, type Look, type Node, nodesOf, repeat, sequence } from './tree.js';
 
 const throughout = (tree: Node) => sequence([tree, edge('end')]);
 
@@ -48,6 +48,22 @@ export function acceptedStrings(request: Request): Node {
   const exports = [...nodesOf(tree)].some((node) => node.kind === 'look' && node.slot !== undefined);
   const outlined = () => sequence([look(engineSearch(request)), outline(tree, chars(request.alphabet.set))]);
   return inAlphabet(exports ? outlined() : tree, request);
+}
+
+/** Matches strings that would be accepted but for one lookaround. Undefined if that lies in another, or shares its captures. */
+export function breaking(request: Request, aim: Look): Node | undefined {
+  if (aim.slot !== undefined) return undefined;
+  const replaced = (by?: Node) => {
+    const tree = replacing(request.tree, (node) => node === aim, by);
+    return tree && acceptedStrings({ ...request, tree });
+  };
+  const recurs = [...nodesOf(request.tree)].some(
+    (node) => node.kind === 'repeat' && node.most > 1 && nodesOf(node).has(aim),
+  );
+  if (!recurs || request.tree.reads) return replaced(look(aim.body, { behind: aim.behind, negate: !aim.negate }));
+  // In a repeat it need not fail in every round. With backreferences, this way of saying so has too many states.
+  const waived = replaced();
+  return waived && sequence([look(engineSearch(request), { negate: true }), waived]);
 }
 
 /** Matches the strings that the request refuses. */

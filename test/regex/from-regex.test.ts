@@ -27,6 +27,7 @@ const CASES = [
   [/\Bb\B/, {}, 80, 'aba'],
   [/^(?!.*(.)\1\1)(?=.*\d)(?=.*[A-Z])\w{12,20}$/, {}, 100, 'aabaabaaba0A'],
   [/^(?!.*(.).*\1)[a-h]{8}$/, {}, 95, 'abcdefgh'],
+  [/^(?!.*(.{3,}).*\1).{8,20}$/, {}, 100, 'aaaaabaa'],
   [/^(\d)(?!\1+$)\d{10}$/, {}, 100, '00000000001'],
   [/^(?=.*cat)(?=.*dog)(?!.*fish).{6,9}$/, {}, 70],
   [/^(?=.{1,253}$)((?!-)[a-z\d-]{1,63}(?<!-)\.)+[a-z]{2,63}$/i, {}, 100, 'a.aa'],
@@ -41,6 +42,7 @@ const CASES = [
   [/(?<=^(?=.*z)a+)b/, {}, 30, 'abz'],
   [v('^[[\\q{abc|de}x]--\\q{de}]$'), {}, 2, 'x'],
   [v('^\\p{RGI_Emoji}$'), {}, 70],
+  [v('^\\p{RGI_Emoji}$'), { minLength: 11 }, 50],
   [/^(?:[\ud800-\udbff][\udc00-\udfff]){2}$/, {}, 95, '\u{10000}\u{10000}'],
   [/^.+$/, { alphabet: 'a😀' }, 30, 'a'],
   [/^.{2}$/u, { alphabet: 'a😀', minLength: 3, maxLength: 3 }, 1, 'a😀'],
@@ -62,6 +64,11 @@ describe('fromRegex', () => {
     checkedSamples(/^(?=(?:.*?(.)(?!.*\1)){6}).{8,}$/, {}, 5);
     checkedSamples(/(?<=a.{24})b/, {}, 5);
     checkedSamples(/^(.{1,100}){1,100}$/, { minLength: 3000 }, 3);
+  });
+
+  it('leaves lookarounds to the last check where the search gives up on them', () => {
+    checkedSamples(/^([ab]+)-[ab]+(?<=b\1.{15})$/, {}, 5);
+    checkedSamples(/^(?=.*a.{30}$)(?=.*b.{25}$)(?=.*c.{20}$)[abc]+$/, {}, 5);
   });
 
   it('handles modifiers and groups that share a name', function () {

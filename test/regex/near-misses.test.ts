@@ -27,6 +27,8 @@ const CASES = [
   [/^a{5}$/, { maxLength: 4 }, 'a', 1],
   [/^\p{Script=Greek}{2}$/u, {}, 'α', 50],
   [/^(?!admin$)[^]*$/, {}, 'a', 1],
+  [/^(?!admin$)(?!.*__)\w+(?<!_)$/, { maxLength: 9 }, 'a', 35],
+  [/^[^<>]+$/, {}, 'a', 35],
 ];
 
 describe('nearMisses', () => {
@@ -55,6 +57,15 @@ describe('nearMisses', () => {
     assert.equal(await least(/^[A-Z]{2}\d{2,3}$/), 'AA000');
     assert.match(await least(/^[@-Z]{2}\d{2}$/), /^(@A|A@)00$/);
     assert.match(await least(/^[A-Z]{2}\d{2}$/m), /^\s?AA00\s?$/);
+  });
+
+  it('finds a validator that lacks one lookaround, though no blind edit would break it', async () => {
+    const least = async (rule, lax) => (await shrunk(nearMisses(rule), (text) => lax.test(text), { runs: 100 })).value;
+    assert.equal(await least(/^(?!admin$)[a-z]+$/, /^[a-z]+$/), 'admin');
+    assert.equal(await least(/^(?!000)\d{3}-(?!7777)\d{4}$/, /^(?!000)\d{3}-\d{4}$/), '001-7777');
+    assert.equal(await least(/^\w+\.\w+(?<!\.exe)$/, /^\w+\.\w+$/), 'a.exe');
+    assert.equal(await least(/^(?:(?!foo)\w)+$/, /^\w+$/), 'foo');
+    assert.equal(await least(/^(?!(\d)\1+$)\d{9}$/, /^\d{9}$/), '000000000');
   });
 
   it('says so at once if every string matches, or none', () => {
