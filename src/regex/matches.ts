@@ -3,6 +3,7 @@ import { Random } from '../core/random.js';
 import { Source } from '../core/source.js';
 import type { Guard } from './guard.js';
 import { replacing } from './outline.js';
+import { byPinning } from './pinning.js';
 import type { Request } from './request.js';
 import { Solver } from './solver.js';
 import { LENGTH_LIMIT, type Look, type Node, nodesOf, usesCaptures } from './tree.js';
@@ -11,7 +12,7 @@ import { acceptedStrings } from './whole-string.js';
 export type Write = (source: Source) => string;
 
 /** What a writer makes in some tries, from the plainest record and then from fixed seeds. Discards are left out. */
-export function* trials(write: Write, tries: number): Generator<string> {
+function* trials(write: Write, tries: number): Generator<string> {
   const generator = { label: 'trial', build: write };
   for (let seed = 0; seed < tries; seed++) {
     try {
@@ -20,6 +21,13 @@ export function* trials(write: Write, tries: number): Generator<string> {
       if (!isDiscard(error)) throw error;
     }
   }
+}
+
+/** How many strings a writer makes in its trials, counted up to `enough`. */
+export function yieldOf(write: Write, tries: number, enough: number): number {
+  let count = 0;
+  for (const results = trials(write, tries); count < enough && !results.next().done;) count++;
+  return count;
 }
 
 function refusal({ where, description }: Request, status: Exclude<Solver['status'], 'some'>): RangeError {
@@ -41,16 +49,19 @@ const COSTLY_TRIES = 8;
 /** How many strings of a looser pattern are looked at before it is given up. */
 const LOOSE_TRIES = 300;
 
-/** How often a fresh string is first tried without the lookarounds that forbid a run to recur. */
+/** How many strings with pinned captures are looked at before that way is given up. */
+const PINNED_TRIES = 40;
+
+/** How often a fresh string is first tried by a shortcut, if there is one. */
 const SHORTCUT = 0.9;
 
 /** As in `(?!.*(.{3,}).*\1)`. It has very many states, though most strings satisfy it by chance. */
 const forbidsRuns = (node: Look) =>
   node.negate && [...nodesOf(node)].some(({ kind, max }) => kind === 'reference' && max > 2);
 
-function guarded(solver: Solver, guard: Guard, allowCostly = false): Write {
+function guarded(write: Write, guard: Guard, allowCostly = false): Write {
   return (source) => {
-    const text = solver.write(source);
+    const text = write(source);
     const verdict = guard.judge(text);
     return verdict === 'match' || (verdict === 'costly' && allowCostly) ? text : discard();
   };
@@ -60,13 +71,18 @@ function guarded(solver: Solver, guard: Guard, allowCostly = false): Write {
 function solved(solver: Solver, guard: Guard, exact: boolean): Write | undefined {
   // A string on which the engine would hang is of no use to a test. It is given only if there seem to be no others.
   let [costly, found] = [0, 0];
-  for (const text of trials((source) => solver.write(source), TRIES)) {
+  for (const text of trials(solver.write, TRIES)) {
     const verdict = guard.judge(text);
     // The plainest string may be the only cheap one, so one is not enough.
     if (verdict === 'match' && ++found === 2) break;
-    if (verdict === 'costly' && ++costly === COSTLY_TRIES && exact) return guarded(solver, guard, true);
+    if (verdict === 'costly' && ++costly === COSTLY_TRIES && exact) return guarded(solver.write, guard, true);
   }
-  return found > 0 ? guarded(solver, guard) : undefined;
+  return found > 0 ? guarded(solver.write, guard) : undefined;
+}
+
+/** The writer with retries, if it makes two strings. One might be the plainest, which a fresh draw never finds. */
+function ifFruitful(write: Write | undefined, tries: number): Write | undefined {
+  return write && yieldOf(write, tries, 2) === 2 ? (source) => source.retry('luck', () => write(source)) : undefined;
 }
 
 /** Writes strings that match, or discards. Throws at once if there are none. */
@@ -76,22 +92,27 @@ export function matches(request: Request, guard: Guard, lengths = request.length
   const loosely = (isWaived: (node: Look) => boolean) => {
     const tree = replacing(request.tree, isWaived);
     const loose = tree && solverOf(tree);
-    return loose?.status === 'some' ? guarded(loose, guard) : undefined;
+    return loose?.status === 'some' ? guarded(loose.write, guard) : undefined;
   };
 
   const solver = solverOf(request.tree);
   if (solver.status === 'none' || solver.status === 'too long') throw refusal(request, solver.status);
-  const write = solver.status === 'some' && solved(solver, guard, request.exact);
+  const gaveUp = solver.status === 'unknown';
+  const pinning =
+    request.tree.reads && (gaveUp || !request.exact) ? guarded(byPinning(request, lengths), guard) : undefined;
+  const pinned = ifFruitful(pinning, PINNED_TRIES);
+  if (pinned && (gaveUp || solver.labours)) return pinned;
+
+  const write = !gaveUp && solved(solver, guard, request.exact);
   if (write) {
-    const shortcut = loosely(forbidsRuns);
+    const shortcut = pinned ? pinning : loosely(forbidsRuns);
     if (!shortcut) return write;
-    // Both read a record alike, so the shrinker can go over to the solver, which mends what an edit breaks.
+    // The shrinker can go over to the solver, which mends what an edit breaks.
     return (source) => source.retry('way', () => (source.boolean(SHORTCUT) ? shortcut : write)(source));
   }
   // The search gave up. Luck may still meet the lookarounds that it could not.
-  for (const isWaived of [usesCaptures, () => true]) {
-    const lucky = loosely(isWaived);
-    if (lucky && !trials(lucky, LOOSE_TRIES).next().done) return (source) => source.retry('luck', () => lucky(source));
-  }
+  const byLuck = (isWaived: (node: Look) => boolean) => ifFruitful(loosely(isWaived), LOOSE_TRIES);
+  const lucky = pinned ?? byLuck(usesCaptures) ?? byLuck(() => true);
+  if (lucky) return lucky;
   throw refusal(request, 'unknown');
 }

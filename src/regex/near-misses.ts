@@ -4,7 +4,7 @@ import { Gen } from '../core/gen.js';
 import type { Source } from '../core/source.js';
 import { editChain, Editor } from './edits.js';
 import { Guard, type Verdict } from './guard.js';
-import { matches, trials, type Write } from './matches.js';
+import { matches, type Write, yieldOf } from './matches.js';
 import { memo } from './memo.js';
 import { type Lengths, readRequest, type RegexOptions, type Request } from './request.js';
 import { Solver } from './solver.js';
@@ -21,12 +21,6 @@ const MAX_COSTLY = 2;
 
 /** The share of near misses that are aimed at a lookaround, and the bounds on the work that goes into them. */
 const AIMED = { share: 0.2, tries: 8, patience: 0.05 };
-
-function yieldOf(write: Write): number {
-  let count = 0;
-  for (const results = trials(write, TRIES); count < ENOUGH && !results.next().done;) count++;
-  return count;
-}
 
 /** The first of the strings that gets the verdict, and is within the lengths if there are any. */
 function firstJudged(wanted: Verdict, texts: Iterable<string>, guard: Guard, lengths?: Lengths): string {
@@ -82,7 +76,7 @@ function byAiming(request: Request, guard: Guard, editor: Editor): Write[] {
       source.span('mend', () => firstJudged('match', mendings(miss, source), guard));
       return miss;
     };
-    return misses.status === 'some' && !trials(write, AIMED.tries).next().done ? write : discard;
+    return misses.status === 'some' && yieldOf(write, AIMED.tries, 1) > 0 ? write : discard;
   };
   const trees = [...nodesOf(request.tree)].flatMap((node) => (node.kind === 'look' && breaking(request, node)) || []);
   // Each takes a search of its own, so it waits until it is wanted.
@@ -110,10 +104,10 @@ export function nearMisses(pattern: RegExp | string, options: RegexOptions = {})
   };
 
   let write: Write = byEditing;
-  const edited = yieldOf(byEditing);
+  const edited = yieldOf(byEditing, TRIES, ENOUGH);
   if (edited < ENOUGH) {
     const solved = bySolving(request, guard, match);
-    if (yieldOf(solved) > edited) write = solved;
+    if (yieldOf(solved, TRIES, ENOUGH) > edited) write = solved;
     else if (edited === 0) {
       throw new RangeError(
         `nearMisses: no near miss of ${request.description} was found that RegExp can refuse in good time. ` +

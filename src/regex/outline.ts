@@ -2,7 +2,7 @@
 import { choice, group, look, type Look, type Node, repeat, sequence } from './tree.js';
 
 /** The node with each of its parts changed. A lookaround's body does not count as a part. */
-function withParts(node: Node, change: (part: Node) => Node): Node {
+export function withParts(node: Node, change: (part: Node) => Node): Node {
   switch (node.kind) {
     case 'sequence':
       return sequence(node.items.map(change));

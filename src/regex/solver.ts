@@ -52,6 +52,11 @@ export class Solver {
         this.solution?.first.gaveUp || this.solution?.automaton.isNarrowed || !request.exact ? 'unknown' : 'none';
   }
 
+  /** True if even the first string took more work than one choice may. */
+  get labours(): boolean {
+    return (this.solution?.first.spent ?? 0) > CHOICE_BUDGET;
+  }
+
   private solve(): Solution {
     const { tree, request, lengths } = this;
     const automaton = new Automaton(tree, request);
@@ -81,7 +86,5 @@ export class Solver {
   }
 
   /** Discards the case if a search gives up and leaves no way on. */
-  write(source: Source): string {
-    return this.writer.write(source, this.guide(source));
-  }
+  readonly write = (source: Source): string => this.writer.write(source, this.guide(source));
 }
