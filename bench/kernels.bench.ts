@@ -3,6 +3,7 @@ import * as fc from 'fast-check';
 import { kernelCheck, type KernelCheckOptions } from 'tensorcheck/webgpu';
 import { matmul } from '../kernels/wgsl/gallery.js';
 import { defaultGpu } from '../src/backend/webgpu/backend.js';
+import { bareDispatches } from './kernel-bare.js';
 import { elementwise } from './kernel-elementwise.js';
 import { plainHarness } from './kernel-plain.js';
 import { median, race, report } from './measure.js';
@@ -21,6 +22,7 @@ const rows = [];
 for (const [name, kernel, side, runs] of WORK) {
   const options = kernel as unknown as KernelCheckOptions;
   const plain = await plainHarness(options, () => fc.constant(side), { judge: false });
+  const bare = await bareDispatches(options, side);
   let seed = 0;
   const cpu = { ours: [] as number[], plain: [] as number[] };
   const metered = (side: keyof typeof cpu, task: () => Promise<unknown>) => async () => {
@@ -35,8 +37,10 @@ for (const [name, kernel, side, runs] of WORK) {
         kernelCheck({ ...options, minSide: side, maxSide: side, runs, seed: ++seed, database: false })(),
       ),
       plain: metered('plain', () => plain(runs, seed)),
+      bare: () => bare(runs),
     },
-    { rounds: 5 },
+    // The compiler goes on improving both sides for some thousands of cases.
+    { rounds: 7, warmUp: 6 },
   );
   const perSecond = (ms: number) => Math.round((1000 * runs) / ms);
   rows.push([
@@ -46,9 +50,10 @@ for (const [name, kernel, side, runs] of WORK) {
     perSecond(times.plain),
     times.plain / times.ours,
     median(cpu.plain) / median(cpu.ours),
+    times.plain / times.bare,
   ]);
 }
 report(`Cases a second on ${(await defaultGpu()).description}, sanitizers on (target: 3×)`, [
-  ['kernel', 'each side', 'kernelCheck', 'plain harness', 'ratio', 'ratio of CPU time'],
+  ['kernel', 'each side', 'kernelCheck', 'plain harness', 'ratio', 'ratio of CPU time', 'ratio of bare dispatches'],
   ...rows,
 ]);

@@ -2,6 +2,7 @@ import { doTypesOverlap, getNamedType, isAbstractType, isCompositeType, isInterf
 import { isRequiredArgument, OperationTypeNode, TypeNameMetaFieldDef } from 'graphql';
 import type { GraphQLCompositeType, GraphQLField, GraphQLInterfaceType, GraphQLObjectType } from 'graphql';
 import type { GraphQLSchema } from 'graphql';
+import { memo } from '../core/memo.js';
 
 export type Field = GraphQLField<unknown, unknown>;
 
@@ -87,7 +88,7 @@ export class Graph {
 
   private fieldStep(field: Field, owner?: GraphQLCompositeType): Step {
     const type = getNamedType(field.type);
-    return cached(this.fieldSteps, field, () =>
+    return memo(this.fieldSteps, field, () =>
       this.add({ field, owner, target: isCompositeType(type) ? this.place(type, true) : undefined }),
     );
   }
@@ -95,11 +96,11 @@ export class Graph {
   private fragmentStep(type: GraphQLCompositeType, narrows: boolean): Step {
     // From `... on Node` inside a User, a step on to `... on Issue` would be valid, but could never be executed.
     const step = () => this.add({ target: this.place(type, narrows || !isAbstractType(type)), narrows });
-    return cached(this.fragmentSteps, `${type.name} ${narrows}`, step);
+    return memo(this.fragmentSteps, `${type.name} ${narrows}`, step);
   }
 
   private place(type: GraphQLCompositeType, withFragments: boolean): Place {
-    return cached(this.places, `${type.name} ${withFragments}`, () => {
+    return memo(this.places, `${type.name} ${withFragments}`, () => {
       const steps: Step[] = [];
       this.unfilled.push(() => {
         const fields = isUnionType(type) ? [] : Object.values(type.getFields()).filter(this.rules.isUsable);
@@ -122,11 +123,4 @@ export class Graph {
     const others = [type, ...[...new Set(shared)].filter(overlaps)];
     return [...narrowing, ...others.map((other) => this.fragmentStep(other, false))];
   }
-}
-
-/** The map's value for the key, which is made and stored on first use. */
-export function cached<K, V>(map: Map<K, V>, key: K, make: () => V): V {
-  let value = map.get(key);
-  if (value === undefined) map.set(key, (value = make()));
-  return value;
 }

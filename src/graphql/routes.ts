@@ -1,5 +1,6 @@
 import { isInterfaceType, isUnionType } from 'graphql';
-import { cached, type Place, type Step } from './graph.js';
+import { memo } from '../core/memo.js';
+import { type Place, type Step } from './graph.js';
 
 /** How a place is first reached. */
 export interface Arrival {
@@ -54,7 +55,7 @@ export class Routes {
   private readonly surveys = new Map<Place, Map<Place, Arrival>>();
 
   from(start: Place): ReadonlyMap<Place, Arrival> {
-    return cached(this.surveys, start, () => survey([start]));
+    return memo(this.surveys, start, () => survey([start]));
   }
 
   find(start: Place, wanted: Step): { route: Step[]; step: Step } | undefined {

@@ -1,6 +1,7 @@
 import { OperationTypeNode, TypeNameMetaFieldDef } from 'graphql';
+import { memo } from '../core/memo.js';
 import type { Random } from '../core/random.js';
-import { cached, type Graph, isLeaf, type Place, simplestStep, type Step } from './graph.js';
+import { type Graph, isLeaf, type Place, simplestStep, type Step } from './graph.js';
 import type { Arrival } from './routes.js';
 
 /**
@@ -83,7 +84,7 @@ export class Steering {
   }
 
   private table(place: Place): Table {
-    return cached(this.tables, place, () => ({ simplest: simplestStep(place), weights: {} }));
+    return memo(this.tables, place, () => ({ simplest: simplestStep(place), weights: {} }));
   }
 
   private weights(place: Place, role: Role): number[] {

@@ -1,6 +1,6 @@
+import { memo } from '../core/memo.js';
 import { OUTSIDE } from './backtrack.js';
 import { CharSet, CODE_POINTS } from './char-set.js';
-import { memo } from './memo.js';
 import { LENGTH_LIMIT, type Node, nodesOf } from './tree.js';
 
 /** For a string's length, a bound on how many ways through a node an engine follows past their next character. */

@@ -1,7 +1,7 @@
+import { memo } from '../core/memo.js';
 import { OUTSIDE } from './backtrack.js';
 import { ASTRAL, CharSet, codesOf, LEAD_SURROGATES, partition, TRAIL_SURROGATES, widthOf } from './char-set.js';
 import { ALWAYS, type Condition, NEVER, threadsOf } from './conditions.js';
-import { memo } from './memo.js';
 import { Palette } from './palette.js';
 import { type Place, Reader } from './reader.js';
 import type { Request } from './request.js';

@@ -1,4 +1,4 @@
-import { memo } from './memo.js';
+import { memo } from '../core/memo.js';
 import type { Choice, Node } from './tree.js';
 
 export interface Branch {

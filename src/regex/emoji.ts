@@ -1,5 +1,5 @@
+import { memo } from '../core/memo.js';
 import { CharSet } from './char-set.js';
-import { memo } from './memo.js';
 import { propertySet } from './unicode.js';
 
 const EMOJI_STYLE = '\ufe0f';

@@ -1,11 +1,11 @@
 import type { Arbitrary } from 'fast-check';
 import { discard } from '../core/assume.js';
 import { Gen } from '../core/gen.js';
+import { memo } from '../core/memo.js';
 import type { Source } from '../core/source.js';
 import { editChain, Editor } from './edits.js';
 import { Guard, type Verdict } from './guard.js';
 import { matches, type Write, yieldOf } from './matches.js';
-import { memo } from './memo.js';
 import { type Lengths, readRequest, type RegexOptions, type Request } from './request.js';
 import { Solver } from './solver.js';
 import { type Node, nodesOf } from './tree.js';

@@ -1,6 +1,6 @@
+import { memo } from '../core/memo.js';
 import type { Random } from '../core/random.js';
 import { ASTRAL, CharSet, CODE_UNITS, type Range, SURROGATES } from './char-set.js';
-import { memo } from './memo.js';
 
 const between = (first: string, last: string) => CharSet.range(first.codePointAt(0)!, last.codePointAt(0)!);
 

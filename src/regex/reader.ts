@@ -1,7 +1,7 @@
+import { memo } from '../core/memo.js';
 import { Backtracker, edgeHolds, OUTSIDE, withSlot } from './backtrack.js';
 import { type CharSet, codesOf, LEAD_SURROGATES } from './char-set.js';
 import { ALWAYS, type Condition, Conditions, NEVER } from './conditions.js';
-import { memo } from './memo.js';
 import { outline } from './outline.js';
 import { type Rewind, type Thread, Threads } from './threads.js';
 import { chars, type Look, type Node, nodesOf, usesCaptures } from './tree.js';

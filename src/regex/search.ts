@@ -1,7 +1,7 @@
+import { memo } from '../core/memo.js';
 import type { Automaton, State, Successors } from './automaton.js';
 import { ALWAYS } from './conditions.js';
 import { Heap } from './heap.js';
-import { memo } from './memo.js';
 
 /** Lengths of the ways to finish that have been found from one state. */
 interface Finishes {

@@ -1,6 +1,6 @@
+import { memo } from '../core/memo.js';
 import { capturedBy, type Captures, withoutGroups, withSlot } from './backtrack.js';
 import { CharSet, codesOf } from './char-set.js';
-import { memo } from './memo.js';
 import { type Chars, chars, type Facts, isAnchor, joined, type Node, NOTHING, type Repeat, repeat } from './tree.js';
 import { caseVariants } from './unicode.js';
 

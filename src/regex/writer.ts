@@ -1,11 +1,11 @@
 import { discard } from '../core/assume.js';
 import { IntegerKind } from '../core/integer-choice.js';
+import { memo } from '../core/memo.js';
 import type { Random } from '../core/random.js';
 import type { RepeatOptions, Source } from '../core/source.js';
 import { branchesOf } from './branches.js';
 import { ASTRAL, CharSet, codesOf, halvesOf, SURROGATES, textOfUnits } from './char-set.js';
 import type { Guide } from './guide.js';
-import { memo } from './memo.js';
 import { Palette } from './palette.js';
 import type { Request } from './request.js';
 import { roundCounter, type Setting } from './round-count.js';

@@ -16,7 +16,8 @@ const FULL_BYTES = 16 * 2 ** 20;
 /** How many callers of `turn` go on together, and so share a submit. */
 const TURN = 16;
 
-const NAP = { afterMs: 0.5, forMs: 0.1, on: new Int32Array(new SharedArrayBuffer(4)) };
+/** A nap lasts a share of the wait so far, so that it adds little to any wait. */
+const NAP = { afterMs: 0.5, share: 1 / 4, mostMs: 2, on: new Int32Array(new SharedArrayBuffer(4)) };
 
 /** Adds to `total` what `source` gains from now until the returned function is called. */
 export function meter(source: Usage, total: Usage): () => void {
@@ -65,8 +66,10 @@ export class JobQueue {
   private nap(): void {
     this.napping = this.running > 0;
     if (!this.napping) return;
-    const idle = this.turns.length + this.waiting.length === 0 && performance.now() - this.lastProgress > NAP.afterMs;
-    if (idle) Atomics.wait(NAP.on, 0, 0, NAP.forMs);
+    const waited = performance.now() - this.lastProgress;
+    const idle = this.turns.length + this.waiting.length === 0 && waited > NAP.afterMs;
+    // With more batches queued, the device has work for as long as the host oversleeps.
+    if (idle) Atomics.wait(NAP.on, 0, 0, Math.min(NAP.mostMs, this.running > 1 ? waited : NAP.share * waited));
     setImmediate(() => this.nap());
   }
 
