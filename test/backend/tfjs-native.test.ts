@@ -56,6 +56,7 @@ const ON_CPU = ['tfjs-tensorflow', 'cpu', 'libtensorflow on the CPU', 'tensorflo
 describe('the adapter for tfjs-node-gpu, with stand-in packages', () => {
   const start = process.cwd();
   before(function () {
+    // A real package could be loaded in place of its stand-in.
     if (findPackage(GPU) || findPackage(CPU)) this.skip();
   });
   beforeEach(() => tf.setBackend('cpu'));

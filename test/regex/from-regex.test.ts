@@ -75,6 +75,7 @@ describe('fromRegex', () => {
   });
 
   it('handles modifiers and groups that share a name', function () {
+    // The samples are checked by the real RegExp, which has modifiers only from Node 23.
     if (!compiles('(?i:a)')) this.skip();
     assert.deepEqual(new Set(checkedSamples(new RegExp('^(?i:a)b$'))), new Set(['ab', 'Ab']));
     assert.deepEqual(new Set(checkedSamples(new RegExp('^(?:(?<x>a)|(?<x>b))\\k<x>$'))), new Set(['aa', 'bb']));

@@ -72,6 +72,7 @@ describe('generated WGSL', () => {
 
   it("covers a grid past the device's limit on workgroups", async function () {
     const limit = (await defaultGpu()).device.limits.maxComputeWorkgroupsPerDimension;
+    // A grid past a larger limit is too big for a quick test.
     if (limit > 2 ** 17) this.skip();
     const shape = [limit + 3, 1, 1];
     const increment = compileStencil({

@@ -79,6 +79,8 @@ export function stencilSuite<S extends Symbols, const R extends readonly Pair[]>
   }
   describe(name, function (this: { addTest?: unknown } | undefined) {
     const isMocha = typeof this?.addTest === 'function';
+    // A test that cannot run is pending, with the reason in its title. Only mocha has `this.skip`; elsewhere `it.skip`
+    // takes a body that is never called.
     for (const { title, run, skip } of tests) {
       if (run) it(title, run);
       else if (skip && isMocha) it(title, skipping(skip));
