@@ -1,11 +1,11 @@
 import { defaultGpu } from '../src/backend/webgpu/backend.js';
 import { Workshop } from '../src/backend/webgpu/batch.js';
 import { JobQueue } from '../src/backend/webgpu/queue.js';
-import { matchBindings } from '../src/check/kernel/bindings.js';
-import { Dispatcher } from '../src/check/kernel/dispatches.js';
-import type { KernelCheckOptions } from '../src/check/kernel/options.js';
-import { checkSpec } from '../src/check/kernel/spec.js';
-import { reflect } from '../src/check/kernel/wgsl/reflect.js';
+import { matchBindings } from '../src/kernel/bindings.js';
+import { Dispatcher } from '../src/kernel/dispatches.js';
+import type { KernelCheckOptions } from '../src/kernel/options.js';
+import { checkSpec } from '../src/kernel/spec.js';
+import { reflect } from '../src/kernel/wgsl/reflect.js';
 
 /** Dispatches a kernel of one pass many times in one submit, with no data and no check. No harness can be faster. */
 export async function bareDispatches(options: KernelCheckOptions, side: number) {

@@ -1,11 +1,11 @@
 import * as fc from 'fast-check';
 import { defaultGpu } from '../src/backend/webgpu/backend.js';
 import { STORAGE_USAGE, USAGE } from '../src/backend/webgpu/gpu.js';
-import { matchBindings, slotOf } from '../src/check/kernel/bindings.js';
-import { Dispatcher } from '../src/check/kernel/dispatches.js';
-import type { KernelCheckOptions } from '../src/check/kernel/options.js';
-import { checkSpec } from '../src/check/kernel/spec.js';
-import { reflect } from '../src/check/kernel/wgsl/reflect.js';
+import { matchBindings, slotOf } from '../src/kernel/bindings.js';
+import { Dispatcher } from '../src/kernel/dispatches.js';
+import type { KernelCheckOptions } from '../src/kernel/options.js';
+import { checkSpec } from '../src/kernel/spec.js';
+import { reflect } from '../src/kernel/wgsl/reflect.js';
 import { DTYPES } from '../src/tensor/dtype.js';
 import type { ElementBounds } from '../src/tensor/elements.js';
 import { wrap } from '../src/tensor/host-tensor.js';

@@ -3,7 +3,7 @@ import { readdirSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import * as fc from 'fast-check';
 import { assertClose, cpu, crossCheck, given, hostTensor, tensors } from 'tensorcheck';
-import { main, vectorCheck, VECTORS } from '../check/kernel/shaders.js';
+import { main, vectorCheck, VECTORS } from '../kernel/shaders.js';
 import { needsGpu, rejection, scratch, SEEDED, withEnv } from '../support.js';
 import { openBrowser } from './browser.js';
 
