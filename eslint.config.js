@@ -14,6 +14,7 @@ const layers = {
   report: ['core', 'tensor', 'compare', 'backend'],
   check: ['core', 'tensor', 'compare', 'backend', 'report'],
   kernel: ['core', 'tensor', 'compare', 'backend', 'report', 'check'],
+  gradient: ['core', 'tensor', 'compare', 'backend', 'report', 'check'],
   stencil: ['core', 'tensor', 'compare', 'backend', 'report', 'check', 'kernel'],
   models: ['core', 'tensor', 'compare', 'backend', 'report', 'check'],
   audit: ['core', 'tensor', 'compare', 'backend', 'report', 'check'],

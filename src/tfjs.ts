@@ -1,5 +1,5 @@
 export { tfjs } from './backend/tfjs/backend.js';
-export { gradCheck, type GradCheckOptions } from './check/grad-check.js';
+export { gradCheck, type GradCheckOptions } from './gradient/grad-check.js';
 export type { ExpectedTensor, Operation } from './audit/operation.js';
 export type { AuditOptions } from './audit/options.js';
 export { auditSuite } from './audit/suite.js';

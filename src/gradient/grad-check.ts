@@ -7,12 +7,12 @@ import { checkTolerance, type Tolerance } from '../compare/tolerance.js';
 import { learnTypical, type Typical } from '../compare/typical.js';
 import { type Arbitraries, recordOf, type ValuesOf } from '../core/composite.js';
 import { checkFunction, checkInteger, checkOneOf, checkOptions, show } from '../core/options.js';
-import { type Check, defineCheck } from './check.js';
-import { Differentiable } from './grad/differentiable.js';
-import { Evidence } from './grad/evidence.js';
-import { againstDifferences, Rival, type Tally } from './grad/judge.js';
-import { ignoreUnlessFatal, Point, type Subject } from './grad/point.js';
-import { SETTINGS, type Settings } from './settings.js';
+import { type Check, defineCheck } from '../check/check.js';
+import { Differentiable } from './differentiable.js';
+import { Evidence } from './evidence.js';
+import { againstDifferences, Rival, type Tally } from './judge.js';
+import { ignoreUnlessFatal, Point, type Subject } from './point.js';
+import { SETTINGS, type Settings } from '../check/settings.js';
 
 export interface GradCheckOptions<A extends Arbitraries> extends Settings<NoInfer<ValuesOf<A>>> {
   readonly inputs: A;

@@ -1,4 +1,4 @@
-import { FLOAT32 } from '../../tensor/float-format.js';
+import { FLOAT32 } from '../tensor/float-format.js';
 
 /** A function along one cell of its inputs, and what is claimed of it. */
 export interface Line {

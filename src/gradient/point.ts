@@ -1,15 +1,15 @@
 import type { Tensor } from '@tensorflow/tfjs-core';
-import type { Session } from '../../backend/backend.js';
-import { watchLooseFunctions } from '../../backend/webgpu/instrument.js';
-import { type LooseFunctions, TRIGONOMETRY_ERROR } from '../../compare/auto.js';
-import { largest } from '../../compare/perturb.js';
-import type { Typical } from '../../compare/typical.js';
-import { CheckError } from '../../core/errors.js';
-import { show } from '../../core/options.js';
-import { mix32, Random } from '../../core/random.js';
-import { FLOAT32 } from '../../tensor/float-format.js';
-import { type HostTensor, wrap } from '../../tensor/host-tensor.js';
-import { mapTensors } from '../../tensor/traverse.js';
+import type { Session } from '../backend/backend.js';
+import { watchLooseFunctions } from '../backend/webgpu/instrument.js';
+import { type LooseFunctions, TRIGONOMETRY_ERROR } from '../compare/auto.js';
+import { largest } from '../compare/perturb.js';
+import type { Typical } from '../compare/typical.js';
+import { CheckError } from '../core/errors.js';
+import { show } from '../core/options.js';
+import { mix32, Random } from '../core/random.js';
+import { FLOAT32 } from '../tensor/float-format.js';
+import { type HostTensor, wrap } from '../tensor/host-tensor.js';
+import { mapTensors } from '../tensor/traverse.js';
 import { type Differentiable, type Variable, weightOf } from './differentiable.js';
 import { type Judgement, judgeSlope } from './differences.js';
 

@@ -4,7 +4,7 @@ import * as fc from 'fast-check';
 import { cpu, Falsified, gufuncArgs, hostTensor, tensors } from 'tensorcheck';
 import { buildModel, denseNetworks, withInputs } from 'tensorcheck/models';
 import { gradCheck, tfjs } from 'tensorcheck/tfjs';
-import { Evidence } from '../../src/check/grad/evidence.js';
+import { Evidence } from '../../src/gradient/evidence.js';
 import { needsGpu, NODE, rejection, scriptFile, SEEDED, shell } from '../support.js';
 import { RIGHT, withGradient, WRONG } from './grad-functions.js';
 

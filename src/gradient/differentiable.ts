@@ -1,12 +1,12 @@
 import type { Tensor } from '@tensorflow/tfjs-core';
-import type { Session } from '../../backend/backend.js';
-import type { Tf } from '../../backend/tfjs/load.js';
-import { CheckError } from '../../core/errors.js';
-import { isPlainObject, show } from '../../core/options.js';
-import { mix32 } from '../../core/random.js';
-import { type HostTensor, isHostTensor, type LazyTensor, wrap } from '../../tensor/host-tensor.js';
-import { mapTensors, replaceAll } from '../../tensor/traverse.js';
-import { blaming } from '../sides.js';
+import type { Session } from '../backend/backend.js';
+import type { Tf } from '../backend/tfjs/load.js';
+import { CheckError } from '../core/errors.js';
+import { isPlainObject, show } from '../core/options.js';
+import { mix32 } from '../core/random.js';
+import { type HostTensor, isHostTensor, type LazyTensor, wrap } from '../tensor/host-tensor.js';
+import { mapTensors, replaceAll } from '../tensor/traverse.js';
+import { blaming } from '../check/sides.js';
 
 /** One of the inputs with respect to which the gradient is taken. */
 export interface Variable {

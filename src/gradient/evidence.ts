@@ -1,6 +1,6 @@
-import { discard } from '../../core/assume.js';
-import { CheckError } from '../../core/errors.js';
-import { show } from '../../core/options.js';
+import { discard } from '../core/assume.js';
+import { CheckError } from '../core/errors.js';
+import { show } from '../core/options.js';
 import { isWithin } from './differentiable.js';
 import type { Tally } from './judge.js';
 
