@@ -1,7 +1,7 @@
 import type { Arbitrary } from 'fast-check';
 import { Gen } from '../core/gen.js';
-import { Guard } from './guard.js';
-import { matches } from './matches.js';
+import { Guard } from './verify/guard.js';
+import { matches } from './write/matches.js';
 import { readRequest, type RegexOptions } from './request.js';
 
 /**

@@ -3,13 +3,13 @@ import { discard } from '../core/assume.js';
 import { Gen } from '../core/gen.js';
 import { memo } from '../core/memo.js';
 import type { Source } from '../core/source.js';
-import { editChain, Editor } from './edits.js';
-import { Guard, type Verdict } from './guard.js';
-import { matches, type Write, yieldOf } from './matches.js';
+import { editChain, Editor } from './write/edits.js';
+import { Guard, type Verdict } from './verify/guard.js';
+import { matches, type Write, yieldOf } from './write/matches.js';
 import { type Lengths, readRequest, type RegexOptions, type Request } from './request.js';
-import { Solver } from './solver.js';
-import { type Node, nodesOf } from './tree.js';
-import { breaking, refusedStrings } from './whole-string.js';
+import { Solver } from './write/solver.js';
+import { type Node, nodesOf } from './tree/tree.js';
+import { breaking, refusedStrings } from './tree/whole-string.js';
 
 const TRIES = 40;
 

@@ -1,8 +1,8 @@
 import { checkBoolean, checkInteger, checkOptions, checkOrder, show } from '../core/options.js';
-import { CharSet, CODE_POINTS, CODE_UNITS, codesOf } from './char-set.js';
-import { readPattern } from './dialect.js';
-import { type Translation, translate } from './translate.js';
-import { LENGTH_LIMIT } from './tree.js';
+import { CharSet, CODE_POINTS, CODE_UNITS, codesOf } from './characters/char-set.js';
+import { readPattern } from './read/string-pattern.js';
+import { type Translation, translate } from './read/translate.js';
+import { LENGTH_LIMIT } from './tree/tree.js';
 
 export interface RegexOptions {
   /** The whole string must match, not just a part of it. Default false. */

@@ -97,7 +97,7 @@ describe("kernelCheck's sanitizers", () => {
   it('fails a kernel that never ends, runs the next test, and lets the process exit', async () => {
     const script = scriptFile(`
       import { webgpu } from 'tensorcheck/webgpu';
-      import { main, vectorCheck, VECTORS } from '../../test/kernel/shaders.js';
+      import { main, vectorCheck, VECTORS } from './shaders.js';
       const on = webgpu({ adapter: 'SwiftShader' });
       const wgsl = VECTORS + main('while (x[0] < 99) { y[i] += f32(n); }');
       await vectorCheck({ on, wgsl, minSide: 4000, timeoutMs: 1000 })().catch((error) => console.log(error.message));

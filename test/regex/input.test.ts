@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { sample } from '../../src/core/sample.js';
-import { readPattern } from '../../src/regex/dialect.js';
+import { readPattern } from '../../src/regex/read/string-pattern.js';
 import { fromRegex } from '../../src/regex/index.js';
 import { checkedSamples, compiles } from './support.js';
 

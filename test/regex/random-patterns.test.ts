@@ -3,13 +3,13 @@ import { store } from '../../src/core/choice.js';
 import { firstValid } from '../../src/core/gen.js';
 import { Random } from '../../src/core/random.js';
 import { Source } from '../../src/core/source.js';
-import { safeLength } from '../../src/regex/ambiguity.js';
-import { Automaton } from '../../src/regex/automaton.js';
-import { Backtracker } from '../../src/regex/backtrack.js';
-import { codesOf } from '../../src/regex/char-set.js';
+import { safeLength } from '../../src/regex/verify/ambiguity.js';
+import { Automaton } from '../../src/regex/solve/automaton.js';
+import { Backtracker } from '../../src/regex/verify/backtrack.js';
+import { codesOf } from '../../src/regex/characters/char-set.js';
 import { fromRegex } from '../../src/regex/index.js';
 import { readRequest } from '../../src/regex/request.js';
-import { acceptedStrings, engineSearch, refusedStrings } from '../../src/regex/whole-string.js';
+import { acceptedStrings, engineSearch, refusedStrings } from '../../src/regex/tree/whole-string.js';
 import { seeds, shrunk } from '../support.js';
 import { acceptor, allStrings, checker, keepsTo, randomPattern, SMALL_ALPHABET, v } from './support.js';
 

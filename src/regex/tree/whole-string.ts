@@ -1,7 +1,7 @@
 // A pattern says what a part of a string is like. These trees say what the whole of it is like.
-import { ASTRAL, CharSet, CODE_POINTS, halvesOf } from './char-set.js';
+import { ASTRAL, CharSet, CODE_POINTS, halvesOf } from '../characters/char-set.js';
 import { outline, replacing } from './outline.js';
-import type { Request } from './request.js';
+import type { Request } from '../request.js';
 import { chars, choice, edge, isAnchor, look, type Look, type Node, nodesOf, repeat, sequence } from './tree.js';
 
 const throughout = (tree: Node) => sequence([tree, edge('end')]);

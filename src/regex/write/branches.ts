@@ -1,5 +1,5 @@
-import { memo } from '../core/memo.js';
-import type { Choice, Node } from './tree.js';
+import { memo } from '../../core/memo.js';
+import type { Choice, Node } from '../tree/tree.js';
 
 export interface Branch {
   readonly node: Node;

@@ -1,8 +1,18 @@
-import { memo } from '../core/memo.js';
-import { capturedBy, type Captures, withoutGroups, withSlot } from './backtrack.js';
-import { CharSet, codesOf } from './char-set.js';
-import { type Chars, chars, type Facts, isAnchor, joined, type Node, NOTHING, type Repeat, repeat } from './tree.js';
-import { caseVariants } from './unicode.js';
+import { memo } from '../../core/memo.js';
+import { capturedBy, type Captures, withoutGroups, withSlot } from '../verify/backtrack.js';
+import { CharSet, codesOf } from '../characters/char-set.js';
+import {
+  type Chars,
+  chars,
+  type Facts,
+  isAnchor,
+  joined,
+  type Node,
+  NOTHING,
+  type Repeat,
+  repeat,
+} from '../tree/tree.js';
+import { caseVariants } from '../characters/unicode.js';
 
 /**
  * How a thread ends. `finish`: the string must end here. `accept`: a lookahead has matched, whatever follows.

@@ -1,10 +1,21 @@
 import { type AST, RegExpParser, visitRegExpAST } from '@eslint-community/regexpp';
-import { memo } from '../core/memo.js';
-import { show } from '../core/options.js';
+import { memo } from '../../core/memo.js';
+import { show } from '../../core/options.js';
 import { type ClassNode, type Flags, literalSet, membersOf, wordSet } from './char-classes.js';
-import { CharSet, codesOf, LINE_TERMINATORS } from './char-set.js';
-import { chars, choice, edge, group, LENGTH_LIMIT, look, type Node, reference, repeat, sequence } from './tree.js';
-import { usesCaptures } from './tree.js';
+import { CharSet, codesOf, LINE_TERMINATORS } from '../characters/char-set.js';
+import {
+  chars,
+  choice,
+  edge,
+  group,
+  LENGTH_LIMIT,
+  look,
+  type Node,
+  reference,
+  repeat,
+  sequence,
+} from '../tree/tree.js';
+import { usesCaptures } from '../tree/tree.js';
 
 export interface Translation {
   readonly tree: Node;

@@ -1,5 +1,5 @@
 // Unicode's tables are read off the running RegExp engine, so that they are always of the version that it has.
-import { memo } from '../core/memo.js';
+import { memo } from '../../core/memo.js';
 import { CharSet, CODE_POINTS, CODE_UNITS, type Range, SURROGATES } from './char-set.js';
 
 const texts = new WeakMap<CharSet, string>();

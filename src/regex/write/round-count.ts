@@ -1,6 +1,6 @@
-import type { Random } from '../core/random.js';
-import type { Lengths } from './request.js';
-import type { Repeat } from './tree.js';
+import type { Random } from '../../core/random.js';
+import type { Lengths } from '../request.js';
+import type { Repeat } from '../tree/tree.js';
 
 /**
  * Gives a count from the length of the string so far, and from how much the rest of it must have, and may have, above

@@ -1,8 +1,8 @@
 import { safeLength } from './ambiguity.js';
 import { Backtracker } from './backtrack.js';
-import type { Request } from './request.js';
-import type { Node } from './tree.js';
-import { engineSearch } from './whole-string.js';
+import type { Request } from '../request.js';
+import type { Node } from '../tree/tree.js';
+import { engineSearch } from '../tree/whole-string.js';
 
 /** `costly`: the engine would backtrack too long to be asked. */
 export type Verdict = 'match' | 'miss' | 'costly';

@@ -1,4 +1,4 @@
-import { memo } from '../core/memo.js';
+import { memo } from '../../core/memo.js';
 import type { Thread } from './threads.js';
 
 interface Formula extends Pick<Thread, 'id' | 'min' | 'max' | 'effort'> {

@@ -1,4 +1,4 @@
-import { CharSet, type Range, SURROGATES, widthOf } from './char-set.js';
+import { CharSet, type Range, SURROGATES, widthOf } from '../characters/char-set.js';
 
 /** The longest string that is ever made, in UTF-16 code units. */
 export const LENGTH_LIMIT = 100_000;

@@ -1,4 +1,4 @@
-import { memo } from '../core/memo.js';
+import { memo } from '../../core/memo.js';
 import { CharSet } from './char-set.js';
 import { propertySet } from './unicode.js';
 

@@ -1,4 +1,4 @@
-import { memo } from '../core/memo.js';
+import { memo } from '../../core/memo.js';
 import type { Automaton, State, Successors } from './automaton.js';
 import { ALWAYS } from './conditions.js';
 import { Heap } from './heap.js';

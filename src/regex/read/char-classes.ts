@@ -1,7 +1,7 @@
 import type { AST } from '@eslint-community/regexpp';
-import { CharSet, CODE_POINTS, codesOf, LINE_TERMINATORS } from './char-set.js';
-import { propertyStrings } from './emoji.js';
-import { caseVariants, foldCase, type Mode, propertySet, spaces } from './unicode.js';
+import { CharSet, CODE_POINTS, codesOf, LINE_TERMINATORS } from '../characters/char-set.js';
+import { propertyStrings } from '../characters/emoji.js';
+import { caseVariants, foldCase, type Mode, propertySet, spaces } from '../characters/unicode.js';
 
 /** The flags in force at one place in a pattern. */
 export interface Flags {

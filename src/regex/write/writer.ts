@@ -1,16 +1,16 @@
-import { discard } from '../core/assume.js';
-import { IntegerKind } from '../core/integer-choice.js';
-import { memo } from '../core/memo.js';
-import type { Random } from '../core/random.js';
-import type { RepeatOptions, Source } from '../core/source.js';
+import { discard } from '../../core/assume.js';
+import { IntegerKind } from '../../core/integer-choice.js';
+import { memo } from '../../core/memo.js';
+import type { Random } from '../../core/random.js';
+import type { RepeatOptions, Source } from '../../core/source.js';
 import { branchesOf } from './branches.js';
-import { ASTRAL, CharSet, codesOf, halvesOf, SURROGATES, textOfUnits } from './char-set.js';
+import { ASTRAL, CharSet, codesOf, halvesOf, SURROGATES, textOfUnits } from '../characters/char-set.js';
 import type { Guide } from './guide.js';
-import { Palette } from './palette.js';
-import type { Request } from './request.js';
+import { Palette } from '../characters/palette.js';
+import type { Request } from '../request.js';
 import { roundCounter, type Setting } from './round-count.js';
-import { type Choice, type Group, LENGTH_LIMIT, type Node, type Reference, type Repeat } from './tree.js';
-import { caseVariants } from './unicode.js';
+import { type Choice, type Group, LENGTH_LIMIT, type Node, type Reference, type Repeat } from '../tree/tree.js';
+import { caseVariants } from '../characters/unicode.js';
 
 /** Writes one part of the pattern. */
 type Part = () => void;

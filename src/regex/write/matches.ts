@@ -1,13 +1,13 @@
-import { discard, isDiscard } from '../core/assume.js';
-import { Random } from '../core/random.js';
-import { Source } from '../core/source.js';
-import type { Guard } from './guard.js';
-import { replacing } from './outline.js';
+import { discard, isDiscard } from '../../core/assume.js';
+import { Random } from '../../core/random.js';
+import { Source } from '../../core/source.js';
+import type { Guard } from '../verify/guard.js';
+import { replacing } from '../tree/outline.js';
 import { byPinning } from './pinning.js';
-import type { Request } from './request.js';
+import type { Request } from '../request.js';
 import { Solver } from './solver.js';
-import { LENGTH_LIMIT, type Look, type Node, nodesOf, usesCaptures } from './tree.js';
-import { acceptedStrings } from './whole-string.js';
+import { LENGTH_LIMIT, type Look, type Node, nodesOf, usesCaptures } from '../tree/tree.js';
+import { acceptedStrings } from '../tree/whole-string.js';
 
 export type Write = (source: Source) => string;
 

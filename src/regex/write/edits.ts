@@ -1,8 +1,8 @@
-import type { Source } from '../core/source.js';
-import { CharSet, SURROGATES } from './char-set.js';
-import { Palette } from './palette.js';
-import type { Request } from './request.js';
-import { nodesOf } from './tree.js';
+import type { Source } from '../../core/source.js';
+import { CharSet, SURROGATES } from '../characters/char-set.js';
+import { Palette } from '../characters/palette.js';
+import type { Request } from '../request.js';
+import { nodesOf } from '../tree/tree.js';
 
 /** How many characters an edit removes, and whether it adds one. */
 const EDITS = [

@@ -1,5 +1,5 @@
-import { memo } from '../core/memo.js';
-import type { Random } from '../core/random.js';
+import { memo } from '../../core/memo.js';
+import type { Random } from '../../core/random.js';
 import { ASTRAL, CharSet, CODE_UNITS, type Range, SURROGATES } from './char-set.js';
 
 const between = (first: string, last: string) => CharSet.range(first.codePointAt(0)!, last.codePointAt(0)!);

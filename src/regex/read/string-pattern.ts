@@ -1,7 +1,7 @@
 import { types } from 'node:util';
 import { RegExpSyntaxError, RegExpValidator } from '@eslint-community/regexpp';
-import { messageOf } from '../core/errors.js';
-import { show } from '../core/options.js';
+import { messageOf } from '../../core/errors.js';
+import { show } from '../../core/options.js';
 
 /** A construct of another dialect, with what to write in its place. Some would compile, but mean something else. */
 type Foreign = readonly [start: RegExp, name: string, remedy: string];

@@ -1,10 +1,10 @@
-import { memo } from '../core/memo.js';
-import { Backtracker, edgeHolds, OUTSIDE, withSlot } from './backtrack.js';
-import { type CharSet, codesOf, LEAD_SURROGATES } from './char-set.js';
+import { memo } from '../../core/memo.js';
+import { Backtracker, edgeHolds, OUTSIDE, withSlot } from '../verify/backtrack.js';
+import { type CharSet, codesOf, LEAD_SURROGATES } from '../characters/char-set.js';
 import { ALWAYS, type Condition, Conditions, NEVER } from './conditions.js';
-import { outline } from './outline.js';
+import { outline } from '../tree/outline.js';
 import { type Rewind, type Thread, Threads } from './threads.js';
-import { chars, type Look, type Node, nodesOf, usesCaptures } from './tree.js';
+import { chars, type Look, type Node, nodesOf, usesCaptures } from '../tree/tree.js';
 
 /** A place in a string, with as much of the text before it as any assertion can tell. Equal places are one object. */
 export interface Place {

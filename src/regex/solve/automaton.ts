@@ -1,13 +1,21 @@
-import { memo } from '../core/memo.js';
-import { OUTSIDE } from './backtrack.js';
-import { ASTRAL, CharSet, codesOf, LEAD_SURROGATES, partition, TRAIL_SURROGATES, widthOf } from './char-set.js';
+import { memo } from '../../core/memo.js';
+import { OUTSIDE } from '../verify/backtrack.js';
+import {
+  ASTRAL,
+  CharSet,
+  codesOf,
+  LEAD_SURROGATES,
+  partition,
+  TRAIL_SURROGATES,
+  widthOf,
+} from '../characters/char-set.js';
 import { ALWAYS, type Condition, NEVER, threadsOf } from './conditions.js';
-import { Palette } from './palette.js';
+import { Palette } from '../characters/palette.js';
 import { type Place, Reader } from './reader.js';
-import type { Request } from './request.js';
+import type { Request } from '../request.js';
 import { echoesOf, type Memory, type Thread } from './threads.js';
-import { type Node, nodesOf } from './tree.js';
-import { caseClosure, caseVariants } from './unicode.js';
+import { type Node, nodesOf } from '../tree/tree.js';
+import { caseClosure, caseVariants } from '../characters/unicode.js';
 
 /** All that bears on how a half-written string may go on. Equal states are one object. */
 export interface State extends Pick<Thread, 'min' | 'max' | 'effort'> {

@@ -1,9 +1,9 @@
-import type { Source } from '../core/source.js';
-import { Automaton } from './automaton.js';
+import type { Source } from '../../core/source.js';
+import { Automaton } from '../solve/automaton.js';
 import { Guide } from './guide.js';
-import type { Lengths, Request } from './request.js';
-import { Search } from './search.js';
-import { LENGTH_LIMIT, type Node } from './tree.js';
+import type { Lengths, Request } from '../request.js';
+import { Search } from '../solve/search.js';
+import { LENGTH_LIMIT, type Node } from '../tree/tree.js';
 import { Writer } from './writer.js';
 
 /** The work that may go into finding a first string, or proving that there is none. It takes about a second. */

@@ -1,6 +1,6 @@
-import { codesOf, widthOf } from './char-set.js';
-import type { Edge, Node, Reference, Repeat } from './tree.js';
-import { caseVariants } from './unicode.js';
+import { codesOf, widthOf } from '../characters/char-set.js';
+import type { Edge, Node, Reference, Repeat } from '../tree/tree.js';
+import { caseVariants } from '../characters/unicode.js';
 
 /** Stands for the character before the first, or after the last. */
 export const OUTSIDE = -1;

@@ -1,13 +1,13 @@
-import { discard } from '../core/assume.js';
-import type { Random } from '../core/random.js';
-import { type Automaton, FEW, type State } from './automaton.js';
-import { type CharSet, halvesOf, SURROGATES, widthOf } from './char-set.js';
-import type { Condition } from './conditions.js';
-import { Palette } from './palette.js';
-import type { Lengths } from './request.js';
-import type { Search } from './search.js';
-import type { Thread } from './threads.js';
-import type { Edge, Look, Reference } from './tree.js';
+import { discard } from '../../core/assume.js';
+import type { Random } from '../../core/random.js';
+import { type Automaton, FEW, type State } from '../solve/automaton.js';
+import { type CharSet, halvesOf, SURROGATES, widthOf } from '../characters/char-set.js';
+import type { Condition } from '../solve/conditions.js';
+import { Palette } from '../characters/palette.js';
+import type { Lengths } from '../request.js';
+import type { Search } from '../solve/search.js';
+import type { Thread } from '../solve/threads.js';
+import type { Edge, Look, Reference } from '../tree/tree.js';
 
 const [STOP, ROUND] = [0, 1];
 

@@ -1,12 +1,12 @@
-import { discard } from '../core/assume.js';
-import type { Source } from '../core/source.js';
-import { CharSet, codesOf } from './char-set.js';
-import { outline, withParts } from './outline.js';
-import type { Lengths, Request } from './request.js';
+import { discard } from '../../core/assume.js';
+import type { Source } from '../../core/source.js';
+import { CharSet, codesOf } from '../characters/char-set.js';
+import { outline, withParts } from '../tree/outline.js';
+import type { Lengths, Request } from '../request.js';
 import { Solver } from './solver.js';
-import { chars, look, type Node, nodesOf, sequence } from './tree.js';
-import { caseVariants } from './unicode.js';
-import { acceptedStrings } from './whole-string.js';
+import { chars, look, type Node, nodesOf, sequence } from '../tree/tree.js';
+import { caseVariants } from '../characters/unicode.js';
+import { acceptedStrings } from '../tree/whole-string.js';
 
 /** Each string takes a search of its own, so that has to be short. */
 const PATIENCE = 0.02;
