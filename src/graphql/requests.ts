@@ -1,10 +1,10 @@
 import type { Arbitrary } from 'fast-check';
 import { Gen } from '../core/gen.js';
 import { checkOptions } from '../core/options.js';
-import { drawRequest, type GraphQLRequest } from './draw-request.js';
-import type { SchemaInput } from './load-schema.js';
-import { OPERATION_OPTIONS, type OperationOptions, REQUEST_OPTIONS, type RequestOptions } from './options.js';
-import { Plan } from './plan.js';
+import { drawRequest, type GraphQLRequest } from './draw/draw-request.js';
+import type { SchemaInput } from './schema/load-schema.js';
+import { OPERATION_OPTIONS, type OperationOptions, REQUEST_OPTIONS, type RequestOptions } from './plan/options.js';
+import { Plan } from './plan/plan.js';
 
 function generatorOf(plan: Plan): Gen<GraphQLRequest> {
   return new Gen(plan.where, (source) =>

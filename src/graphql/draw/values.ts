@@ -8,15 +8,15 @@ import type {
   GraphQLInputObjectType,
 } from 'graphql';
 import type { GraphQLInputType, GraphQLScalarType, ObjectValueNode, ValueNode } from 'graphql';
-import { discard } from '../core/assume.js';
-import type { Random } from '../core/random.js';
-import type { Source } from '../core/source.js';
-import { BUILT_IN_SCALARS } from './built-in-scalars.js';
-import { drawCustomScalar } from './custom-scalar.js';
-import { isRequired, type Slot, type SlotOwner, slotsOf } from './input-types.js';
-import { nameNode, nodes } from './nodes.js';
-import type { Plan } from './plan.js';
-import { fitsJson, fitsLiteral } from './value-nodes.js';
+import { discard } from '../../core/assume.js';
+import type { Random } from '../../core/random.js';
+import type { Source } from '../../core/source.js';
+import { BUILT_IN_SCALARS } from '../scalars/built-in-scalars.js';
+import { drawCustomScalar } from '../scalars/custom-scalar.js';
+import { isRequired, type Slot, type SlotOwner, slotsOf } from '../plan/input-types.js';
+import { nameNode, nodes } from '../syntax/nodes.js';
+import type { Plan } from '../plan/plan.js';
+import { fitsJson, fitsLiteral } from '../syntax/value-nodes.js';
 import { type Declaration, Variables } from './variables.js';
 
 /** Where a value is written: in a query with variables to hand, in one without, or in a variable's JSON. */

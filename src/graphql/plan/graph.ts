@@ -2,7 +2,7 @@ import { doTypesOverlap, getNamedType, isAbstractType, isCompositeType, isInterf
 import { isRequiredArgument, OperationTypeNode, TypeNameMetaFieldDef } from 'graphql';
 import type { GraphQLCompositeType, GraphQLField, GraphQLInterfaceType, GraphQLObjectType } from 'graphql';
 import type { GraphQLSchema } from 'graphql';
-import { memo } from '../core/memo.js';
+import { memo } from '../../core/memo.js';
 
 export type Field = GraphQLField<unknown, unknown>;
 

@@ -8,11 +8,11 @@ import {
   isPlainObject,
   show,
   suggest,
-} from '../core/options.js';
-import { isArbitrary } from '../core/source.js';
-import type { Alphabet } from './built-in-scalars.js';
-import { printCompact } from './print.js';
-import { scalars } from './scalars.js';
+} from '../../core/options.js';
+import { isArbitrary } from '../../core/source.js';
+import type { Alphabet } from '../scalars/built-in-scalars.js';
+import { printCompact } from '../syntax/print.js';
+import { scalars } from '../scalars/scalars.js';
 
 export interface OperationOptions {
   /** The root fields to use, as `name` or `Type.name`. Default: all. */

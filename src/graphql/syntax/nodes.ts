@@ -2,7 +2,7 @@ import { Kind } from 'graphql';
 import type { BooleanValueNode, ConstListValueNode, ConstObjectFieldNode, ConstObjectValueNode } from 'graphql';
 import type { ConstValueNode, EnumValueNode, FloatValueNode, IntValueNode, NameNode } from 'graphql';
 import type { NullValueNode, StringValueNode } from 'graphql';
-import { checkBoolean, isPlainObject, show } from '../core/options.js';
+import { checkBoolean, isPlainObject, show } from '../../core/options.js';
 
 export const isName = (text: string): boolean => /^[_A-Za-z]\w*$/.test(text);
 

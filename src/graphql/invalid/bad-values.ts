@@ -1,13 +1,13 @@
 import { getNullableType, GraphQLBoolean, GraphQLString, isEnumType, isInputObjectType } from 'graphql';
 import { isNonNullType, isScalarType } from 'graphql';
 import type { GraphQLEnumType, GraphQLInputObjectType, GraphQLInputType, ValueNode } from 'graphql';
-import type { Source } from '../core/source.js';
-import { drawWhole, MAX_INT, MIN_INT } from './built-in-scalars.js';
-import type { Drawers } from './draw-request.js';
-import { type InputTypes, isRequired, slotsOf } from './input-types.js';
-import { freeName } from './names.js';
-import { nodes } from './nodes.js';
-import { type Entry, nonNull, objectNode, type Position, positionOf } from './values.js';
+import type { Source } from '../../core/source.js';
+import { drawWhole, MAX_INT, MIN_INT } from '../scalars/built-in-scalars.js';
+import type { Drawers } from '../draw/draw-request.js';
+import { type InputTypes, isRequired, slotsOf } from '../plan/input-types.js';
+import { freeName } from '../draw/names.js';
+import { nodes } from '../syntax/nodes.js';
+import { type Entry, nonNull, objectNode, type Position, positionOf } from '../draw/values.js';
 
 /** One way to get a value wrong. */
 export interface BadValue {

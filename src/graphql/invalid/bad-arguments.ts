@@ -1,10 +1,10 @@
 import { getNullableType, isInputObjectType, isListType, Kind } from 'graphql';
 import type { GraphQLInputObjectType, GraphQLInputType, ValueNode } from 'graphql';
 import type { BadValue } from './bad-values.js';
-import type { Drawers } from './draw-request.js';
-import { type SlotOwner, slotsOf, solveInputObjects } from './input-types.js';
-import type { Plan } from './plan.js';
-import { type Entry, objectNode, type Position, positionOf } from './values.js';
+import type { Drawers } from '../draw/draw-request.js';
+import { type SlotOwner, slotsOf, solveInputObjects } from '../plan/input-types.js';
+import type { Plan } from '../plan/plan.js';
+import { type Entry, objectNode, type Position, positionOf } from '../draw/values.js';
 
 /** Below this depth, the bad value is sought by the shortest way only. */
 const WANDER_DEPTH = 3;

@@ -1,11 +1,11 @@
 import { getNamedType, isScalarType, TypeNameMetaFieldDef } from 'graphql';
-import { checkOptions, show } from '../core/options.js';
-import { Graph } from './graph.js';
-import { type SlotOwner, slotsOf } from './input-types.js';
-import type { SchemaInput } from './load-schema.js';
-import { REQUEST_OPTIONS, type RequestOptions } from './options.js';
-import { Plan } from './plan.js';
-import { roomFor, survey } from './routes.js';
+import { checkOptions, show } from '../../core/options.js';
+import { Graph } from '../plan/graph.js';
+import { type SlotOwner, slotsOf } from '../plan/input-types.js';
+import type { SchemaInput } from '../schema/load-schema.js';
+import { REQUEST_OPTIONS, type RequestOptions } from '../plan/options.js';
+import { Plan } from '../plan/plan.js';
+import { roomFor, survey } from '../plan/routes.js';
 import { type SentRequest, selectedFields } from './selected-fields.js';
 
 /** Fields are named `Type.field`. Each one that the roots lead to is in exactly one of the three lists. */

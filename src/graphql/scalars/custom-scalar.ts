@@ -1,11 +1,11 @@
 import type { Arbitrary } from 'fast-check';
 import { type ConstValueNode, type GraphQLScalarType, isSpecifiedScalarType, Kind, valueFromAST } from 'graphql';
-import { discard, isDiscard } from '../core/assume.js';
-import { CheckError, messageOf } from '../core/errors.js';
-import { show } from '../core/options.js';
-import type { Source } from '../core/source.js';
-import { toNode } from './nodes.js';
-import { fitsJson, fitsLiteral, hasLoneSurrogate } from './value-nodes.js';
+import { discard, isDiscard } from '../../core/assume.js';
+import { CheckError, messageOf } from '../../core/errors.js';
+import { show } from '../../core/options.js';
+import type { Source } from '../../core/source.js';
+import { toNode } from '../syntax/nodes.js';
+import { fitsJson, fitsLiteral, hasLoneSurrogate } from '../syntax/value-nodes.js';
 
 /** What the place of a value can take. */
 export interface Takes {

@@ -1,5 +1,5 @@
 import { isInterfaceType, isUnionType } from 'graphql';
-import { memo } from '../core/memo.js';
+import { memo } from '../../core/memo.js';
 import { type Place, type Step } from './graph.js';
 
 /** How a place is first reached. */

@@ -2,7 +2,7 @@ import { getNullableType, isEnumType, isInputObjectType, isNonNullType } from 'g
 import { isRequiredArgument, isScalarType } from 'graphql';
 import type { GraphQLArgument, GraphQLInputField, GraphQLInputObjectType, GraphQLInputType } from 'graphql';
 import type { GraphQLSchema } from 'graphql';
-import { BUILT_IN_SCALARS } from './built-in-scalars.js';
+import { BUILT_IN_SCALARS } from '../scalars/built-in-scalars.js';
 import type { Settings } from './options.js';
 
 /** An argument or an input field: the rules for the two are the same. */

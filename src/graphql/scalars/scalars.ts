@@ -1,7 +1,7 @@
 import type { Arbitrary } from 'fast-check';
-import { Gen } from '../core/gen.js';
-import type { Random } from '../core/random.js';
-import type { Source } from '../core/source.js';
+import { Gen } from '../../core/gen.js';
+import type { Random } from '../../core/random.js';
+import type { Source } from '../../core/source.js';
 import { drawText, drawWhole, MAX_INT, MIN_INT } from './built-in-scalars.js';
 
 const DAY_MS = 86_400_000;

@@ -2,8 +2,8 @@ import { isListType, isNonNullType, Kind } from 'graphql';
 import type { ConstDirectiveNode, ConstValueNode, GraphQLNamedType, GraphQLType, ListTypeNode } from 'graphql';
 import type { NamedTypeNode, TypeNode, ValueNode, VariableDefinitionNode, VariableNode } from 'graphql';
 import { freeName } from './names.js';
-import { nameNode } from './nodes.js';
-import { toJson } from './value-nodes.js';
+import { nameNode } from '../syntax/nodes.js';
+import { toJson } from '../syntax/value-nodes.js';
 
 export const namedTypeNode = (type: GraphQLNamedType): NamedTypeNode => ({
   kind: Kind.NAMED_TYPE,

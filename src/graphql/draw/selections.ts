@@ -1,16 +1,16 @@
 import { DirectiveLocation, Kind, OperationTypeNode } from 'graphql';
 import type { DirectiveNode, FieldNode, FragmentDefinitionNode, FragmentSpreadNode, InlineFragmentNode } from 'graphql';
 import type { SelectionNode, SelectionSetNode } from 'graphql';
-import { discard } from '../core/assume.js';
-import { IntegerKind } from '../core/integer-choice.js';
-import type { Random } from '../core/random.js';
-import { Source } from '../core/source.js';
-import type { FieldStep, FragmentStep, Place, Step } from './graph.js';
+import { discard } from '../../core/assume.js';
+import { IntegerKind } from '../../core/integer-choice.js';
+import type { Random } from '../../core/random.js';
+import { Source } from '../../core/source.js';
+import type { FieldStep, FragmentStep, Place, Step } from '../plan/graph.js';
 import { freeName, type ResponseKeys, unreserved } from './names.js';
-import { nameNode } from './nodes.js';
-import type { Plan } from './plan.js';
-import { roomFor } from './routes.js';
-import type { Role } from './steering.js';
+import { nameNode } from '../syntax/nodes.js';
+import type { Plan } from '../plan/plan.js';
+import { roomFor } from '../plan/routes.js';
+import type { Role } from '../plan/steering.js';
 import { argumentNodes, type Entry, Values } from './values.js';
 import { namedTypeNode } from './variables.js';
 

@@ -1,9 +1,9 @@
 import { createRequire } from 'node:module';
 import { buildASTSchema, buildClientSchema, GraphQLError, isSchema, Kind, parse, validateSchema } from 'graphql';
 import type { DocumentNode, GraphQLSchema, IntrospectionQuery } from 'graphql';
-import { messageOf } from '../core/errors.js';
-import { show } from '../core/options.js';
-import { decodeText } from '../core/text-file.js';
+import { messageOf } from '../../core/errors.js';
+import { show } from '../../core/options.js';
+import { decodeText } from '../../core/text-file.js';
 
 /**
  * A schema in any usual form: SDL (text, bytes or a parsed document), a `GraphQLSchema`, or an introspection result

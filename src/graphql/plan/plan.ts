@@ -1,9 +1,9 @@
 import { DirectiveLocation, getNamedType, isLeafType, OperationTypeNode } from 'graphql';
 import type { GraphQLDirective, GraphQLSchema } from 'graphql';
-import { show, suggest } from '../core/options.js';
+import { show, suggest } from '../../core/options.js';
 import { type Field, Graph, type Root } from './graph.js';
 import { InputTypes } from './input-types.js';
-import { loadSchema, type SchemaInput } from './load-schema.js';
+import { loadSchema, type SchemaInput } from '../schema/load-schema.js';
 import { checkSettings, type RequestOptions, type Settings } from './options.js';
 import { Routes, survey } from './routes.js';
 import { Steering } from './steering.js';

@@ -1,19 +1,19 @@
 import type { Arbitrary } from 'fast-check';
 import { GraphQLBoolean, isUnionType, type SelectionNode } from 'graphql';
-import { Gen } from '../core/gen.js';
-import { checkOneOf, checkOptions } from '../core/options.js';
+import { Gen } from '../../core/gen.js';
+import { checkOneOf, checkOptions } from '../../core/options.js';
 import { BadArguments } from './bad-arguments.js';
 import { BAD_VALUES, unknownName } from './bad-values.js';
-import { type Drawers, drawRequest, type GraphQLRequest } from './draw-request.js';
-import type { Field, FieldStep, Place } from './graph.js';
-import { isRequired } from './input-types.js';
-import type { SchemaInput } from './load-schema.js';
-import { nodes } from './nodes.js';
-import { checkNames, REQUEST_OPTIONS, type RequestOptions } from './options.js';
-import { Plan } from './plan.js';
-import { roomFor, routeTo } from './routes.js';
-import type { Site } from './selections.js';
-import type { Entry } from './values.js';
+import { type Drawers, drawRequest, type GraphQLRequest } from '../draw/draw-request.js';
+import type { Field, FieldStep, Place } from '../plan/graph.js';
+import { isRequired } from '../plan/input-types.js';
+import type { SchemaInput } from '../schema/load-schema.js';
+import { nodes } from '../syntax/nodes.js';
+import { checkNames, REQUEST_OPTIONS, type RequestOptions } from '../plan/options.js';
+import { Plan } from '../plan/plan.js';
+import { roomFor, routeTo } from '../plan/routes.js';
+import type { Site } from '../draw/selections.js';
+import type { Entry } from '../draw/values.js';
 
 /** One way to get the selection of a field wrong. */
 interface BadField {

@@ -1,10 +1,10 @@
 import { DirectiveLocation, Kind } from 'graphql';
 import type { OperationDefinitionNode, SelectionNode } from 'graphql';
-import type { Source } from '../core/source.js';
-import type { Place } from './graph.js';
+import type { Source } from '../../core/source.js';
+import type { Place } from '../plan/graph.js';
 import { ResponseKeys } from './names.js';
-import { nameNode } from './nodes.js';
-import type { Plan } from './plan.js';
+import { nameNode } from '../syntax/nodes.js';
+import type { Plan } from '../plan/plan.js';
 import { Selections, selectionSet, type Site } from './selections.js';
 import { Values } from './values.js';
 

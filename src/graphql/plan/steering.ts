@@ -1,6 +1,6 @@
 import { OperationTypeNode, TypeNameMetaFieldDef } from 'graphql';
-import { memo } from '../core/memo.js';
-import type { Random } from '../core/random.js';
+import { memo } from '../../core/memo.js';
+import type { Random } from '../../core/random.js';
 import { type Graph, isLeaf, type Place, simplestStep, type Step } from './graph.js';
 import type { Arrival } from './routes.js';
 

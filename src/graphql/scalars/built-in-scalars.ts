@@ -1,7 +1,7 @@
 import type { ConstValueNode } from 'graphql';
-import type { Random } from '../core/random.js';
-import type { Source } from '../core/source.js';
-import { nodes } from './nodes.js';
+import type { Random } from '../../core/random.js';
+import type { Source } from '../../core/source.js';
+import { nodes } from '../syntax/nodes.js';
 
 export const MIN_INT = -(2 ** 31);
 export const MAX_INT = 2 ** 31 - 1;
