@@ -27,7 +27,7 @@ export interface Failure<T> {
   readonly unstable?: { readonly failed: number; readonly of: number };
 }
 
-export type Verdict = { status: 'passed' | 'discarded' } | { status: 'failed'; error: unknown };
+export type CaseResult = { status: 'passed' | 'discarded' } | { status: 'failed'; error: unknown };
 
 interface Limits {
   readonly shrinkTimeMs: number;
@@ -35,7 +35,7 @@ interface Limits {
 }
 
 /** Runs one case. `placeOf` knows this function by its name. */
-export async function tryCase<T>(property: Property<T>, value: T): Promise<Verdict> {
+export async function tryCase<T>(property: Property<T>, value: T): Promise<CaseResult> {
   try {
     if ((await property.test(value)) === false) throw new Fault('false', 'The test returned false.');
     return { status: 'passed' };
@@ -78,10 +78,10 @@ export async function minimize<T>(property: Property<T>, first: Span, error: unk
   const fails = async (value: T) => {
     calls++;
     try {
-      const verdict = await watched(tryCase(property, value), limits);
-      if (verdict.status !== 'failed' || failureKey(verdict.error) !== key) return false;
-      if (severityOf(verdict.error) < leastSeverity) return false;
-      error = verdict.error;
+      const result = await watched(tryCase(property, value), limits);
+      if (result.status !== 'failed' || failureKey(result.error) !== key) return false;
+      if (severityOf(result.error) < leastSeverity) return false;
+      error = result.error;
       return true;
     } catch (other) {
       if ((other as CheckError).fatal) unfinished = `a smaller case ended the run: ${(other as CheckError).message}`;

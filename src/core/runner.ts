@@ -1,7 +1,7 @@
 import { isDiscard } from './assume.js';
 import { type Span, type Stored } from './choice.js';
 import { CheckError } from './errors.js';
-import { type Failure, minimize, type Property, tryCase, type Verdict, watched } from './minimize.js';
+import { type Failure, minimize, type Property, tryCase, type CaseResult, watched } from './minimize.js';
 import { Random } from './random.js';
 import { Source } from './source.js';
 
@@ -39,7 +39,7 @@ const DISCARDS = { free: 200, perRun: 25 };
 /** With each case that passes, so many more may be under way at once. */
 const WIDENING = 3;
 
-type Settled = { readonly record: Span; readonly verdict: Verdict } | { readonly problem: unknown };
+type Settled = { readonly record: Span; readonly verdict: CaseResult } | { readonly problem: unknown };
 
 class Run<T> {
   runs = 0;
