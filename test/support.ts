@@ -7,6 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { defaultGpu } from '../src/backend/webgpu/backend.js';
 import { Gen } from '../src/core/gen.js';
 import { runProperty } from '../src/core/runner.js';
+import { listenToLedger } from '../src/report/ledger.js';
 
 /**
  * Finds a value for which `isBad` holds and shrinks it. `seen` is called with every value on the way.
@@ -113,3 +114,18 @@ export function shell(command, env = {}) {
 
 /** The start of a command that runs a TypeScript file. */
 export const NODE = 'node --import ./tools/register.js';
+
+/** What `body` prints with `console.warn`, as one text. A check's notes are among it, as if there were no closing table. */
+export async function warnings(body) {
+  const { warn } = console;
+  const lines = [];
+  console.warn = (line) => lines.push(line);
+  const listener = listenToLedger(undefined);
+  try {
+    await body();
+  } finally {
+    console.warn = warn;
+    listenToLedger(listener);
+  }
+  return lines.join('\n');
+}

@@ -19,12 +19,24 @@ type Readable = TfTensor | GpuTensor | AnyTensor;
 const isReadable = (value: unknown): value is Readable =>
   isHostTensor(value) || isTfTensor(value) || isGpuTensor(value);
 
+const readBack = new WeakSet<AnyTensor>();
+
+/** Whether `toHost` read this tensor from a GPU or from TensorFlow.js, so that no code of the test filled it in. */
+export function cameFromBackend(tensor: AnyTensor): boolean {
+  return readBack.has(tensor);
+}
+
+function marked(tensor: AnyTensor): AnyTensor {
+  readBack.add(tensor);
+  return tensor;
+}
+
 async function read(tensor: Readable): Promise<unknown> {
-  if (isGpuTensor(tensor)) return readGpuTensor(tensor);
+  if (isGpuTensor(tensor)) return marked(await readGpuTensor(tensor));
   if (!isTfTensor(tensor)) return tensor;
   const data = await tensor.data();
   // The data is taken as it comes, even at the wrong length: that is one of the faults to be found.
-  return tensor.dtype === 'string' ? data : wrap(tensor.dtype, tensor.shape, data.slice() as DataOf[DType]);
+  return tensor.dtype === 'string' ? data : marked(wrap(tensor.dtype, tensor.shape, data.slice() as DataOf[DType]));
 }
 
 /** The same value with every backend's tensors read to the host, wherever they sit in arrays and plain objects. */

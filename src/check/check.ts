@@ -11,6 +11,7 @@ import { replayCommand } from '../report/replay-command.js';
 import type { RunSummary } from '../report/summary.js';
 import { encodeValues } from '../report/values-json.js';
 import { type Environment, readEnvironment } from './environment.js';
+import { Evidence } from './evidence.js';
 import { enterFramework, type Framework } from './framework.js';
 import { Replays } from './replay.js';
 import { Sessions } from './sessions.js';
@@ -44,8 +45,11 @@ export interface CheckSpec<T> {
   readonly timeoutMs?: number;
   /** If true, a skip that no framework can show is an error. */
   readonly neverIdle?: boolean;
-  /** Opens the backends. Gives undefined if too few are there, with the reasons in `sessions.skipped`. */
-  start(sessions: Sessions): Promise<Trial<T> | undefined>;
+  /**
+   * Opens the backends. Gives undefined if too few are there, with the reasons in `sessions.skipped`. The trial tells
+   * `evidence` what it compares in each case.
+   */
+  start(sessions: Sessions, evidence: Evidence): Promise<Trial<T> | undefined>;
 }
 
 const TIMEOUT_MS = 60_000;
@@ -57,6 +61,7 @@ const GRACE_MS = 2000;
 class CheckRun<T> {
   private readonly environment: Environment = readEnvironment();
   private readonly sessions: Sessions;
+  private readonly evidence = new Evidence();
   private readonly replays: Replays<T>;
   private readonly seed: number;
   private outcome: Outcome<T> = { runs: 0, discarded: 0 };
@@ -158,7 +163,7 @@ class CheckRun<T> {
     let trial: Trial<T> | undefined;
     try {
       try {
-        trial = await this.spec.start(this.sessions);
+        trial = await this.spec.start(this.sessions, this.evidence);
         if (trial) await this.tryCases(trial);
       } catch (error) {
         // What went wrong first is what the user needs to see.
@@ -168,7 +173,12 @@ class CheckRun<T> {
       await this.sessions.close();
       if (this.outcome.runs > 0) {
         this.sessions.assertUsed();
-        const notes = trial?.finish?.() ?? [];
+        const partial = this.replayed || this.environment.shard !== undefined;
+        const notes = [
+          ...(trial?.finish?.() ?? []),
+          ...this.evidence.conclude(this.spec.where, { cases: this.outcome.runs, partial }),
+          ...this.sessions.notes,
+        ];
         const shown = this.enter('passed', notes);
         for (const note of shown ? [] : notes) warn(note);
         for (const { name, reason } of shown ? [] : this.sessions.skipped) warn(`${name} was skipped: ${reason}`);

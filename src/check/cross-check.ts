@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { type Backend, checkBackend, type Placed, type Session, type TensorOf } from '../backend/backend.js';
 import { toHost } from '../backend/read.js';
 import { AutoTolerance } from '../compare/auto.js';
@@ -8,8 +9,11 @@ import { type Arbitraries, recordOf, type ValuesOf } from '../core/composite.js'
 import { checkFunction, checkOptions, show } from '../core/options.js';
 import { copyTensors, mapTensors } from '../tensor/traverse.js';
 import { type Check, defineCheck } from './check.js';
+import { runAsParty } from './party.js';
+import { outputsOf } from './result-outputs.js';
 import { SETTINGS, type Settings } from './settings.js';
-import { blaming, withLooseFunctions } from './sides.js';
+import { withLooseFunctions } from './sides.js';
+import { keepResult, type KeptResult, sharedArrays, snapshotInputs, withScrambled } from './snapshot.js';
 
 export interface CrossCheckOptions<A extends Arbitraries, B extends Backend> extends Settings<NoInfer<ValuesOf<A>>> {
   readonly inputs: A;
@@ -20,6 +24,28 @@ export interface CrossCheckOptions<A extends Arbitraries, B extends Backend> ext
   readonly reference?: (values: ValuesOf<A>) => unknown;
   /** Default `'auto'`, which runs the reference, or else the first backend, again on slightly moved inputs. */
   readonly tolerance?: Tolerance;
+}
+
+/** Runs one party on a case, and leaves the inputs as they were for the next. */
+async function isolated(name: string, values: unknown, compute: () => Promise<KeptResult>): Promise<KeptResult> {
+  const restore = snapshotInputs(values);
+  try {
+    return await runAsParty(name, compute);
+  } finally {
+    restore();
+  }
+}
+
+/**
+ * Where two parties write into one array, the second finds the first's answer in each cell that it forgets to write.
+ * So it runs again without that help, provided that the first can do without it too: the array may be a constant.
+ */
+async function ownResult(expected: KeptResult, expect: () => Promise<KeptResult>, compute: () => Promise<KeptResult>) {
+  const first = await compute();
+  const shared = sharedArrays(first, expected);
+  if (shared.length === 0) return first.value;
+  const again = await withScrambled(shared, expect).catch(() => undefined);
+  return isDeepStrictEqual(again?.value, expected.value) ? (await withScrambled(shared, compute)).value : first.value;
 }
 
 /** A test that runs the same code on several backends and compares the results. With fewer than two sides it never passes. */
@@ -40,10 +66,10 @@ export function crossCheck<A extends Arbitraries, B extends Backend>(options: Cr
   backends.forEach((backend, i) => checkBackend(where, `backends[${i}]`, backend));
 
   const resultOn = (session: Session, values: ValuesOf<A>) =>
-    blaming(session.backend.name, () =>
+    isolated(session.backend.name, values, () =>
       session.run(async (place) => {
         const placed = mapTensors(values, place) as Placed<ValuesOf<A>, TensorOf<B>>;
-        return toHost(await run(placed, session.backend as B));
+        return keepResult(await toHost(await run(placed, session.backend as B)));
       }),
     );
 
@@ -54,18 +80,19 @@ export function crossCheck<A extends Arbitraries, B extends Backend>(options: Cr
     settings: options,
     identity: String(run),
     neverIdle: true,
-    async start(sessions) {
+    async start(sessions, evidence) {
       const open = await sessions.openSides<unknown>(backends);
       if (open.length < needed) return undefined;
       const [baseline, others] = reference ? ['the reference', open] : [open[0]!.backend.name, open.slice(1)];
       const expectedOf = (values: ValuesOf<A>) =>
         reference
-          ? blaming(baseline, async () => toHost(await reference(copyTensors(values))))
+          ? isolated(baseline, values, async () => keepResult(await toHost(await reference(copyTensors(values)))))
           : resultOn(open[0]!, values);
-      const auto = new AutoTolerance(generator, async (values) => dataIn(await expectedOf(values)));
+      const auto = new AutoTolerance(generator, async (values) => dataIn((await expectedOf(values)).value));
       return {
         async test(values) {
           const [expected, looseBaseline] = await withLooseFunctions(() => expectedOf(values));
+          const results = reference ? [] : [expected.value];
           for (const session of others) {
             const { name } = session.backend;
             const sides = {
@@ -73,14 +100,26 @@ export function crossCheck<A extends Arbitraries, B extends Backend>(options: Cr
               kind: name,
               reference: reference !== undefined,
             };
-            const [actual, loose] = await withLooseFunctions(() => resultOn(session, values), looseBaseline);
-            const pairs = pairResults(actual, expected, sides);
+            const [actual, loose] = await withLooseFunctions(
+              () =>
+                ownResult(
+                  expected,
+                  () => expectedOf(values),
+                  () => resultOn(session, values),
+                ),
+              looseBaseline,
+            );
+            results.push(actual);
+            const pairs = pairResults(actual, expected.value, sides);
             const allowances =
               tolerance === 'auto'
                 ? await auto.allowances(values, pairs, loose)
                 : pairs.map((pair) => allowanceOf(tolerance, pair.actual.dtype));
             pairs.forEach((pair, i) => comparePair(pair, allowances[i]!, sides));
           }
+          // The results agree, so one can stand for all. A backend's own tensors say the most about what was meant.
+          const outputs = results.map((result) => outputsOf(result, 'the result'));
+          evidence.add(values, outputs.find((each) => each.some(({ intended }) => intended)) ?? outputs[0] ?? []);
         },
         finish: () => auto.finish(),
       };

@@ -22,6 +22,8 @@ export function isListed(backends: Environment['backends'], name: string): boole
 export class Sessions {
   readonly opened: Session[] = [];
   readonly skipped: Skip[] = [];
+  /** Remarks on the choice of backends, for the closing table. */
+  readonly notes: string[] = [];
   /** Opened, and so to be closed, but left out of the check. */
   private readonly spare = new Set<Session>();
   private readonly known = new Map<Backend, Session | undefined>();
@@ -43,7 +45,9 @@ export class Sessions {
     for (const backend of backends) {
       const session = await this.open(backend);
       if (!session) continue;
-      const { name } = session.backend;
+      const { name, ownDevice } = session.backend;
+      if (sides.some((other) => other.backend.name === name && other.backend.ownDevice === ownDevice))
+        if (name === backend.name) this.notes.push(`${name} is named twice, so it was compared with itself.`);
       if (name === backend.name || !backends.some((other) => other.name === name)) sides.push(session);
       else {
         this.skipped.push({

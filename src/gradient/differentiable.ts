@@ -6,7 +6,7 @@ import { isPlainObject, show } from '../core/options.js';
 import { mix32 } from '../core/random.js';
 import { type HostTensor, isHostTensor, type LazyTensor, wrap } from '../tensor/host-tensor.js';
 import { mapTensors, replaceAll } from '../tensor/traverse.js';
-import { blaming } from '../check/sides.js';
+import { runAsParty } from '../check/party.js';
 
 /** One of the inputs with respect to which the gradient is taken. */
 export interface Variable {
@@ -70,7 +70,7 @@ export class Differentiable<V> {
 
   /** The data of each result. */
   forward(session: Session<Tensor>, values: V): Promise<Float32Array[]> {
-    return blaming(session.backend.name, () =>
+    return runAsParty(session.backend.name, () =>
       session.run((place) => {
         const results = this.resultsOf(mapTensors(values, place), session);
         return Promise.all(results.map(async (result) => (await result.data<'float32'>()).slice()));
@@ -115,6 +115,6 @@ export class Differentiable<V> {
         return wrap('float32', shape, total);
       });
     };
-    return blaming(session.backend.name, () => session.run(differentiate));
+    return runAsParty(session.backend.name, () => session.run(differentiate));
   }
 }

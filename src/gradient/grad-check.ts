@@ -8,6 +8,7 @@ import { learnTypical, type Typical } from '../compare/typical.js';
 import { type Arbitraries, recordOf, type ValuesOf } from '../core/composite.js';
 import { checkFunction, checkInteger, checkOneOf, checkOptions, show } from '../core/options.js';
 import { type Check, defineCheck } from '../check/check.js';
+import { heldIn } from '../check/evidence.js';
 import { Differentiable } from './differentiable.js';
 import { Evidence } from './evidence.js';
 import { againstDifferences, Rival, type Tally } from './judge.js';
@@ -69,7 +70,7 @@ export function gradCheck<A extends Arbitraries>(options: GradCheckOptions<A>): 
     settings: options,
     identity: String(run),
     neverIdle: true,
-    async start(sessions) {
+    async start(sessions, outputs) {
       const [baseline, ...others] = await sessions.openSides(backends);
       if (!baseline) return undefined;
 
@@ -98,6 +99,14 @@ export function gradCheck<A extends Arbitraries>(options: GradCheckOptions<A>): 
           const compared: Tally[] = [];
           for (const rival of rivals) compared.push(await rival.check(point));
           evidence.weigh(differences, compared);
+          outputs.add(
+            values,
+            point.gradients.map(({ data }, i) => ({
+              name: `the gradient for ${point.variables[i]?.path}`,
+              held: heldIn(data),
+              remedy: 'Narrow its elements to where the function has a slope, or leave it out with wrt.',
+            })),
+          );
         },
         finish: () => evidence.conclude(code.reached, wrt),
       };

@@ -44,7 +44,7 @@ export function kernelCheck<
     identity: `${spec.signatureText} ${String(spec.reference)}`,
     listing: spec.code,
     timeoutMs: 15_000,
-    async start(sessions) {
+    async start(sessions, evidence) {
       const session = await sessions.open(spec.on);
       if (!session) return undefined;
       if (!(session instanceof GpuSession))
@@ -53,7 +53,7 @@ export function kernelCheck<
       const shader = await reflect(spec.code);
       const bindings = matchBindings(spec, shader);
       build = caseBuilder(spec, shader, bindings);
-      return new KernelTrial(spec, shader, bindings, generator, session);
+      return new KernelTrial(spec, shader, bindings, generator, session, evidence);
     },
   });
 }

@@ -8,9 +8,11 @@ import { CheckError } from '../core/errors.js';
 import { show } from '../core/options.js';
 import type { Buildable } from '../core/source.js';
 import type { DType } from '../tensor/dtype.js';
+import { FLOAT32 } from '../tensor/float-format.js';
 import { type AnyTensor, wrap } from '../tensor/host-tensor.js';
 import { sizeOf } from '../tensor/shape.js';
 import type { Trial } from '../check/check.js';
+import { type Evidence, heldIn } from '../check/evidence.js';
 import type { Bindings } from './bindings.js';
 import { type Case, describeCase, regimenOf } from './cases.js';
 import { Pipelines } from './compile.js';
@@ -50,6 +52,7 @@ export class KernelTrial implements Trial<Case> {
     private readonly bindings: Bindings,
     generator: Buildable<Case>,
     private readonly session: GpuSession,
+    private readonly evidence: Evidence,
   ) {
     const { gpu } = session;
     this.pipelines = new Pipelines(gpu, shader);
@@ -112,6 +115,12 @@ export class KernelTrial implements Trial<Case> {
     });
     this.pace.count();
     for (const run of runs) await this.judge(kernelCase, launch, run, expected, shapes);
+    const outputs = expected.map((data, output) => ({
+      name: `the output ${this.bindings.buffers.find((buffer) => buffer.output === output)?.name}`,
+      // Past the range of f32, any large value is taken for right.
+      held: heldIn(data, FLOAT32.max),
+    }));
+    this.evidence.add(args, outputs);
   }
 
   private insightInto(kernelCase: Case, { images }: Launch, { conditions }: Run): Insight {

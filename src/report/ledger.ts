@@ -12,9 +12,11 @@ export interface LedgerEntry extends RunSummary {
 
 let listener: ((entry: LedgerEntry) => void) | undefined;
 
-/** The root hook listens. With no listener nothing is kept. */
-export function listenToLedger(next: typeof listener): void {
+/** The root hook listens. With no listener nothing is kept. Gives the listener that this one replaces. */
+export function listenToLedger(next: typeof listener): typeof listener {
+  const previous = listener;
   listener = next;
+  return previous;
 }
 
 /** Returns false if nobody will report the entry. */

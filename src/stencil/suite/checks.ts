@@ -57,7 +57,7 @@ function checkOf(
     inputs: ['domain', 'origin', 'fields', 'parameters', ...(variant.draws.length > 1 ? ['globals'] : [])],
     settings,
     identity: `${where} ${side.name} ${variant.label}`,
-    async start(sessions): Promise<Trial<StencilCase> | undefined> {
+    async start(sessions, evidence): Promise<Trial<StencilCase> | undefined> {
       checkRunnable(variant, geometry.domainRange);
       const comparison = await open(sessions);
       if (!comparison) return undefined;
@@ -76,7 +76,7 @@ function checkOf(
           });
         },
         finish() {
-          const { share, notes } = tally.close(variant.program());
+          const { share, notes } = tally.close(variant.program(), evidence);
           inconclusive = share;
           return [...notes, ...coverage.notes()];
         },

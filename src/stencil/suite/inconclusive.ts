@@ -1,3 +1,4 @@
+import type { Evidence } from '../../check/evidence.js';
 import { CheckError } from '../../core/errors.js';
 import { show } from '../../core/options.js';
 import { exponentOf } from '../../tensor/float-format.js';
@@ -87,8 +88,8 @@ export class Tally {
     }
   }
 
-  /** Gives the share and the remarks on it. Throws if most cells are inconclusive. */
-  close(program: Program): { share: number; notes: string[] } {
+  /** Gives the share and the remarks on it. Throws if most cells are inconclusive. `evidence` hears of each field. */
+  close(program: Program, evidence: Evidence): { share: number; notes: string[] } {
     const rows = this.fields.flatMap((tally, field) => {
       const { name } = program.fields[field]!;
       return [
@@ -104,14 +105,26 @@ export class Tally {
     const finding =
       `${percent(share)} of ${total('cells')} cells were inconclusive` +
       (rows.length > 1 ? ` (${percent(worst.count / worst.cells)} of those of ${show(worst.name)})` : '');
-    if (share <= 0.5) return { share, notes: [`${finding}.`] };
     const suspects = suspectsFor(program, worst.field).map(
       (name) => `${show(name)} (now ${this.rangeOf(name).join(' to ')})`,
     );
+    const remedy =
+      (suspects.length > 0 ? `Narrow the inRange of ${suspects.join(' or ')}` : 'Change the constants') +
+      ', to keep clear of overflow, cancellation, division by nearly zero, and the edge of the domain of a function.';
+    // A loop whose end turns on rounding may rightly run for any number of rounds, so what it counts is never sharp.
+    const loops = flatten(program.sweeps.flatMap((sweep) => sweep.body)).filter(({ kind }) => kind === 'while');
+    const outputs = rows
+      .filter(({ cells }) => cells > 0)
+      .map(({ field, name, cells, count }) => ({
+        name: `the field ${show(name)}`,
+        held: count < cells ? ('values' as const) : ('inconclusive' as const),
+        intended: assignsIn(loops).some(({ target }) => target.field === field),
+        remedy,
+      }));
+    evidence.add(undefined, outputs);
+    if (share <= 0.5) return { share, notes: [`${finding}.`] };
     throw new CheckError(
-      `${program.name}: ${finding}, so this is no check: their error bounds are unbounded, or too wide to mean anything. ` +
-        (suspects.length > 0 ? `Narrow the inRange of ${suspects.join(' or ')}` : 'Change the constants') +
-        ', to keep clear of overflow, cancellation, division by nearly zero, and the edge of the domain of a function.',
+      `${program.name}: ${finding}, so this is no check: their error bounds are unbounded, or too wide to mean anything. ${remedy}`,
     );
   }
 }

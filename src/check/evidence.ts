@@ -1,0 +1,121 @@
+// Two results agree when both are NaN all over, or both empty, and that shows nothing about the code. So every kind of
+// check tells an `Evidence` what it compared in each case, and `defineCheck` refuses a pass in which some output never
+// had a cell that could have shown a fault.
+import { CheckError } from '../core/errors.js';
+import { isPlainObject } from '../core/options.js';
+import { isHostTensor } from '../tensor/host-tensor.js';
+
+/** What one case showed of one output. */
+export interface Output {
+  /** The same in every case, and fit to start a clause, such as `the result at .mean` or `the output dst`. */
+  readonly name: string;
+  /** `'values'` if at least one cell was finite and was compared. Otherwise, why none was. */
+  readonly held: 'values' | 'not finite' | 'inconclusive' | 'empty' | 'undefined';
+  /** True if NaN or emptiness here is the answer of a library or is asked for by name, and so is no slip in the test. */
+  readonly intended?: boolean;
+  /** What to do if it never holds values. Default: advice on the usual slips. */
+  readonly remedy?: string;
+}
+
+type Cells = ArrayLike<number | bigint | boolean>;
+
+const isFiniteCell = (cell: unknown, largest = Number.MAX_VALUE) =>
+  typeof cell !== 'number' || Math.abs(cell) <= largest;
+
+/**
+ * What an output holds, for `Output.held`. It stops at the first finite cell, so it costs next to nothing.
+ *
+ * @param largest The most that the output's dtype holds, if `cells` are of a wider one.
+ */
+export function heldIn(cells: Cells, largest?: number): Output['held'] {
+  for (let i = 0; i < cells.length; i++) if (isFiniteCell(cells[i], largest)) return 'values';
+  return cells.length === 0 ? 'empty' : 'not finite';
+}
+
+/** Whether some input is empty or has a value that is not finite, which explains a result of the same sort. */
+function isDegenerate(value: unknown, seen = new Set<unknown>()): boolean {
+  if (typeof value !== 'object' || value === null) return value === '' || !isFiniteCell(value);
+  if (seen.has(value)) return false;
+  seen.add(value);
+  // A copy is read, so that a GPU can still make the tensor itself.
+  if (isHostTensor(value)) return isDegenerate(value.copy().data);
+  if (isPlainObject(value)) return Object.values(value).some((item) => isDegenerate(item, seen));
+  if (!Array.isArray(value) && !ArrayBuffer.isView(value)) return false;
+  const items = value as unknown[];
+  return items.length === 0 || items.some((item) => isDegenerate(item, seen));
+}
+
+/** An output that only some cases have, or a part of a run, may hold nothing by chance in fewer cases than this. */
+const TELLING_CASES = 10;
+
+const FINDINGS = {
+  'not finite': {
+    finding: 'was NaN or infinite in every cell of every case',
+    remedy:
+      "Look for a slip such as x[i] for x.data[i], or narrow the inputs' elements to where the function has values.",
+  },
+  inconclusive: {
+    finding: 'was inconclusive in every cell of every case',
+    remedy: 'Narrow the inputs to where the function is well conditioned.',
+  },
+  empty: {
+    finding: 'was empty in every case',
+    remedy: 'Look for a slip such as x.length for x.data.length, or leave it out.',
+  },
+  undefined: {
+    finding: 'was undefined in every case',
+    remedy: 'Look for a misspelt name or a missing return, or leave it out.',
+  },
+};
+
+/** An output that has not held values so far. */
+interface Blank {
+  cases: number;
+  held: keyof typeof FINDINGS;
+  remedy?: string;
+  /** True while each of its cases had a reason to hold nothing. */
+  explained: boolean;
+}
+
+/** What one run of a check has compared, output by output. */
+export class Evidence {
+  private cases = 0;
+  private readonly shown = new Set<string>();
+  private readonly blanks = new Map<string, Blank>();
+
+  /** Call it once for each case that was compared, with the case's inputs. Outputs may share a name. */
+  add(inputs: unknown, outputs: Iterable<Output>): void {
+    this.cases++;
+    const counted = new Set<string>();
+    let degenerate: boolean | undefined;
+    for (const { name, held, intended = false, remedy } of outputs) {
+      if (held === 'values') this.shown.add(name);
+      if (held === 'values' || this.shown.has(name)) continue;
+      const blank = this.blanks.get(name) ?? { cases: 0, held, remedy, explained: true };
+      this.blanks.set(name, blank);
+      if (!counted.has(name)) blank.cases++;
+      counted.add(name);
+      if (held === 'not finite') blank.held = held;
+      blank.explained &&= intended || (held !== 'undefined' && (degenerate ??= isDegenerate(inputs)));
+    }
+  }
+
+  /**
+   * For when every case has passed. Throws a `CheckError` if an output never held values and nothing explains that.
+   * Otherwise it gives a note on each such output.
+   *
+   * @param run `partial` is true for a shard or a replay, whose few cases need not be typical.
+   */
+  conclude(where: string, run: { readonly cases: number; readonly partial: boolean }): string[] {
+    const notes: string[] = [];
+    for (const [name, { cases, held, remedy, explained }] of this.blanks) {
+      if (this.shown.has(name)) continue;
+      const always = cases === this.cases || this.shown.size === 0;
+      if (!always && cases < TELLING_CASES) continue;
+      const finding = `${name} ${FINDINGS[held].finding}, so no value of it was compared`;
+      if (explained || (run.partial && run.cases < TELLING_CASES)) notes.push(`${finding}.`);
+      else throw new CheckError(`${where}: ${finding}. ${remedy ?? FINDINGS[held].remedy}`);
+    }
+    return notes;
+  }
+}

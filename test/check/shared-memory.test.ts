@@ -1,0 +1,70 @@
+import assert from 'node:assert/strict';
+import * as fc from 'fast-check';
+import { cpu, crossCheck, Falsified, tensors } from 'tensorcheck';
+import { rejection, SEEDED } from '../support.js';
+
+const check = (inputs, reference, run) =>
+  crossCheck({ ...SEEDED, runs: 30, backends: [cpu()], inputs, reference, run });
+
+const numbers = fc.uniqueArray(fc.integer(), { minLength: 3 });
+const sort = (list) => list.sort((p, q) => p - q);
+
+class Holder {
+  constructor(data) {
+    this.data = data;
+  }
+}
+
+describe('the parties of a crossCheck', () => {
+  it("do not see each other's changes to the inputs", async () => {
+    const forms = [
+      [numbers, (a) => a],
+      [numbers.map((a) => Int32Array.from(a)), (a) => a],
+      [fc.record({ inner: fc.tuple(numbers) }), (a) => a.inner[0]],
+      [numbers.map((a) => new Map([['key', a]])), (a) => a.get('key')],
+      [numbers.map((a) => new Holder(a)), (a) => a.data],
+      [fc.tuple(tensors({ shape: [4] })).map(([a]) => new Holder(a)), (a) => a.data.data],
+    ];
+    for (const [a, listIn] of forms) {
+      const sorted = ({ a }) => sort(listIn(a));
+      assert.ok((await rejection(check({ a }, sorted, ({ a }) => listIn(a)))) instanceof Falsified);
+      await check({ a }, sorted, sorted)();
+    }
+  });
+
+  it('may each change an input in place, and may know one by its identity', async () => {
+    const double = ({ a }) => (a.forEach((value, i) => (a[i] = 2 * value)), a);
+    await check({ a: numbers }, double, double)();
+    const ADD = Object.freeze({ name: 'add' });
+    await check(
+      { op: fc.constant(ADD) },
+      () => 1,
+      ({ op }) => Number(op === ADD),
+    )();
+  });
+
+  it('do not agree just because they write into one array', async () => {
+    const x = tensors({ shape: [4] });
+    for (const out of [new Float32Array(4), [0, 0, 0, 0]]) {
+      const scale =
+        (factor, count = 4) =>
+        ({ x }) => (x.data.subarray(0, count).forEach((value, i) => (out[i] = factor * value)), out);
+      await check({ x }, scale(2), scale(2))();
+      for (const wrong of [scale(3), scale(2, 3), scale(2, 0)]) {
+        const error = await rejection(check({ x }, scale(2), wrong));
+        assert.equal(error.unstable, false);
+      }
+    }
+  });
+
+  it('may both return one constant', async () => {
+    const WEIGHTS = [1, 2];
+    const n = fc.integer({ min: 1, max: 9 });
+    await check(
+      { n },
+      ({ n }) => ({ weights: WEIGHTS, y: n * 2 }),
+      ({ n }) => ({ weights: WEIGHTS, y: n * WEIGHTS[1] }),
+    )();
+    assert.deepEqual(WEIGHTS, [1, 2]);
+  });
+});
