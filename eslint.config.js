@@ -2,6 +2,8 @@ import js from '@eslint/js';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 
+const belowBackends = ['core', 'tensor', 'wgsl', 'compare', 'simulator'];
+
 /** The folders of src/ that each folder may import. Every edge points toward core/, so there are no cycles. */
 const layers = {
   core: [],
@@ -9,16 +11,18 @@ const layers = {
   regex: ['core'],
   tensor: ['core'],
   labeled: ['core', 'tensor'],
+  wgsl: ['core', 'tensor'],
   compare: ['core', 'tensor'],
-  backend: ['core', 'tensor'],
-  report: ['core', 'tensor', 'compare', 'backend'],
-  check: ['core', 'tensor', 'compare', 'backend', 'report'],
-  kernel: ['core', 'tensor', 'compare', 'backend', 'report', 'check'],
-  gradient: ['core', 'tensor', 'compare', 'backend', 'report', 'check'],
-  stencil: ['core', 'tensor', 'compare', 'backend', 'report', 'check', 'kernel'],
-  models: ['core', 'tensor', 'compare', 'backend', 'report', 'check'],
-  audit: ['core', 'tensor', 'compare', 'backend', 'report', 'check'],
-  cli: ['core', 'tensor', 'compare', 'backend', 'report', 'check', 'audit'],
+  simulator: ['core', 'tensor', 'wgsl', 'compare'],
+  backend: belowBackends,
+  report: [...belowBackends, 'backend'],
+  check: [...belowBackends, 'backend', 'report'],
+  kernel: [...belowBackends, 'backend', 'report', 'check'],
+  gradient: [...belowBackends, 'backend', 'report', 'check'],
+  stencil: [...belowBackends, 'backend', 'report', 'check', 'kernel'],
+  models: [...belowBackends, 'backend', 'report', 'check'],
+  audit: [...belowBackends, 'backend', 'report', 'check'],
+  cli: [...belowBackends, 'backend', 'report', 'check', 'audit'],
 };
 
 const restrict = (files, regex, message) => ({
