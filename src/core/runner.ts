@@ -16,6 +16,8 @@ export interface Shard {
 export interface RunPlan<T> {
   readonly runs: number;
   readonly seed: number;
+  /** Tells apart several runs that share a seed, and must not draw the same choices. */
+  readonly stream?: number;
   readonly shrinkTimeMs: number;
   /** How long one asynchronous case may take. Default 60,000. */
   readonly timeoutMs?: number;
@@ -92,12 +94,11 @@ class Run<T> {
 
   /** A position draws until it has a valid case, from the seed and the position alone: shards and batches agree. */
   private async position(position: number): Promise<Settled> {
+    const { seed, stream } = this.plan;
+    const keys = stream === undefined ? [seed] : [seed, stream];
     for (let attempt = 0; ; attempt++) {
       try {
-        const { value, record } = Source.generate(
-          this.property.generator,
-          new Random(this.plan.seed, position, attempt),
-        );
+        const { value, record } = Source.generate(this.property.generator, new Random(...keys, position, attempt));
         const verdict = await tryCase(this.property, value);
         if (verdict.status !== 'discarded') return { record, verdict };
       } catch (error) {
