@@ -3,6 +3,7 @@ import { type Backend, BACKEND_NAMES, type DeviceKind, Unavailable } from '../ba
 import { backendNamed } from '../backend/by-name.js';
 import { toHost } from '../backend/read.js';
 import { loadCore } from '../backend/tfjs/load.js';
+import { refusals } from '../backend/webgpu/drivers.js';
 import { GpuSession } from '../backend/webgpu/session.js';
 import { readEnvironment } from '../check/environment.js';
 import { unmetRequirement } from '../check/sessions.js';
@@ -53,7 +54,11 @@ export async function doctor(args: string[]): Promise<number> {
   const backends: Diagnosis[] = [];
   for (const name of BACKEND_NAMES) backends.push(await examine(backendNamed('doctor', name)));
   const heading = ['backend', 'status', 'kind', 'device, or what to do'];
-  console.log(values.json ? JSON.stringify({ version: 1, backends }, null, 2) : table([heading, ...backends.map(row)]));
+  // Another driver may have stood in, and then nothing above says why the GPU is not used.
+  const refused = refusals();
+  const remarks = refused.map((reason) => `\nA driver of the system was refused: ${reason}. Update or remove it.`);
+  if (values.json) console.log(JSON.stringify({ version: 1, backends, refused }, null, 2));
+  else console.log([table([heading, ...backends.map(row)]), ...remarks].join('\n'));
 
   const gpu = backends.find(({ name }) => name === 'webgpu')!;
   const unmet = require !== undefined && (gpu.status !== 'ok' || unmetRequirement(require, gpu.kind));

@@ -114,7 +114,7 @@ describe('the WebGPU backend', () => {
     const script = scriptFile(`
       import { assertClose, given, tensors } from 'tensorcheck';
       import { webgpu } from 'tensorcheck/webgpu';
-      import { mapOnGpu } from './shaders.js';
+      import { mapOnGpu } from '../../test/backend/shaders.js';
       const body = ({ x }) => assertClose(mapOnGpu(x, 'x[i]', { prelude: 'while (x[0] < 99.0) { out[0] += 1.0; }' }), x);
       const settings = { on: webgpu({ adapter: 'SwiftShader' }), timeoutMs: 500, database: false };
       await given({ x: tensors({ shape: [1] }) }, body, settings)().catch((error) => console.log(error.message));
@@ -136,6 +136,6 @@ describe('the WebGPU backend', () => {
       runs.map(({ stdout }) => stdout.trim()),
       [folder, folder, folder],
     );
-    assert.equal(readdirSync(folder).length, 3);
+    assert.ok(readdirSync(folder).includes('libvk_swiftshader.so'));
   });
 });

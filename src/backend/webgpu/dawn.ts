@@ -1,7 +1,10 @@
+// Loads Dawn, the WebGPU implementation in the `webgpu` package, and asks it for a device.
 import { messageOf } from '../../core/errors.js';
 import { show } from '../../core/options.js';
 import { Unavailable } from '../backend.js';
-import { type Driver, searchDrivers } from './drivers.js';
+import { type Driver, refusals, searchDrivers } from './drivers.js';
+import { explainLoadFailure } from './load-problem.js';
+import { withNativeEnv } from './native-env.js';
 
 /** Dawn's instance must outlive its devices, and nothing else refers to it. */
 const instances = new WeakMap<GPUDevice, GPU>();
@@ -9,27 +12,14 @@ const instances = new WeakMap<GPUDevice, GPU>();
 async function loadDawn() {
   try {
     const dawn = await import('webgpu');
-    // Code under test, and TensorFlow.js, use GPUBufferUsage and its kin as a browser gives them.
+    // Code under test, and TensorFlow.js, use GPUBufferUsage and its kin as a browser gives them. There they are not
+    // enumerable, and so `mocha --check-leaks` does not take them for leaks.
     for (const [name, value] of Object.entries(dawn.globals)) {
-      if (!(name in globalThis)) Reflect.set(globalThis, name, value);
+      if (!(name in globalThis)) Object.defineProperty(globalThis, name, { value, writable: true, configurable: true });
     }
     return dawn;
   } catch (cause) {
-    throw new Unavailable(`the webgpu package did not load (${messageOf(cause)}). Reinstall it for this platform.`);
-  }
-}
-
-/** Dawn reads the environment before it returns its promise, so nothing else ever sees these values. */
-function withEnv<T>(env: Readonly<Record<string, string>>, body: () => T): T {
-  const before = Object.keys(env).map((name) => [name, process.env[name]] as const);
-  Object.assign(process.env, env);
-  try {
-    return body();
-  } finally {
-    for (const [name, value] of before) {
-      if (value === undefined) delete process.env[name];
-      else process.env[name] = value;
-    }
+    throw new Unavailable(explainLoadFailure(messageOf(cause)));
   }
 }
 
@@ -46,10 +36,20 @@ const LIMITS = [
 ] as const;
 const FEATURES = ['shader-f16', 'subgroups'] as const;
 
+/** Dawn's switches for every adapter. Those that are for another kind of driver do nothing. */
+const TOGGLES = [
+  // Where a Vulkan driver offers to, Dawn leaves an index past the end to it, and it reads zero and drops the write.
+  // That hides the fault. With this off, Dawn clamps the index on every driver, and the guard cells see it.
+  'disable-dawn-features=vulkan_use_buffer_robust_access_2',
+  // Without this, Dawn withholds f16 from NVIDIA's Vulkan driver.
+  'enable-dawn-features=vulkan_enable_f16_on_nvidia',
+];
+
 async function deviceOf(create: (flags: string[]) => GPU, driver: Driver): Promise<GPUDevice | undefined> {
   driver.prepare?.();
-  const [instance, request] = withEnv(driver.env ?? {}, () => {
-    const gpu = create([...driver.flags]);
+  // Dawn reads the environment before it returns its promise.
+  const [instance, request] = await withNativeEnv(driver.env ?? {}, () => {
+    const gpu = create([...driver.flags, ...TOGGLES]);
     return [gpu, gpu.requestAdapter(driver.request ?? {})] as const;
   });
   const adapter = await request;
@@ -81,5 +81,8 @@ export async function requestDevice(wanted?: string): Promise<{ device: GPUDevic
     looked.push(`stopped by: ${messageOf(error)}`);
   }
   const missing = wanted ? `no WebGPU adapter is named ${show(wanted)}` : 'no WebGPU adapter was found';
-  throw new Unavailable(`${missing}; looked for ${looked.join(', ')}. ${wanted ? 'Check the name' : REMEDY}.`);
+  const refused = refusals().length > 0 ? ` A driver of the system was refused: ${refusals().join('; ')}.` : '';
+  throw new Unavailable(
+    `${missing}; looked for ${looked.join(', ')}.${refused} ${wanted ? 'Check the name' : REMEDY}.`,
+  );
 }

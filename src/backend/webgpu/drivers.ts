@@ -1,3 +1,4 @@
+// The places where a WebGPU adapter may be found, best first.
 import { existsSync, readdirSync } from 'node:fs';
 import { constants, homedir } from 'node:os';
 import { join } from 'node:path';
@@ -38,21 +39,46 @@ function hasVulkanDriver(): boolean {
     .some((folder) => existsSync(folder) && readdirSync(folder).length > 0);
 }
 
-let systemNames: string[] | undefined;
+/** What Dawn made of the system's drivers. */
+interface Survey {
+  readonly names: readonly string[];
+  /** Why it, or the Vulkan loader, would not use those that it left out. */
+  readonly refusals: readonly string[];
+}
+
+let survey: Survey | undefined;
+
+/** Warnings that only follow from another, or that are about an adapter which works. */
+const NO_REASON = /Found no drivers|vkCreateInstance failed|loader_icd_scan|artificially reduced/;
 
 /** Asked in another process, because Dawn writes to stderr about each driver that it cannot use. */
-function systemAdapters(): string[] {
-  if (process.platform === 'linux' && !hasVulkanDriver()) return [];
-  if (!systemNames) {
-    const dawn = pathToFileURL(findPackage('webgpu') ?? 'webgpu').href;
-    const { stdout } = childProcess().spawnSync(process.execPath, ['--input-type=module', '-e', LIST_ADAPTERS, dawn], {
-      encoding: 'utf8',
-      timeout: 30_000,
-      env: { ...process.env, NODE_OPTIONS: '' },
-    });
-    systemNames = [...new Set([...(stdout ?? '').matchAll(/name: '(.*)'/g)].map((match) => match[1]!))];
-  }
-  return systemNames;
+function surveySystem(): Survey {
+  if (process.platform === 'linux' && !hasVulkanDriver()) return { names: [], refusals: [] };
+  if (survey) return survey;
+  const dawn = pathToFileURL(findPackage('webgpu') ?? 'webgpu').href;
+  const { stdout, stderr, signal } = childProcess().spawnSync(
+    process.execPath,
+    ['--input-type=module', '-e', LIST_ADAPTERS, dawn],
+    { encoding: 'utf8', timeout: 30_000, env: { ...process.env, NODE_OPTIONS: '' } },
+  );
+  const distinct = (text: string | null, pattern: RegExp) => [...new Set(text?.match(pattern))];
+  const warnings = distinct(stderr, /(?<=^(Warning|Error): ).*[^.\s]/gm).filter((line) => !NO_REASON.test(line));
+  survey = {
+    names: distinct(stdout, /(?<=name: ').*(?=')/g),
+    refusals: signal ? [...warnings, `it crashed or hung when asked for its adapters (${signal})`] : warnings,
+  };
+  return survey;
+}
+
+/** Why each of the system's drivers that is installed gives no adapter. */
+export function refusals(): readonly string[] {
+  return surveySystem().refusals;
+}
+
+/** The user's own choice of Vulkan driver, which a test runner may have put in just its copy of the environment. */
+function vulkanVariables(): Record<string, string> {
+  const chosen = Object.entries(process.env).filter(([name]) => name.startsWith('VK_'));
+  return Object.fromEntries(chosen.map(([name, value = '']) => [name, value]));
 }
 
 const RTLD_NODELETE = 0x1000;
@@ -84,10 +110,12 @@ export const defaultAdapter = () => process.env.TENSORCHECK_ADAPTER || undefined
 /** The drivers to try, best first. With a `wanted` name, only adapters whose name contains it. */
 export function* searchDrivers(wanted?: string): Search {
   const matches = (name: string) => name.toLowerCase().includes(wanted?.toLowerCase() ?? '');
-  const names = systemAdapters().filter(matches);
+  const names = surveySystem().names.filter(matches);
   const hardware = names.filter((name) => !SOFTWARE.test(name));
   const system = (name: string | undefined, flags = [`adapter=${name}`]): Driver | undefined =>
-    name ? { origin: 'the system', flags, request: { powerPreference: 'high-performance' } } : undefined;
+    name
+      ? { origin: 'the system', flags, env: vulkanVariables(), request: { powerPreference: 'high-performance' } }
+      : undefined;
 
   // With no name given, Dawn's own choice among several GPUs is the fastest.
   yield { place: 'a hardware adapter', driver: system(hardware[0], wanted ? undefined : []) };

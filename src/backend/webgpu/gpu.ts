@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { CheckError } from '../../core/errors.js';
 import type { DeviceKind, Usage } from '../backend.js';
 import { requestDevice } from './dawn.js';
@@ -122,7 +123,8 @@ export class Gpu {
     let outcome: () => T;
     try {
       const result = body();
-      const value = result instanceof Promise ? await this.wait(result, timeoutMs) : result;
+      // Under jest, Dawn's promises are of another realm than ours, so instanceof would miss them.
+      const value = types.isPromise(result) ? await this.wait(result as Promise<T>, timeoutMs) : (result as T);
       outcome = () => value;
     } catch (error) {
       outcome = () => {

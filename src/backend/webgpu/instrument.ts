@@ -1,4 +1,5 @@
 import type { Usage } from '../backend.js';
+import { countBuffer } from './garbage.js';
 import { looseFunctionsIn } from './wgsl-text.js';
 
 /** Replaces a method on one object with one that also calls `observe`. */
@@ -69,7 +70,8 @@ export function instrument(device: GPUDevice, usage: Usage): () => GPUCommandEnc
     const unit = (data as { BYTES_PER_ELEMENT?: number }).BYTES_PER_ELEMENT ?? 1;
     usage.bytesUploaded += length === undefined ? data.byteLength - offset * unit : length * unit;
   });
-  watch(device, 'createBuffer', (_, { mappedAtCreation, size }) => {
+  watch(device, 'createBuffer', (buffer, { mappedAtCreation, size }) => {
+    countBuffer(buffer);
     if (mappedAtCreation) usage.bytesUploaded += size;
   });
   return uncounted;

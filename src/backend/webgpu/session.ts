@@ -1,6 +1,7 @@
 import type { AnyTensor } from '../../tensor/host-tensor.js';
 import { type Backend, type DeviceKind, type Session, unsupportedDType, type Usage } from '../backend.js';
 import type { Workshop } from './batch.js';
+import { freeDroppedBuffers } from './garbage.js';
 import type { Gpu } from './gpu.js';
 import { JobQueue, meter } from './queue.js';
 import { buffersOf, type GpuTensor, placeOnGpu } from './tensor.js';
@@ -27,6 +28,7 @@ export class GpuSession implements Session<GpuTensor> {
   }
 
   async run<R>(body: (place: (tensor: AnyTensor) => GpuTensor) => R | Promise<R>): Promise<R> {
+    await freeDroppedBuffers();
     const placed: GpuTensor[] = [];
     const place = (tensor: AnyTensor) => {
       if (!holds(this.gpu.device, tensor.dtype)) throw unsupportedDType(this.backend, tensor.dtype);
@@ -45,5 +47,6 @@ export class GpuSession implements Session<GpuTensor> {
   /** Work that was submitted and never read may still be running, or may never end. */
   async close(): Promise<void> {
     await this.gpu.wait(this.gpu.device.queue.onSubmittedWorkDone(), this.timeoutMs);
+    await freeDroppedBuffers();
   }
 }
