@@ -45,9 +45,21 @@ const lazyBuiltins: Plugin = {
   },
 };
 
+/** A static import of a missing package fails before any code of ours runs, with no word on what to install. */
+const optionalGraphql: Plugin = {
+  name: 'optional graphql',
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: /^graphql$/ }, ({ path }) => ({ path, namespace: 'peer' }));
+    onLoad({ filter: /./, namespace: 'peer' }, ({ path }) => ({
+      contents: `import { requirePeer } from './src/backend/peers.ts'; module.exports = requirePeer('${path}');`,
+      resolveDir: ROOT,
+    }));
+  },
+};
+
 await build({
   entryPoints: entries,
-  plugins: [oneMainChunk, lazyBuiltins],
+  plugins: [oneMainChunk, lazyBuiltins, optionalGraphql],
   outdir: 'dist',
   outbase: 'src',
   // As deep as src/*/, so that a path relative to a module's own URL means the same in both.

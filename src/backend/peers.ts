@@ -1,3 +1,4 @@
+// Finds the optional packages, which the user installs only if a test needs them.
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 
@@ -15,4 +16,11 @@ export function findPackage(name: string, from?: string): string | undefined {
 
 export function notInstalled(name: string): string {
   return `${name} is not installed. Run: npm install --save-dev ${name}`;
+}
+
+/** Loads an optional package. The build puts this in place of each static import of `graphql`. */
+export function requirePeer(name: string): unknown {
+  const entry = findPackage(name);
+  if (!entry) throw new Error(`tensorcheck: ${notInstalled(name)}`);
+  return createRequire(import.meta.url)(entry);
 }
