@@ -2,6 +2,7 @@
 import { appendFileSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { prepareForCuda } from './backend/tfjs/native.js';
 import { readEnvironment } from './check/environment.js';
 import { writeAtomically } from './core/text-file.js';
 import { closingTable, totalsOf } from './report/closing-table.js';
@@ -9,6 +10,8 @@ import { type LedgerEntry, listenToLedger } from './report/ledger.js';
 
 /** Under `--parallel` the checks run in other processes, which learn from this variable where to write. */
 const FOLDER = '_TENSORCHECK_LEDGER';
+
+prepareForCuda();
 
 listenToLedger((entry) => {
   const folder = process.env[FOLDER];

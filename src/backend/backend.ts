@@ -57,8 +57,16 @@ export class Unavailable extends Error {
   override name = 'Unavailable';
 }
 
-/** The names of the built-in backends. */
-export const BACKEND_NAMES = ['cpu', 'webgpu', 'tfjs-cpu', 'tfjs-wasm', 'tfjs-webgpu', 'tfjs-tensorflow'] as const;
+/** The names of the built-in backends. A saved case of `devices()` holds a place in this list, so new ones go last. */
+export const BACKEND_NAMES = [
+  'cpu',
+  'webgpu',
+  'tfjs-cpu',
+  'tfjs-wasm',
+  'tfjs-webgpu',
+  'tfjs-tensorflow',
+  'tfjs-webgl',
+] as const;
 
 export function checkBackend(where: string, name: string, value: unknown): Backend {
   if (typeof (value as Partial<Backend> | undefined)?.open === 'function') return value as Backend;

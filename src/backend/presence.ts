@@ -1,5 +1,6 @@
 import type { Backend } from './backend.js';
 import { findPackage, notInstalled } from './peers.js';
+import { whyNoWebGl } from './tfjs/webgl/launch.js';
 import { searchDrivers, defaultAdapter } from './webgpu/drivers.js';
 
 function lacksPackage(...alternatives: string[]): string | undefined {
@@ -14,6 +15,7 @@ function lacksAdapter(wanted = defaultAdapter()): string | undefined {
 
 function lacksEngine(engine: string): string | undefined {
   if (engine === 'tensorflow') return lacksPackage('@tensorflow/tfjs-node-gpu', '@tensorflow/tfjs-node');
+  if (engine === 'webgl') return whyNoWebGl();
   return lacksPackage(`@tensorflow/tfjs-backend-${engine}`) ?? (engine === 'webgpu' ? lacksAdapter() : undefined);
 }
 

@@ -18,10 +18,12 @@ export interface Roll {
 }
 
 /** Calls the roll once for each state of the environment, since looking for drivers takes time. */
-function rollCaller(backends: readonly Backend[], eachIsNeeded: boolean): () => Roll {
+function rollCaller(all: readonly Backend[], eachIsNeeded: boolean): () => Roll {
   const rolls = new Map<string, Roll>();
   const call = (): Roll => {
     const { backends: listed, require } = readEnvironment();
+    // A browser is started only for those who ask for it, by giving the list or in the variable.
+    const backends = all.filter(({ name }) => eachIsNeeded || name !== 'tfjs-webgl' || listed?.includes(name));
     const wanted = backends.filter(({ name }) => isListed(listed, name));
     const reasons = new Map(
       backends.map((backend) => [backend, wanted.includes(backend) ? absenceOf(backend) : LEFT_OUT]),
@@ -70,7 +72,8 @@ export function rollOf(arbitrary: object): Roll | undefined {
  * Backends that are present, and that `TENSORCHECK_BACKENDS` allows, for `on` or as an input. Nothing is loaded until
  * a case runs on one. They shrink toward the first.
  *
- * @param among Default: `cpu`, `webgpu` and the four of TensorFlow.js, whose tensors are of three types.
+ * @param among Default: `cpu`, `webgpu` and those of TensorFlow.js, whose tensors are of three types. `tfjs-webgl`
+ *   is among them only if `TENSORCHECK_BACKENDS` names it.
  */
 export function devices<B extends Backend = Backend>(among?: readonly B[]): Arbitrary<B> {
   const where = 'devices';

@@ -50,7 +50,7 @@ export function readEnvironment(): Environment {
   if (
     require &&
     backends &&
-    !backends.some((name) => /webgpu/.test(name) || (require === 'hardware' && /tensorflow/.test(name)))
+    !backends.some((name) => /webgpu/.test(name) || (require === 'hardware' && /tensorflow|webgl/.test(name)))
   ) {
     throw new RangeError(
       `${PREFIX}REQUIRE=${require} clashes with ${PREFIX}BACKENDS=${backends.join()}, which has no such backend.`,

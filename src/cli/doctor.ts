@@ -3,6 +3,7 @@ import { type Backend, BACKEND_NAMES, type DeviceKind, Unavailable } from '../ba
 import { backendNamed } from '../backend/by-name.js';
 import { toHost } from '../backend/read.js';
 import { loadCore } from '../backend/tfjs/load.js';
+import { CUDA_VARIABLES } from '../backend/tfjs/native.js';
 import { refusals } from '../backend/webgpu/drivers.js';
 import { GpuSession } from '../backend/webgpu/session.js';
 import { readEnvironment } from '../check/environment.js';
@@ -15,7 +16,14 @@ import type { HostTensor } from '../tensor/host-tensor.js';
 import { tensors } from '../tensor/tensors.js';
 
 type Diagnosis = { readonly name: string } & (
-  | { readonly status: 'ok'; readonly device: string; readonly kind: DeviceKind; readonly driver?: string }
+  | {
+      readonly status: 'ok';
+      readonly device: string;
+      readonly kind: DeviceKind;
+      readonly driver?: string;
+      /** The environment variables that decide how it computes. */
+      readonly variables?: Readonly<Record<string, string | undefined>>;
+    }
   | { readonly status: 'missing' | 'broken'; readonly problem: string }
 );
 
@@ -33,7 +41,9 @@ async function examine(backend: Backend): Promise<Diagnosis> {
       });
       compareResults(result, x, 'exact', { heading: 'a test tensor came back wrong', kind: '', reference: false });
       const driver = session instanceof GpuSession ? session.gpu.origin : undefined;
-      return { name, status: 'ok', device: session.device, kind: session.kind, driver };
+      const cuda = Object.keys(CUDA_VARIABLES).map((variable) => [variable, process.env[variable]] as const);
+      const variables = name === 'tfjs-tensorflow' ? Object.fromEntries(cuda) : undefined;
+      return { name, status: 'ok', device: session.device, kind: session.kind, driver, variables };
     } finally {
       await session.close();
     }
@@ -44,7 +54,9 @@ async function examine(backend: Backend): Promise<Diagnosis> {
 
 function row(found: Diagnosis): string[] {
   if (found.status !== 'ok') return [found.name, found.status, '', found.problem];
-  return [found.name, 'ok', found.kind, `${found.device}${found.driver ? `, from ${found.driver}` : ''}`];
+  const variables = Object.entries(found.variables ?? {}).map(([variable, value]) => `${variable}=${value}`);
+  const details = [found.device, found.driver && `from ${found.driver}`, ...variables];
+  return [found.name, 'ok', found.kind, details.filter(Boolean).join(', ')];
 }
 
 /** Returns the exit status: 1 if a backend is there but broken, or if `webgpu` does not meet `TENSORCHECK_REQUIRE`. */

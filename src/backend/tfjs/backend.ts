@@ -1,7 +1,9 @@
+// tfjs(): TensorFlow.js's backends as tensorcheck's.
 import type { Tensor } from '@tensorflow/tfjs-core';
 import { checkOneOf } from '../../core/options.js';
 import { type Backend, type OpenRequest, type Requirement, type Session, Unavailable } from '../backend.js';
-import { installedNativePackage, TFJS_NAMES, type TfjsName } from './engines.js';
+import { TFJS_NAMES, type TfjsName } from './engines.js';
+import { installedNativePackage } from './native.js';
 import { openTfjs } from './session.js';
 
 const DTYPES = ['bool', 'int32', 'float32'] as const;
@@ -11,6 +13,7 @@ const REQUIRED_BY: Record<TfjsName, Requirement[]> = {
   wasm: [],
   webgpu: ['webgpu', 'hardware'],
   tensorflow: ['hardware'],
+  webgl: ['hardware'],
 };
 
 const warned = new Set<string>();
@@ -23,7 +26,8 @@ function warnOnce(message: string): void {
 
 async function openBest(request: OpenRequest): Promise<Session<Tensor>> {
   const reasons = new Set<string>();
-  for (const name of ['tensorflow', 'webgpu', 'cpu', 'wasm'] as const) {
+  // WebGL needs tfjs-backend-cpu, so its turn comes only when TENSORCHECK_BACKENDS has left out all the others.
+  for (const name of ['tensorflow', 'webgpu', 'cpu', 'wasm', 'webgl'] as const) {
     if (!request.allowed(`tfjs-${name}`)) continue;
     try {
       const session = await tfjs(name).open(request);
@@ -43,9 +47,20 @@ async function openBest(request: OpenRequest): Promise<Session<Tensor>> {
 /**
  * A TensorFlow.js backend, active for the length of a check. Every tensor made in a case is disposed after it,
  * variables and kept tensors too.
- * With no name it takes the best present: CUDA through tfjs-node-gpu, then WebGPU, then the CPU.
+ *
+ * @param name `'tensorflow'` is tfjs-node-gpu or tfjs-node, and `'webgl'` draws in a headless browser. Default: the
+ *   best present of CUDA through tfjs-node-gpu, WebGPU and the CPU.
+ * @example
+ * ```ts
+ * import * as tf from '@tensorflow/tfjs-core';
+ * import { crossCheck, tensors } from 'tensorcheck';
+ * import { tfjs } from 'tensorcheck/tfjs';
+ *
+ * const backends = [tfjs('cpu'), tfjs('wasm'), tfjs('webgl')];
+ * it('softmax agrees', crossCheck({ inputs: { x: tensors({ shape: [3, 5] }) }, run: ({ x }) => tf.softmax(x), backends }));
+ * ```
  */
-export function tfjs(name?: 'cpu' | 'wasm' | 'webgpu' | 'tensorflow'): Backend<Tensor> {
+export function tfjs(name?: 'cpu' | 'wasm' | 'webgpu' | 'tensorflow' | 'webgl'): Backend<Tensor> {
   if (name === undefined) return { name: 'tfjs', dtypes: DTYPES, requiredBy: REQUIRED_BY.webgpu, open: openBest };
   checkOneOf('tfjs', 'backend', name, TFJS_NAMES);
   const backend: Backend<Tensor> = {

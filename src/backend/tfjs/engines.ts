@@ -1,21 +1,32 @@
-import util from 'node:util';
+// Loads and starts each of TensorFlow.js's own backends.
 import type { WebGPUBackend } from '@tensorflow/tfjs-backend-webgpu';
+import type { KernelBackend } from '@tensorflow/tfjs-core';
 import { type DeviceKind, Unavailable } from '../backend.js';
 import { HOST_DEVICE } from '../cpu.js';
-import { findPackage } from '../peers.js';
 import { defaultGpu } from '../webgpu/backend.js';
 import { Gpu } from '../webgpu/gpu.js';
 import { isLoaded, loadPeer, type Tf } from './load.js';
+import { installedNativePackage, NATIVE_PACKAGES, prepareForCuda, restoreLegacyUtil, setTooLate } from './native.js';
+import type { RemoteContext } from './webgl/context.js';
 
-export const TFJS_NAMES = ['cpu', 'wasm', 'webgpu', 'tensorflow'] as const;
+export const TFJS_NAMES = ['cpu', 'wasm', 'webgpu', 'tensorflow', 'webgl'] as const;
 export type TfjsName = (typeof TFJS_NAMES)[number];
 
 /** One of TensorFlow.js's own backends, loaded and started. */
 export interface Engine {
   readonly device: string;
   readonly kind: DeviceKind;
+  /** Set on WebGPU. */
   readonly gpu?: Gpu;
+  /** Set on WebGL. */
+  readonly context?: RemoteContext;
 }
+
+/** Flags that hold during a check. Without them, a GPU backend hands small tensors to the CPU. */
+export const ON_DEVICE_FLAGS: Partial<Record<TfjsName, Readonly<Record<string, boolean | number>>>> = {
+  webgpu: { WEBGPU_CPU_FORWARD: false },
+  webgl: { WEBGL_CPU_FORWARD: false, TOPK_LAST_DIM_CPU_HANDOFF_SIZE_THRESHOLD: 0 },
+};
 
 export async function activate(tf: Tf, name: string): Promise<void> {
   if (tf.getBackend() === name && tf.engine().registry[name]) return;
@@ -34,9 +45,11 @@ function asInBrowser<T>(body: () => T): T {
   }
 }
 
-const NATIVE_PACKAGES = ['@tensorflow/tfjs-node-gpu', '@tensorflow/tfjs-node'] as const;
-
-export const installedNativePackage = () => NATIVE_PACKAGES.find((name) => findPackage(name));
+/** What tfjs-node adds to a backend. */
+interface NativeBackend extends KernelBackend {
+  readonly isUsingGpuDevice?: boolean;
+  readonly binding?: { readonly TF_Version: string };
+}
 
 /** The backends that tensorcheck registered itself, and so may replace when their device is lost. */
 const registered = new WeakSet<object>();
@@ -77,18 +90,28 @@ export const ENGINES: Record<TfjsName, (tf: Tf) => Promise<Engine>> = {
   },
 
   async tensorflow(tf) {
-    // tfjs-node 4.22 looks these two up at each call. Both are deprecated, and Node 23 removed the first.
-    const legacy = util as unknown as Record<string, unknown>;
-    legacy.isNullOrUndefined ??= (value: unknown) => value === null || value === undefined;
-    legacy.isArray ??= Array.isArray;
+    restoreLegacyUtil();
+    prepareForCuda();
     // Both packages register under one name, so one that the user imported must not be joined by the other.
     const imported = NATIVE_PACKAGES.find(isLoaded);
-    if (imported || !tf.findBackendFactory('tensorflow'))
-      loadPeer(imported ?? installedNativePackage() ?? NATIVE_PACKAGES[0], '@tensorflow/tfjs');
+    const name = imported ?? installedNativePackage() ?? NATIVE_PACKAGES[0];
+    if (imported || !tf.findBackendFactory('tensorflow')) loadPeer(name, '@tensorflow/tfjs');
     await activate(tf, 'tensorflow');
     // The GPU package falls back to the CPU, without a word, when CUDA is missing.
-    return Reflect.get(tf.backend(), 'isUsingGpuDevice') === true
-      ? { device: 'libtensorflow on CUDA', kind: 'hardware' }
-      : { device: 'libtensorflow on the CPU', kind: 'cpu' };
+    const { isUsingGpuDevice, binding } = tf.backend() as NativeBackend;
+    const version = binding ? ` (TensorFlow ${binding.TF_Version})` : '';
+    if (!isUsingGpuDevice) return { device: `libtensorflow on the CPU${version}`, kind: 'cpu' };
+    if (setTooLate.length > 0) {
+      const late = setTooLate.splice(0).join(' and ');
+      const remedy = 'Import tensorcheck/tfjs first, or run mocha with --require tensorcheck/mocha.';
+      process.emitWarning(`${name} was loaded before ${late} could be set. ${remedy}`, 'tensorcheck');
+    }
+    return { device: `libtensorflow on CUDA${version}`, kind: 'hardware' };
+  },
+
+  async webgl(tf) {
+    const context = await (await import('./webgl/engine.js')).registerWebGl(tf);
+    await activate(tf, 'webgl');
+    return { device: context.browser.description, kind: context.browser.kind, context };
   },
 };

@@ -1,3 +1,4 @@
+// Loads TensorFlow.js's packages, which are optional peers, only when a check needs them.
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import type * as Core from '@tensorflow/tfjs-core';
@@ -36,10 +37,23 @@ function coreSeenFrom(file?: string) {
   return manifest && { folder: dirname(manifest), version: (require(manifest) as { version: string }).version };
 }
 
+/** A package registers its kernels, or every gradient, as it loads. That must not undo what the user has registered. */
+function keepingRegistrations<T>(load: () => T): T {
+  const globals = Reflect.get(globalThis, '_tfGlobals') as Map<string, Map<string, unknown>> | undefined;
+  const registries = ['gradRegistry', 'kernelRegistry'].flatMap((name) => globals?.get(name) ?? []);
+  const saved = registries.map((registry) => ({ registry, entries: [...registry] }));
+  try {
+    return load();
+  } finally {
+    for (const { registry, entries } of saved) for (const [key, entry] of entries) registry.set(key, entry);
+  }
+}
+
 /** Loads a package that extends the core, once it is sure that both see one copy. `via` is a package in between. */
 export function loadPeer<T>(name: string, via?: string): T {
   const entry = locate(name);
-  const [ours, theirs] = [coreSeenFrom(locate(CORE)), coreSeenFrom((via && findPackage(via, entry)) || entry)];
+  const ours = coreSeenFrom(locate(CORE));
+  const theirs = coreSeenFrom((via && findPackage(via, entry)) || entry);
   if (ours && theirs && theirs.folder !== ours.folder) {
     throw new Unavailable(
       `there are two copies of ${CORE}, whose tensors do not mix: ${ours.version} in ${ours.folder}, and ` +
@@ -48,7 +62,7 @@ export function loadPeer<T>(name: string, via?: string): T {
     );
   }
   try {
-    return require(entry) as T;
+    return keepingRegistrations(() => require(entry) as T);
   } catch (cause) {
     throw new Unavailable(`${name} did not load (${messageOf(cause).split('\n')[0]}). Run: npm rebuild ${name}`, {
       cause,
@@ -58,16 +72,6 @@ export function loadPeer<T>(name: string, via?: string): T {
 
 let layers: Tfl | undefined;
 
-/** Loading tfjs-layers registers every gradient anew, which must not undo those that the user registered. */
-function keepingGradients<T>(load: () => T): T {
-  const globals = Reflect.get(globalThis, '_tfGlobals') as Map<string, Map<string, unknown>> | undefined;
-  const registry = globals?.get('gradRegistry');
-  const before = [...(registry ?? [])];
-  const loaded = load();
-  for (const [kernel, gradient] of before) registry?.set(kernel, gradient);
-  return loaded;
-}
-
 /**
  * The core and tfjs-layers, for `where`, which cannot go on without them. In Node it is tfjs-layers that brings the
  * gradients of the core's operations.
@@ -75,7 +79,7 @@ function keepingGradients<T>(load: () => T): T {
 export function loadLayers(where: string): { tf: Tf; tfl: Tfl } {
   try {
     const tf = loadCore();
-    return { tf, tfl: (layers ??= keepingGradients(() => loadPeer<Tfl>('@tensorflow/tfjs-layers'))) };
+    return { tf, tfl: (layers ??= loadPeer<Tfl>('@tensorflow/tfjs-layers')) };
   } catch (cause) {
     throw cause instanceof Unavailable ? new CheckError(`${where}: ${cause.message}`, { cause }) : cause;
   }

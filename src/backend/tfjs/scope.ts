@@ -8,7 +8,8 @@ import type { Tf } from './load.js';
 export async function inScope<R>(tf: Tf, body: () => R | Promise<R>): Promise<R> {
   const engine = tf.engine();
   const { keep, state } = engine;
-  const [depth, firstScope] = [state.scopeStack.length, state.nextScopeId];
+  const depth = state.scopeStack.length;
+  const firstScope = state.nextScopeId;
   const older = new Set(Object.values(engine.registeredVariables));
   const kept: Tensor[] = [];
   engine.keep = (tensor) => {

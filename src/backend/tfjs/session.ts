@@ -1,3 +1,4 @@
+// Runs a check's cases on one of TensorFlow.js's backends, and counts the work that it does for them.
 import type { WebGPUBackend } from '@tensorflow/tfjs-backend-webgpu';
 import type { DataType, Tensor } from '@tensorflow/tfjs-core';
 import { type AnyTensor, type HostTensor } from '../../tensor/host-tensor.js';
@@ -7,14 +8,13 @@ import { copyTensors } from '../../tensor/traverse.js';
 import { type Backend, type OpenRequest, type Session, unsupportedDType } from '../backend.js';
 import { webgpu } from '../webgpu/backend.js';
 import type { GpuTensor } from '../webgpu/tensor.js';
-import { activate, type Engine, ENGINES, type TfjsName } from './engines.js';
+import { activate, type Engine, ENGINES, ON_DEVICE_FLAGS, type TfjsName } from './engines.js';
 import { loadCore, type Tf } from './load.js';
 import { inScope } from './scope.js';
 import { Survivors } from './survivors.js';
+import type { RemoteContext } from './webgl/context.js';
 
 type Body<R> = (place: (tensor: AnyTensor) => Tensor) => R | Promise<R>;
-
-const FORWARD = 'WEBGPU_CPU_FORWARD';
 
 function upload(tf: Tf, tensor: AnyTensor): Tensor {
   // TensorFlow.js keeps the array that it is given.
@@ -84,6 +84,33 @@ function gpuRunner(tf: Tf, session: Session<GpuTensor>) {
   return { usage: session.usage, run, close: () => session.close() };
 }
 
+/** On WebGL, the draw calls that the browser has made are what shows that it was used. */
+function browserRunner(tf: Tf, context: RemoteContext, { timeoutMs }: OpenRequest) {
+  const { browser } = context;
+  const usage = { dispatches: 0, bytesUploaded: 0 };
+  const survivors = new Survivors(tf, tf.backend());
+  async function run<R>(body: Body<R>): Promise<R> {
+    browser.timeoutMs = timeoutMs;
+    const drawsBefore = browser.draws;
+    const bytesBefore = context.bytesUploaded;
+    try {
+      return await survivors.watch(() => inScope(tf, () => body((tensor) => upload(tf, tensor))));
+    } finally {
+      // Queued draws must be made and counted. If the browser is lost, that error takes the place of the body's outcome.
+      context.settle();
+      usage.dispatches += browser.draws - drawsBefore;
+      usage.bytesUploaded += context.bytesUploaded - bytesBefore;
+      await survivors.fetch();
+    }
+  }
+  return { usage, run, close: async () => {} };
+}
+
+async function runnerFor(tf: Tf, name: TfjsName, engine: Engine, request: OpenRequest) {
+  if (engine.gpu) return gpuRunner(tf, await webgpu({ device: engine.gpu.device }).open(request));
+  return engine.context ? browserRunner(tf, engine.context, request) : hostRunner(tf, name, engine);
+}
+
 /** Opens one of TensorFlow.js's backends. Closing it puts back the backend and the flags that were active. */
 export async function openTfjs(
   backend: Backend<Tensor>,
@@ -95,16 +122,16 @@ export async function openTfjs(
   if (!tf.getBackend()) await (tf.engine().backendNames().length > 0 ? tf.ready() : ENGINES.cpu(tf).catch(() => {}));
   const previous = tf.getBackend();
   const flags = { ...tf.env().getFlags() };
+  const forced = Object.entries(ON_DEVICE_FLAGS[name] ?? {});
   const restore = async () => {
     const now = tf.env().getFlags();
-    delete now[FORWARD];
+    for (const [flag] of forced) delete now[flag];
     tf.env().setFlags({ ...now, ...flags });
     if (previous && tf.findBackendFactory(previous)) await activate(tf, previous);
   };
   try {
     const engine = await ENGINES[name](tf);
-    const device = engine.gpu?.device;
-    const runner = device ? gpuRunner(tf, await webgpu({ device }).open(request)) : hostRunner(tf, name, engine);
+    const runner = await runnerFor(tf, name, engine, request);
     return {
       backend,
       device: engine.device,
@@ -112,7 +139,7 @@ export async function openTfjs(
       usage: runner.usage,
       async run(body) {
         await activate(tf, name);
-        if (device) tf.env().set(FORWARD, false);
+        for (const [flag, value] of forced) tf.env().set(flag, value);
         return runner.run((place) =>
           body((tensor) => {
             if (!backend.dtypes.includes(tensor.dtype)) throw unsupportedDType(backend, tensor.dtype);

@@ -1,17 +1,18 @@
 import type { WebGPUBackend } from '@tensorflow/tfjs-backend-webgpu';
+import type { KernelBackend } from '@tensorflow/tfjs-core';
 import type { Tf } from './load.js';
 
 /**
- * Looks after data that outlives a case on WebGPU, such as the weights of a model that was built outside the check.
+ * Looks after data that outlives a case on a GPU, such as the weights of a model that was built outside the check.
  * TensorFlow.js moves data between backends with a synchronous read, which its WebGPU backend cannot do in Node
- * unless the values are on the host already.
+ * unless the values are on the host already. On WebGL, values that only the browser held would be lost with it.
  */
 export class Survivors {
   private readonly arrived = new Set<object>();
 
   constructor(
     private readonly tf: Tf,
-    private readonly backend: WebGPUBackend,
+    private readonly backend: KernelBackend,
   ) {}
 
   /** Runs one case, noting what is moved onto the device meanwhile. */
@@ -41,7 +42,7 @@ export class Survivors {
       }
       await backend.read(dataId);
       // A variable that was assigned one of the case's inputs must let go of its buffer, which ends with the case.
-      if (backend.tensorMap.get(dataId).external) engine.moveData(backend, dataId);
+      if ((backend as Partial<WebGPUBackend>).tensorMap?.get(dataId).external) engine.moveData(backend, dataId);
     }
   }
 }
