@@ -1,10 +1,16 @@
-import { checkBoolean, checkInteger, checkOptions, checkOrder, show } from '../core/options.js';
-import { CharSet, CODE_POINTS, CODE_UNITS, codesOf } from './characters/char-set.js';
-import { readPattern } from './read/string-pattern.js';
+// Checks a pattern and its options, and gathers all that the later stages need to know of them.
+import { checkBoolean, checkInteger, checkOneOf, checkOptions, checkOrder, show } from '../core/options.js';
+import { CharSet, CODE_POINTS, CODE_UNITS, halvesOf } from './characters/char-set.js';
+import { LENGTH_LIMIT } from './limits.js';
+import { DIALECTS, readPattern } from './read/pattern.js';
 import { type Translation, translate } from './read/translate.js';
-import { LENGTH_LIMIT } from './tree/tree.js';
 
 export interface RegexOptions {
+  /**
+   * The language that a pattern given as a string was written for. It then has that language's meaning, or is refused.
+   * Default: JavaScript's meaning with some of Python's spellings, and a warning where languages differ.
+   */
+  readonly dialect?: 'javascript' | 'python' | 'pcre' | 'java' | 'dotnet';
   /** The whole string must match, not just a part of it. Default false. */
   readonly fullMatch?: boolean;
   /** The only characters that a string may have, as a string such as `'abc123'` or a list. Default: all of Unicode. */
@@ -32,6 +38,8 @@ export interface Request extends Translation {
   readonly where: string;
   /** The pattern and its options, as an error message quotes them. */
   readonly description: string;
+  /** What to tell the user if no string matches. */
+  readonly advice: string;
   readonly regexp: RegExp;
   readonly unicode: boolean;
   readonly fullMatch: boolean;
@@ -41,31 +49,55 @@ export interface Request extends Translation {
 
 const isCharacter = (value: unknown) => typeof value === 'string' && [...value].length === 1;
 
-function readAlphabet(where: string, given: unknown, unicode: boolean): Alphabet {
-  if (given === undefined) return { set: unicode ? CODE_POINTS : CODE_UNITS, codePoints: CODE_POINTS };
+/** The code points of the option `alphabet`, if it is given. */
+function checkAlphabet(where: string, given: unknown): CharSet | undefined {
+  if (given === undefined) return undefined;
   const text = Array.isArray(given) && given.every(isCharacter) ? given.join('') : given;
-  if (typeof text !== 'string') {
-    throw new TypeError(
-      `${where}: alphabet must be a string such as 'abc', or a list of single characters, but got ${show(given)}.`,
-    );
-  }
-  const codePoints = CharSet.ofText(text);
-  return { set: unicode ? codePoints : CharSet.ofCodes(codesOf(text, false)), codePoints };
+  if (typeof text === 'string') return CharSet.ofText(text);
+  throw new TypeError(
+    `${where}: alphabet must be a string such as 'abc', or a list of single characters, but got ${show(given)}.`,
+  );
 }
 
-export function readRequest(where: string, pattern: unknown, options: RegexOptions): Request {
-  const regexp = readPattern(where, pattern);
-  checkOptions(where, options, ['fullMatch', 'alphabet', 'minLength', 'maxLength']);
+function alphabetOf(chosen: CharSet | undefined, avoid: CharSet, unicode: boolean): Alphabet {
+  if (!chosen) return { set: (unicode ? CODE_POINTS : CODE_UNITS).minus(avoid), codePoints: CODE_POINTS };
+  const units = () => CharSet.ofCodes([...chosen].flatMap((code) => (code > 0xffff ? halvesOf(code) : code)));
+  return { set: (unicode ? chosen : units()).minus(avoid), codePoints: chosen };
+}
+
+/** A pattern that was pasted with its delimiters, as in `'/^a$/i'`. PHP allows others than the slash. */
+const DELIMITED = /^([/#~@%!]).*\1[a-zA-Z]*$/s;
+
+function adviceFor(pattern: unknown): string {
+  if (typeof pattern !== 'string' || !DELIMITED.test(pattern)) {
+    return 'Correct the pattern, or loosen alphabet, minLength or maxLength.';
+  }
+  const marks = pattern.startsWith('/') ? 'slashes' : 'delimiters';
+  return `In a string, the ${marks} around a pattern are text to be matched. Leave them out, and write flags as in (?i).`;
+}
+
+/** Reads the arguments of `where`, the function that the user called. */
+export function readRequest(where: 'fromRegex' | 'nearMisses', pattern: unknown, options: RegexOptions): Request {
+  checkOptions(where, options, ['dialect', 'fullMatch', 'alphabet', 'minLength', 'maxLength']);
+  const dialect = options.dialect === undefined ? undefined : checkOneOf(where, 'dialect', options.dialect, DIALECTS);
   const fullMatch = checkBoolean(where, 'fullMatch', options.fullMatch ?? false);
   const min = checkInteger(where, 'minLength', options.minLength ?? 0, 0, LENGTH_LIMIT);
   const max = options.maxLength === undefined ? Infinity : checkInteger(where, 'maxLength', options.maxLength);
   checkOrder(where, ['minLength', min], ['maxLength', max]);
-  const unicode = /[uv]/.test(regexp.flags);
-  const alphabet = readAlphabet(where, options.alphabet, unicode);
+  const chosen = checkAlphabet(where, options.alphabet);
 
-  const { source, flags } = regexp;
-  const quoted = `/${source.length > 120 ? `${source.slice(0, 120)}…` : source}/${flags}`;
-  const description = Object.keys(options).length > 0 ? `${quoted} with ${show(options)}` : quoted;
-  const translation = translate(where, regexp, alphabet.set);
-  return { ...translation, where, description, regexp, unicode, fullMatch, alphabet, lengths: { min, max } };
+  const { regexp, avoid, quoted } = readPattern(where, pattern, dialect, chosen);
+  const unicode = /[uv]/.test(regexp.flags);
+  const alphabet = alphabetOf(chosen, avoid, unicode);
+  return {
+    ...translate(where, regexp, alphabet.set),
+    where,
+    description: Object.keys(options).length > 0 ? `${quoted} with ${show(options)}` : quoted,
+    advice: adviceFor(pattern),
+    regexp,
+    unicode,
+    fullMatch,
+    alphabet,
+    lengths: { min, max },
+  };
 }

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { sample } from '../../src/core/sample.js';
-import { readPattern } from '../../src/regex/read/string-pattern.js';
+import { readLeniently } from '../../src/regex/read/string-pattern.js';
 import { fromRegex } from '../../src/regex/index.js';
 import { checkedSamples, compiles } from './support.js';
 
@@ -32,7 +32,7 @@ describe('regex: a pattern as a string', () => {
     [raw`\\A[^]]{,3}`, raw`/\\A[^]]{,3}/`],
   ];
   for (const [pattern, expected] of SPELLINGS) {
-    it(`reads ${JSON.stringify(pattern)}`, () => assert.equal(String(readPattern('test', pattern)), expected));
+    it(`reads ${JSON.stringify(pattern)}`, () => assert.equal(String(readLeniently('test', pattern)), expected));
   }
 
   it('generates for Python spellings', () => {

@@ -116,6 +116,14 @@ export function codesOf(text: string, unicode: boolean): number[] {
   return (unicode ? [...text] : text.split('')).map((character) => character.codePointAt(0)!);
 }
 
+/** The source of a class that matches the set, for a pattern with or without the flag `u`. */
+export function classSource(set: CharSet, unicode: boolean): string {
+  const hex = (code: number) => code.toString(16).padStart(4, '0');
+  const escape = (code: number) => (unicode ? `\\u{${hex(code)}}` : `\\u${hex(code)}`);
+  const { ranges } = unicode ? set : set.intersect(CODE_UNITS);
+  return `[${ranges.map(([first, last]) => (first === last ? escape(first) : `${escape(first)}-${escape(last)}`)).join('')}]`;
+}
+
 /** Splits `universe` into the fewest classes whose members no set tells apart. */
 export function partition(universe: CharSet, sets: Iterable<CharSet>): CharSet[] {
   const distinct = [...new Map([...sets].map((set) => [set.key, set])).values()];

@@ -1,6 +1,6 @@
 // Unicode's tables are read off the running RegExp engine, so that they are always of the version that it has.
 import { memo } from '../../core/memo.js';
-import { CharSet, CODE_POINTS, CODE_UNITS, type Range, SURROGATES } from './char-set.js';
+import { CharSet, classSource, CODE_POINTS, CODE_UNITS, type Range, SURROGATES } from './char-set.js';
 
 const texts = new WeakMap<CharSet, string>();
 
@@ -40,11 +40,20 @@ export function propertySet(name: string): CharSet {
   });
 }
 
+/** True if the running engine knows `\p{name}`. */
+export function isProperty(name: string): boolean {
+  try {
+    return /^[\w=]+$/.test(name) && new RegExp(`\\p{${name}}`, 'u').unicode;
+  } catch {
+    return false;
+  }
+}
+
 /** What `\s` matches. */
 export const spaces = (): CharSet => memo(sets, '\\s', () => scan('\\s', '', BASIC_PLANE));
 
 /** Every character on which the flag `i` can have an effect. */
-function cased(unicode: boolean): CharSet {
+export function cased(unicode: boolean): CharSet {
   const among = unicode ? TWO_PLANES : BASIC_PLANE;
   return memo(sets, `cased ${unicode}`, () => scan('[\\p{Cased}\\p{CWCM}\\p{CWCF}]', 'u', among));
 }
@@ -60,10 +69,7 @@ export function foldCase(set: CharSet, source: string, mode: Mode): CharSet {
 
 /** The characters that equal some member of the set under the flag `i`. */
 export function caseClosure(set: CharSet, unicode: boolean): CharSet {
-  const hex = (code: number) => code.toString(16).padStart(4, '0');
-  const escape = (code: number) => (unicode ? `\\u{${hex(code)}}` : `\\u${hex(code)}`);
-  const ranges = set.intersect(cased(unicode)).ranges.map((range) => range.map(escape).join('-'));
-  return foldCase(set, `[${ranges.join('')}]`, unicode ? 'u' : '');
+  return foldCase(set, classSource(set.intersect(cased(unicode)), unicode), unicode ? 'u' : '');
 }
 
 /** The characters that equal this one under the flag `i`. */

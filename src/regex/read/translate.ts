@@ -1,20 +1,9 @@
 import { type AST, RegExpParser, visitRegExpAST } from '@eslint-community/regexpp';
 import { memo } from '../../core/memo.js';
-import { show } from '../../core/options.js';
+import { checkRepeatLength } from '../limits.js';
 import { type ClassNode, type Flags, literalSet, membersOf, wordSet } from './char-classes.js';
 import { CharSet, codesOf, LINE_TERMINATORS } from '../characters/char-set.js';
-import {
-  chars,
-  choice,
-  edge,
-  group,
-  LENGTH_LIMIT,
-  look,
-  type Node,
-  reference,
-  repeat,
-  sequence,
-} from '../tree/tree.js';
+import { chars, choice, edge, group, look, type Node, reference, repeat, sequence } from '../tree/tree.js';
 import { usesCaptures } from '../tree/tree.js';
 
 export interface Translation {
@@ -129,11 +118,8 @@ class Translator {
   private quantifier(node: AST.Quantifier, flags: Flags): Node {
     const result = repeat(this.element(node.element, flags), node.min, node.max, node.greedy ? 'greedy' : 'lazy');
     const needed = Math.max(node.min, result.min < Infinity ? result.min : 0);
-    if (needed <= LENGTH_LIMIT) return result;
-    throw new RangeError(
-      `${this.where}: the repeat ${show(node.raw)} at index ${node.start} asks for a length of ${needed}, ` +
-        `past the limit of ${LENGTH_LIMIT}. Lower its count.`,
-    );
+    checkRepeatLength(this.where, node.raw, node.start, needed);
+    return result;
   }
 
   private assertion(node: AST.Assertion, flags: Flags): Node {

@@ -1,8 +1,5 @@
 import { CharSet, type Range, SURROGATES, widthOf } from '../characters/char-set.js';
 
-/** The longest string that is ever made, in UTF-16 code units. */
-export const LENGTH_LIMIT = 100_000;
-
 /** What is known of a part of a pattern without a search. Lengths are in UTF-16 code units. */
 export interface Facts {
   /** No match is shorter. Infinity if there is none. */

@@ -1,7 +1,8 @@
 import { memo } from '../../core/memo.js';
 import { OUTSIDE } from './backtrack.js';
 import { CharSet, CODE_POINTS } from '../characters/char-set.js';
-import { LENGTH_LIMIT, type Node, nodesOf } from '../tree/tree.js';
+import { LENGTH_LIMIT } from '../limits.js';
+import { type Node, nodesOf } from '../tree/tree.js';
 
 /** For a string's length, a bound on how many ways through a node an engine follows past their next character. */
 type Ways = (length: number) => number;

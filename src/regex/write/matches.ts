@@ -6,7 +6,8 @@ import { replacing } from '../tree/outline.js';
 import { byPinning } from './pinning.js';
 import type { Request } from '../request.js';
 import { Solver } from './solver.js';
-import { LENGTH_LIMIT, type Look, type Node, nodesOf, usesCaptures } from '../tree/tree.js';
+import { LENGTH_LIMIT } from '../limits.js';
+import { type Look, type Node, nodesOf, usesCaptures } from '../tree/tree.js';
 import { acceptedStrings } from '../tree/whole-string.js';
 
 export type Write = (source: Source) => string;
@@ -30,9 +31,9 @@ export function yieldOf(write: Write, tries: number, enough: number): number {
   return count;
 }
 
-function refusal({ where, description }: Request, status: Exclude<Solver['status'], 'some'>): RangeError {
+function refusal({ where, description, advice }: Request, status: Exclude<Solver['status'], 'some'>): RangeError {
   const problems = {
-    none: `no string matches ${description}. Correct the pattern, or loosen alphabet, minLength or maxLength.`,
+    none: `no string matches ${description}. ${advice}`,
     'too long': `a match of ${description} is longer than the limit of ${LENGTH_LIMIT}. Lower the counts of its repeats.`,
     unknown:
       `no string was found that matches ${description}, and there may be none. ` +

@@ -3,7 +3,8 @@ import { Automaton } from '../solve/automaton.js';
 import { Guide } from './guide.js';
 import type { Lengths, Request } from '../request.js';
 import { Search } from '../solve/search.js';
-import { LENGTH_LIMIT, type Node } from '../tree/tree.js';
+import { LENGTH_LIMIT } from '../limits.js';
+import { type Node } from '../tree/tree.js';
 import { Writer } from './writer.js';
 
 /** The work that may go into finding a first string, or proving that there is none. It takes about a second. */

@@ -9,7 +9,8 @@ import type { Guide } from './guide.js';
 import { Palette } from '../characters/palette.js';
 import type { Request } from '../request.js';
 import { roundCounter, type Setting } from './round-count.js';
-import { type Choice, type Group, LENGTH_LIMIT, type Node, type Reference, type Repeat } from '../tree/tree.js';
+import { LENGTH_LIMIT } from '../limits.js';
+import { type Choice, type Group, type Node, type Reference, type Repeat } from '../tree/tree.js';
 import { caseVariants } from '../characters/unicode.js';
 
 /** Writes one part of the pattern. */
