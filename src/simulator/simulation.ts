@@ -24,6 +24,11 @@ export class Simulation {
   readonly traits = new Set<Trait>();
   /** After a shaken run with `trace`: the operation that lost the most digits. */
   worstLoss: (Mark & { readonly factor: number }) | undefined;
+  /** After a moved run: the largest finite float that a shader read from its inputs. */
+  largestInput = 0;
+  dispatches = 0;
+  /** False once a dispatch has been stopped as endless. Memory then holds no result. */
+  isComplete = true;
   private readonly allow: readonly string[];
   private readonly reported = new Set<string>();
 

@@ -45,6 +45,16 @@ export function layOutStruct(name: string, declared: readonly DeclaredMember[]):
   return { kind: 'struct', name, members, align: structAlign, size: roundUp(end, structAlign) };
 }
 
+/** The largest power of two that divides the offset of every scalar and vector in a type, and is at most 16. */
+export function cellSizeOf(type: Type): number {
+  const lowestBit = (offset: number) => (offset === 0 ? 16 : offset & -offset);
+  if (type.kind === 'struct')
+    return Math.min(...type.members.map((part) => Math.min(lowestBit(part.offset), cellSizeOf(part.type))));
+  if (type.kind === 'array' || type.kind === 'matrix')
+    return Math.min(lowestBit(strideOf(type)), cellSizeOf(elementOf(type)));
+  return type.kind === 'buffer' ? 2 : 16;
+}
+
 /** Names the part of a variable that starts at an offset, such as `[3].position`. It stops at a vector. */
 export function pathTo(type: Type, offset: number): string {
   if (type.kind === 'struct') {

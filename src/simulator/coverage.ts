@@ -1,0 +1,37 @@
+import type { Block, EntryPoint, Statement } from '../wgsl/ir.js';
+import type { Span } from '../wgsl/source.js';
+import { blocksOf } from '../wgsl/walk.js';
+
+/** Which statements of an entry point have run. A stretch of statements with no branch between them has one counter. */
+export class Coverage {
+  /** Generated code sets a counter to 1. */
+  readonly counters: Uint8Array;
+  private readonly stretches: Span[][] = [];
+  private readonly starts = new Map<Statement, number>();
+
+  constructor(entry: EntryPoint) {
+    for (const { body } of entry.functions) this.divide(body);
+    this.counters = new Uint8Array(this.stretches.length);
+  }
+
+  private divide(block: Block): void {
+    let stretch: Span[] | undefined;
+    for (const statement of block) {
+      if (!stretch) this.starts.set(statement, this.stretches.push((stretch = [])) - 1);
+      if (statement.kind !== 'block') stretch.push(statement.span);
+      for (const inner of blocksOf(statement)) {
+        this.divide(inner);
+        stretch = undefined;
+      }
+    }
+  }
+
+  /** Undefined unless the statement starts a stretch. */
+  counterAt(statement: Statement): number | undefined {
+    return this.starts.get(statement);
+  }
+
+  spans(): { all: Span[]; reached: Span[] } {
+    return { all: this.stretches.flat(), reached: this.stretches.filter((_, i) => this.counters[i]).flat() };
+  }
+}

@@ -1,0 +1,95 @@
+// What becomes of floats in wide and shaken runs. See `FloatRun` for what each kind is for.
+import { type FloatRun, PATTERNS } from '../../compare/float-runs.js';
+import { mix32 } from '../../core/random.js';
+import { FLOAT16, FLOAT32 } from '../../tensor/float-format.js';
+import { roundToF16 } from '../../wgsl/operations/float-bits.js';
+import type { InexactConstant } from '../compile/unit.js';
+
+const formatFor = (isHalf: boolean) => (isHalf ? FLOAT16 : FLOAT32);
+const nearest = (x: number, isHalf: boolean) => (isHalf ? roundToF16(x) : Math.fround(x));
+
+/** Adding this share of a value's epsilon, and rounding, gives its neighbour. */
+const JUST_OVER_HALF = 0.501;
+
+export class Floats {
+  /** In a moved run, the largest finite input that was read. */
+  largestInput = 0;
+  private readonly pattern: number;
+  private readonly isWide: boolean;
+  private readonly isShaken: boolean;
+  private readonly isLoose: boolean;
+  private readonly isMoved: boolean;
+  private readonly flushes: boolean;
+
+  /** `draws` is where the random directions start, so that the dispatches of one run do not repeat each other's. */
+  constructor(
+    run: FloatRun | undefined,
+    private draws: number,
+  ) {
+    this.pattern = run && 'pattern' in run ? run.pattern : 0;
+    this.isShaken = run?.kind === 'shaken';
+    this.isLoose = run?.kind === 'shaken' && run.loose;
+    this.isMoved = run?.kind === 'moved';
+    this.isWide = this.isMoved || run?.kind === 'wide';
+    this.flushes = this.isLoose && this.pattern === PATTERNS.inward;
+  }
+
+  /** 1 to move a value up, or -1. Patterns come in pairs, each the opposite of the other. */
+  private direction(value: number, key: number): number {
+    const { pattern } = this;
+    const sign = pattern & 1 ? -1 : 1;
+    if (pattern < PATTERNS.outward) return sign;
+    if (pattern < PATTERNS.firstRandom) return value < 0 ? -sign : sign;
+    return mix32(key ^ Math.imul(pattern >> 1, 0x9e3779b1)) < 0 ? -sign : sign;
+  }
+
+  private nextDirection(value: number): number {
+    return this.direction(value, (this.draws = (this.draws + 1) | 0));
+  }
+
+  /** For textures, where hardware may round either way. */
+  readonly lean = (): number => (this.isLoose ? this.nextDirection(1) : 0);
+
+  /** Rounds a result as this run does. An exact one stays exact in every run. */
+  round(exact: number, isHalf: boolean): number {
+    if (this.isWide) return exact;
+    const rounded = nearest(exact, isHalf);
+    if (!this.isShaken || rounded === exact || exact !== exact) return rounded;
+    const direction = this.nextDirection(exact);
+    if ((rounded - exact) * direction > 0) return rounded;
+    const format = formatFor(isHalf);
+    // Rounded toward zero, an overflow gives the largest finite value.
+    if (!Number.isFinite(rounded)) return Math.sign(exact) * format.max;
+    const step = Math.max(Math.abs(rounded) * format.epsilon * JUST_OVER_HALF, format.minSubnormal);
+    return nearest(rounded + direction * step, isHalf);
+  }
+
+  /** One of the loose runs flushes subnormals. */
+  operand(value: number, isHalf: boolean): number {
+    return this.flushes && Math.abs(value) < formatFor(isHalf).minNormal ? value * 0 : value;
+  }
+
+  /** Moves the result of a division or a built-in by all that WGSL allows it. */
+  loosen(exact: number, bound: (result: number, x: number, y?: number) => number, x: number, y?: number): number {
+    if (!this.isLoose) return exact;
+    const error = bound(exact, x, y);
+    return error < Infinity ? exact + this.nextDirection(exact) * error : exact;
+  }
+
+  /** An input as a wide run takes it. The same `key` moves the same way. */
+  input(value: number, isHalf: boolean, key: number, isParameter: boolean): number {
+    if (!this.isMoved || !Number.isFinite(value)) return value;
+    this.largestInput = Math.max(this.largestInput, Math.abs(value));
+    // A whole parameter is likely a count, and exact.
+    if (isParameter && Number.isInteger(value)) return value;
+    return value + (this.direction(value, key) * Math.abs(value) * formatFor(isHalf).epsilon) / 2;
+  }
+
+  constant({ unrounded, scalar }: InexactConstant, key: number): number {
+    const isHalf = scalar === 'f16';
+    if (!this.isWide) return this.round(unrounded, isHalf);
+    return this.isMoved
+      ? unrounded + (this.direction(unrounded, ~key) * Math.abs(unrounded) * formatFor(isHalf).epsilon) / 2
+      : unrounded;
+  }
+}
