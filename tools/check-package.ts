@@ -7,6 +7,7 @@ import { pathToFileURL } from 'node:url';
 import { manualPages } from './package/doc-examples.js';
 import { checkExamples } from './package/examples.js';
 import { Place } from './package/place.js';
+import { checkNodeTestQuirks, checkRunnerQuirks } from './package/runner-quirks.js';
 import { checkSetup, SETUP_PACKAGES, SETUP_PAGE, SETUPS } from './package/setups.js';
 import { entryPoints, manifest, ROOT } from './project.js';
 
@@ -72,6 +73,7 @@ async function fromTarball(): Promise<void> {
   });
   await step('the manual', () => checkExamples(place.inner('examples'), pages));
   for (const title of SETUPS) await step(`red and green under ${title}`, () => checkSetup(place, title));
+  await step('slips and skips under vitest, jest and node:test', () => checkRunnerQuirks(place));
 }
 
 /** The newest. */
@@ -90,6 +92,7 @@ async function fromGit(): Promise<void> {
   const bundler = ['--module', 'esnext', '--moduleResolution', 'bundler'];
   await step('the manual, on the same', () => checkExamples(place.inner('examples'), pages, bundler));
   await step('red and green under node:test, on the same', () => checkSetup(place, 'node:test'));
+  await step('slips and skips under node:test, on the same', () => checkNodeTestQuirks(place));
   await step("the generators' and checks' own tests, on the same", async () => {
     const checkout = new Place(join(work, 'latest/checkout'), bins);
     for (const file of (await root.run(['git', 'ls-files', '-z'])).split('\0').filter(Boolean))

@@ -1,7 +1,11 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { toHost } from '../backend/read.js';
 import { compareResults } from '../compare/compare.js';
 import { checkTolerance, type Tolerance } from '../compare/tolerance.js';
 import { placeOf } from '../core/errors.js';
+import { framesAbove, siteOf } from './call-sites.js';
+import type { Output } from './evidence.js';
+import { outputsOfAgreeing } from './result-outputs.js';
 
 /** A comparison that knows whether anyone has asked for its outcome. */
 class Assertion extends Promise<void> {
@@ -14,20 +18,45 @@ class Assertion extends Promise<void> {
   }
 }
 
-/** For each body that is running, the comparisons that it has begun. */
-const running: Assertion[][] = [];
+/** One call of a `given`'s body. */
+interface BodyRun {
+  readonly begun: Assertion[];
+  /** What its comparisons compared. */
+  readonly outputs: Output[];
+  ended: boolean;
+}
+
+/** Tests may run at once, as under vitest's `it.concurrent`, so the body that began last need not be the caller. */
+const current = new AsyncLocalStorage<BodyRun>();
+let bodiesRunning = 0;
+
+/** Before Node 24 the storage slows every promise in the process, so it is on only while a check needs it. */
+export function stopTrackingAssertions(): void {
+  if (bodiesRunning === 0) current.disable();
+}
 
 /** Runs a body, and then waits for each `assertClose` that it forgot to await, which would otherwise pass unseen. */
-export async function awaitingAssertions<R>(body: () => R): Promise<Awaited<R>> {
-  const mine: Assertion[] = [];
-  running.push(mine);
+export async function awaitingAssertions(body: () => Promise<void>): Promise<Output[]> {
+  const run: BodyRun = { begun: [], outputs: [], ended: false };
+  bodiesRunning++;
   try {
-    const result = await body();
-    for (const assertion of mine) if (!assertion.heeded) await assertion;
-    return result;
+    await current.run(run, body);
+    for (const assertion of run.begun) if (!assertion.heeded) await assertion;
+    return run.outputs;
   } finally {
-    running.splice(running.indexOf(mine), 1);
+    run.ended = true;
+    bodiesRunning--;
   }
+}
+
+/** The name of each place that calls `assertClose`. Source maps make it slow to work out, so it is kept. */
+const titles = new Map<string, string>();
+
+function titleOf(caller: NodeJS.CallSite | undefined, call: Error): string {
+  const key = `${caller?.getFileName()}:${caller?.getLineNumber()}:${caller?.getColumnNumber()}`;
+  const title = titles.get(key) ?? `the value given to assertClose (${siteOf(call, 1)})`;
+  titles.set(key, title);
+  return title;
 }
 
 /**
@@ -35,9 +64,19 @@ export async function awaitingAssertions<R>(body: () => R): Promise<Awaited<R>> 
  * number, a plain or typed array, or a list or record of those. NaN and each infinity equal only themselves.
  *
  * @param tolerance Default: PyTorch's `rtol` and `atol` for the dtype; exact for integers.
+ * @example
+ * ```ts
+ * import { assertClose, given, tensors } from 'tensorcheck';
+ *
+ * it('halves', given({ x: tensors() }, async ({ x }) => {
+ *   await assertClose(x.data.map((value) => value / 2), x.data.map((value) => value * 0.5));
+ * }));
+ * ```
  */
 export function assertClose(actual: unknown, expected: unknown, tolerance: Tolerance = 'auto'): Promise<void> {
   const call = new Error();
+  const run = current.getStore();
+  const title = run && titleOf(framesAbove(assertClose, 1)[0], call);
   const compare = async () => {
     const checked = checkTolerance('assertClose', tolerance);
     const [got, wanted] = await Promise.all([toHost(actual), toHost(expected)]);
@@ -55,11 +94,11 @@ export function assertClose(actual: unknown, expected: unknown, tolerance: Toler
       if (error instanceof Error) error.stack = `${String(error)}\n${call.stack?.split('\n').slice(2).join('\n')}`;
       throw error;
     }
+    if (title) for (const output of outputsOfAgreeing([got, wanted], title)) run.outputs.push(output);
   };
   const assertion = new Assertion((resolve) => resolve(compare()));
-  const begun = running.at(-1);
-  if (begun) {
-    begun.push(assertion);
+  if (run && !run.ended) {
+    run.begun.push(assertion);
     // The body's runner answers for it, so Node need not report it as unhandled.
     void Promise.prototype.then.call(assertion, undefined, () => {});
   }

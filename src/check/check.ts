@@ -1,24 +1,27 @@
+// `defineCheck`, on which every kind of check is built.
 import { relative } from 'node:path';
-import { CheckError } from '../core/errors.js';
+import { CheckError, messageOf } from '../core/errors.js';
 import { freshSeed } from '../core/random.js';
-import { type Failure, type Outcome, type Property, runProperty } from '../core/runner.js';
+import { type Failure, type Outcome, type Property, type RunPlan, runProperty } from '../core/runner.js';
 import { FailureFolder } from '../core/saved-failures.js';
 import type { Buildable } from '../core/source.js';
 import { writeFailureFiles } from '../report/failure-files.js';
-import { type Account, Falsified } from '../report/falsified.js';
+import { type Account, foldCause } from '../report/falsified.js';
 import { type LedgerEntry, record, warn } from '../report/ledger.js';
 import { replayCommand } from '../report/replay-command.js';
 import type { RunSummary } from '../report/summary.js';
-import { encodeValues } from '../report/values-json.js';
 import { type Environment, readEnvironment } from './environment.js';
 import { Evidence } from './evidence.js';
+import { FailureReporter } from './failure-reporter.js';
 import { enterFramework, type Framework } from './framework.js';
+import { notesOnOutdated } from './outdated-failures.js';
 import { Replays } from './replay.js';
 import { Sessions } from './sessions.js';
 import { checkSettings, type Settings } from './settings.js';
+import { testFunction } from './unrun.js';
 
 /**
- * A test function. It suits the `it` of mocha and vitest, and also runs on its own. Given the context of vitest or
+ * A test function. Give it to the `it` of mocha, vitest, jest or node:test, or call it. Given the context of vitest or
  * node:test, it can mark the test as skipped.
  */
 export type Check = (context?: unknown) => Promise<RunSummary>;
@@ -27,6 +30,8 @@ export type Check = (context?: unknown) => Promise<RunSummary>;
 export interface Trial<T> extends Omit<Property<T>, 'generator'> {
   /** Called if every case passed. It may still fail the check, and may return remarks for the closing table. */
   finish?(): readonly string[] | void;
+  /** Called when no more cases will run, whatever became of them. */
+  close?(): void;
 }
 
 export interface CheckSpec<T> {
@@ -45,6 +50,8 @@ export interface CheckSpec<T> {
   readonly timeoutMs?: number;
   /** If true, a skip that no framework can show is an error. */
   readonly neverIdle?: boolean;
+  /** True if the library gives the check to `it` itself, so that the user cannot forget to run it. */
+  readonly registered?: boolean;
   /**
    * Opens the backends. Gives undefined if too few are there, with the reasons in `sessions.skipped`. The trial tells
    * `evidence` what it compares in each case.
@@ -66,15 +73,18 @@ class CheckRun<T> {
   private readonly seed: number;
   private outcome: Outcome<T> = { runs: 0, discarded: 0 };
   private replayed = false;
+  private readonly notes: string[] = [];
 
   constructor(
     private readonly spec: CheckSpec<T>,
     private readonly framework: Framework,
+    /** True if the runner itself waits for this run, and will show a tick if it resolves. */
+    private readonly isWholeTest: boolean,
   ) {
     const { settings } = spec;
     this.seed = settings.seed ?? this.environment.seed ?? (this.environment.shard ? 0 : freshSeed());
     this.sessions = new Sessions(this.environment, settings.timeoutMs ?? spec.timeoutMs ?? TIMEOUT_MS);
-    this.replays = new Replays(spec.generator, settings, framework.title, spec.inputs);
+    this.replays = new Replays(spec.generator, settings, framework, spec.inputs);
   }
 
   private summary(): RunSummary {
@@ -82,43 +92,40 @@ class CheckRun<T> {
     return { runs, discarded, seed: this.seed, backends: this.sessions.summaries(), skipped: this.sessions.skipped };
   }
 
-  private enter(outcome: LedgerEntry['outcome'], notes?: readonly string[] | void): boolean {
-    return record({
-      ...this.summary(),
-      test: this.framework.title,
-      outcome,
-      replayed: this.replayed,
-      notes: notes ?? [],
-    });
+  /** Gives false if there is no closing table to show the entry. */
+  private enter(entry: Pick<LedgerEntry, 'outcome' | 'notes' | 'failure'>): boolean {
+    return record({ ...this.summary(), test: this.framework.title, replayed: this.replayed, ...entry });
+  }
+
+  /** Tells this test's saved failures from all others. */
+  private keyFor(inputs: readonly string[]): string {
+    const { title, file } = this.framework;
+    const place = title !== undefined && file ? relative(process.cwd(), file).replaceAll('\\', '/') : undefined;
+    return JSON.stringify([place, title ?? this.spec.identity, inputs]);
   }
 
   private folder(): FailureFolder | undefined {
     const { database = '.tensorcheck' } = this.spec.settings;
     if (database === false) return undefined;
-    const { title, file } = this.framework;
-    const place = file && relative(process.cwd(), file).replaceAll('\\', '/');
-    const key = JSON.stringify([place, title ?? this.spec.identity, this.spec.inputs]);
-    return new FailureFolder(database, title ?? this.spec.where, key, warn);
+    return new FailureFolder(database, this.framework.title ?? this.spec.where, this.keyFor(this.spec.inputs), warn);
   }
 
-  private falsified(failure: Failure<T>, folder: FailureFolder | undefined): Falsified<T> {
-    const replay = this.replays.tokenFor(failure);
-    const saved = failure.stored && folder?.save(failure.stored, encodeValues(failure.value));
-    const account: Account = {
-      summary: this.summary(),
-      origin: this.replayed ? 'replayed' : this.outcome.runs === 0 ? 'saved' : 'generated',
-      replay,
-      command: replayCommand(this.framework, replay),
-      notes: saved ? [`Saved in ${saved}`] : [],
+  private reporter(folder: FailureFolder | undefined): FailureReporter<T> {
+    const accountOf = (failure: Failure<T>): Account => {
+      const replay = this.replays.tokenFor(failure);
+      const origin = this.replayed ? 'replayed' : this.outcome.runs === 0 ? 'saved' : 'generated';
+      return { summary: this.summary(), origin, replay, command: replayCommand(this.framework, replay), notes: [] };
     };
     const { report = this.environment.report } = this.spec.settings;
     const title = this.framework.title ?? this.spec.where;
-    const written = report ? [writeFailureFiles(report, title, this.spec.listing, failure, account)] : [];
-    return new Falsified(failure, { ...account, notes: [...account.notes, ...written] });
+    return new FailureReporter(folder, accountOf, (failure, account) =>
+      report ? [writeFailureFiles(report, title, this.spec.listing, failure, account)] : [],
+    );
   }
 
   private async tryCases(trial: Trial<T>): Promise<void> {
-    const { generator, settings } = this.spec;
+    const { generator, settings, inputs } = this.spec;
+    const { examples = [] } = settings;
     const property = {
       generator,
       test: (value: T) => trial.test(value),
@@ -126,36 +133,73 @@ class CheckRun<T> {
         return trial.concurrency;
       },
     };
-    const timeoutMs =
-      (settings.timeoutMs ?? TIMEOUT_MS) + (this.sessions.opened.some(({ kind }) => kind !== 'cpu') ? GRACE_MS : 0);
     const replayed = this.replays.requested(this.environment.replay);
     this.replayed = replayed !== undefined;
     const folder = replayed ? undefined : this.folder();
-    this.outcome = replayed
-      ? await this.replays.run(property, replayed, timeoutMs)
-      : await runProperty(property, {
-          runs: settings.runs ?? this.environment.runs ?? 100,
-          seed: this.seed,
-          shrinkTimeMs: settings.shrinkTimeMs ?? 30_000,
-          timeoutMs,
-          shard: this.environment.shard,
-          saved: folder?.load(),
-          examples: settings.examples,
-        });
-    if (this.outcome.failure) throw this.falsified(this.outcome.failure, folder);
-    if (this.outcome.runs > 0) return;
-    if (this.outcome.discarded > 0)
+    const saved = folder?.load() ?? [];
+    const reporter = this.reporter(folder);
+    const grace = this.sessions.opened.some(({ kind }) => kind !== 'cpu') ? GRACE_MS : 0;
+    const plan: RunPlan<T> = {
+      runs: settings.runs ?? this.environment.runs ?? 100,
+      seed: this.seed,
+      shrinkTimeMs: settings.shrinkTimeMs ?? 30_000,
+      timeoutMs: (settings.timeoutMs ?? TIMEOUT_MS) + grace,
+      shard: this.environment.shard,
+      saved: saved.map(({ choices }) => choices),
+      examples,
+      onCount: ({ runs, discarded }) => (this.outcome = { runs, discarded }),
+      onFailure: (best) => reporter.noteBest(best),
+      beforeShrinkStep: () => reporter.beforeShrinkStep(),
+    };
+    try {
+      this.outcome = await (replayed ? this.replays.run(property, replayed, plan) : runProperty(property, plan));
+    } catch (error) {
+      throw reporter.withCase(error);
+    } finally {
+      reporter.close();
+      trial.close?.();
+    }
+    if (this.outcome.failure) throw reporter.falsified(this.outcome.failure);
+    if (this.outcome.runs === 0 && this.outcome.discarded > 0)
       throw new CheckError('Every example was discarded by assume(), so nothing was checked.');
-    this.sessions.skipped.push({ name: this.spec.where, reason: 'this shard holds none of its cases.' });
+    if (this.outcome.runs === 0)
+      this.sessions.skipped.push({ name: this.spec.where, reason: 'this shard holds none of its cases.' });
+    const older = folder?.loadForOtherInputs((names) => this.keyFor(names)) ?? [];
+    // Tests of one title share their folders, and what one saved has never fitted the other.
+    if (saved.length + older.length > 0 && !this.framework.hasNamesake?.())
+      this.notes.push(...notesOnOutdated([...saved, ...older], { generator, inputs, examples }));
   }
 
-  private skip(): RunSummary {
-    const reason = this.sessions.skipped.map((skip) => `${skip.name}: ${skip.reason}`).join(' ');
-    this.enter('skipped');
-    if (this.framework.skip) this.framework.skip(reason);
-    else if (this.spec.neverIdle && !this.environment.shard)
-      throw new CheckError(`${this.spec.where} had fewer than two sides to compare. ${reason}`);
-    else warn(`${this.spec.where} was skipped, and checked nothing. ${reason}`);
+  /** For when every case has passed. It may still find that they showed too little. */
+  private pass(trial: Trial<T>): RunSummary {
+    this.sessions.assertUsed();
+    const partial = this.replayed || this.environment.shard !== undefined;
+    const notes = [
+      ...(trial.finish?.() ?? []),
+      ...this.evidence.conclude(this.spec.where, { cases: this.outcome.runs, partial }),
+      ...this.sessions.notes,
+      ...this.notes,
+    ];
+    if (!this.enter({ outcome: 'passed', notes })) {
+      for (const note of notes) warn(note);
+      for (const { name, reason } of this.sessions.skipped) warn(`${name} was skipped: ${reason}`);
+    }
+    return this.summary();
+  }
+
+  /** @param byShard True if the check could have run, and other shards hold all its cases. */
+  private skip(byShard: boolean): RunSummary {
+    const { where, neverIdle } = this.spec;
+    const { skip, framework } = this.framework;
+    const reason = this.sessions.skipped.map((each) => `${each.name}: ${each.reason}`).join(' ');
+    this.enter({ outcome: 'skipped' });
+    if (skip) skip(reason);
+    else if (neverIdle && !byShard) throw new CheckError(`${where} had fewer than two results to compare. ${reason}`);
+    else if ((framework || this.isWholeTest) && !byShard) {
+      const remedy =
+        framework === 'jest' ? 'Use it.skip where the backend is missing' : 'Give the check to it directly';
+      throw new CheckError(`${where} checked nothing, and cannot show as skipped here. ${reason} ${remedy}.`);
+    } else warn(`${where} was skipped, and checked nothing. ${reason}`);
     return this.summary();
   }
 
@@ -170,33 +214,32 @@ class CheckRun<T> {
         await this.sessions.close().catch(() => {});
         throw error;
       }
-      await this.sessions.close();
-      if (this.outcome.runs > 0) {
-        this.sessions.assertUsed();
-        const partial = this.replayed || this.environment.shard !== undefined;
-        const notes = [
-          ...(trial?.finish?.() ?? []),
-          ...this.evidence.conclude(this.spec.where, { cases: this.outcome.runs, partial }),
-          ...this.sessions.notes,
-        ];
-        const shown = this.enter('passed', notes);
-        for (const note of shown ? [] : notes) warn(note);
-        for (const { name, reason } of shown ? [] : this.sessions.skipped) warn(`${name} was skipped: ${reason}`);
-        return this.summary();
-      }
+      await this.sessions.close().catch((error: unknown) => {
+        const message = `${messageOf(error)}\nThat was after the last case of seed ${this.seed}, in work that no case waited for.`;
+        throw error instanceof CheckError ? Object.assign(new CheckError(message), { name: error.name }) : error;
+      });
+      if (trial && this.outcome.runs > 0) return this.pass(trial);
     } catch (error) {
-      this.enter('failed');
+      const message = messageOf(error);
+      const lines = [message.split('\n')[0], /^.*TENSORCHECK_REPLAY=.*/m.exec(message)?.[0].trim()];
+      this.enter({ outcome: 'failed', failure: lines.filter(Boolean).join(' ') });
       throw error;
     }
-    return this.skip();
+    return this.skip(trial !== undefined);
   }
 }
 
-/** Gives any kind of check its settings, replay, saved failures, skips, report and proof that the device ran. */
+/** Gives any kind of check its settings, replay, saved failures, skips, report, and proof that it checked something. */
 export function defineCheck<T>(spec: CheckSpec<T>): Check {
   checkSettings(spec.where, spec.settings, spec.inputs);
-  // No named parameter: mocha would take it for a `done` callback.
-  return async function (this: unknown, ...context: unknown[]) {
-    return new CheckRun(spec, enterFramework(this, context[0])).run();
+  const run = async (self: unknown, argument: unknown, direct: boolean) => {
+    const framework = enterFramework(self, argument);
+    try {
+      return await new CheckRun(spec, framework, direct).run();
+    } catch (error) {
+      if (direct) foldCause(error, framework.framework);
+      throw error;
+    }
   };
+  return testFunction(spec.where, run, spec.registered);
 }

@@ -10,7 +10,7 @@ import { checkFunction, checkOptions, show } from '../core/options.js';
 import { copyTensors, mapTensors } from '../tensor/traverse.js';
 import { type Check, defineCheck } from './check.js';
 import { runAsParty } from './party.js';
-import { outputsOf } from './result-outputs.js';
+import { outputsOfAgreeing } from './result-outputs.js';
 import { SETTINGS, type Settings } from './settings.js';
 import { withLooseFunctions } from './sides.js';
 import { keepResult, type KeptResult, sharedArrays, snapshotInputs, withScrambled } from './snapshot.js';
@@ -60,7 +60,7 @@ export function crossCheck<A extends Arbitraries, B extends Backend>(options: Cr
   const needed = reference ? 1 : 2;
   if (!Array.isArray(backends as unknown) || backends.length < needed) {
     throw new TypeError(
-      `${where}: a comparison needs two sides: two backends, or one and a reference. backends is ${show(backends)}.`,
+      `${where}: a comparison needs two results: two backends, or one and a reference. backends is ${show(backends)}.`,
     );
   }
   backends.forEach((backend, i) => checkBackend(where, `backends[${i}]`, backend));
@@ -117,9 +117,7 @@ export function crossCheck<A extends Arbitraries, B extends Backend>(options: Cr
                 : pairs.map((pair) => allowanceOf(tolerance, pair.actual.dtype));
             pairs.forEach((pair, i) => comparePair(pair, allowances[i]!, sides));
           }
-          // The results agree, so one can stand for all. A backend's own tensors say the most about what was meant.
-          const outputs = results.map((result) => outputsOf(result, 'the result'));
-          evidence.add(values, outputs.find((each) => each.some(({ intended }) => intended)) ?? outputs[0] ?? []);
+          evidence.add(values, outputsOfAgreeing(results, 'the result'));
         },
         finish: () => auto.finish(),
       };

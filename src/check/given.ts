@@ -8,11 +8,13 @@ import { checkFunction, checkOptions } from '../core/options.js';
 import { isArbitrary } from '../core/source.js';
 import type { HostTensor } from '../tensor/host-tensor.js';
 import { copyTensors, mapTensors } from '../tensor/traverse.js';
-import { awaitingAssertions } from './assert-close.js';
+import { awaitingAssertions, stopTrackingAssertions } from './assert-close.js';
+import { BodyResults } from './body-result.js';
 import { type Check, defineCheck } from './check.js';
 import { rollOf } from './devices.js';
 import type { Sessions } from './sessions.js';
 import { SETTINGS, type Settings } from './settings.js';
+import { snapshotInputs } from './snapshot.js';
 
 type Values = Record<string, unknown>;
 type Chooser = (values: Values) => unknown;
@@ -40,6 +42,9 @@ type LikelyBackend<V> = [BackendsIn<V>] extends [never] ? Backend : BackendsIn<V
 const UNCALLED = ['cpu', 'webgpu', 'tfjs', 'devices'];
 
 const HOST = cpu();
+
+/** A body that names NaN, or that expects an infinity or an empty list in so many words, is plainly about those. */
+const ABOUT_BLANKS = /\bNaN\b|[,:]\s*(-?Infinity|\[\s*\])\s*[)}]|fill\(-?Infinity/;
 
 /** An arbitrary of backends is drawn as one of the inputs, so that it is shrunk, shown and replayed with them. */
 function withBackendInput(where: string, inputs: Arbitraries, on: Arbitrary<unknown>): [Arbitraries, Chooser] {
@@ -99,24 +104,36 @@ export function given(
   const picks = typeof on === 'function' && !UNCALLED.includes(on.name);
   const [all, choose] = isArbitrary(on) ? withBackendInput(where, inputs, on) : [inputs, picks ? on : undefined];
   const fixed = on === undefined || choose ? undefined : checkBackend(where, 'on', on);
-  const call = (values: unknown, backend: Backend) => awaitingAssertions(() => body(values as never, backend));
-  const runOn = (session: Session, values: Values) =>
-    session.run((place) => call(mapTensors(values, place), session.backend));
   return defineCheck<Values>({
     where,
     generator: recordOf(`${where}: inputs`, all),
     inputs: Object.keys(all),
     settings,
     identity: String(body),
-    async start(sessions) {
+    async start(sessions, evidence) {
+      const results = new BodyResults();
+      const intended = ABOUT_BLANKS.test(String(body));
+      const call = async (values: Values, placed: unknown, backend: Backend) => {
+        // An example is the user's own object, and is shown again if it fails.
+        const restore = settings.examples?.includes(values) ? snapshotInputs(values) : undefined;
+        const judged = async () => results.judge(await body(placed as never, backend));
+        const outputs = await awaitingAssertions(judged).finally(restore);
+        evidence.add(values, intended ? outputs.map((output) => ({ ...output, intended })) : outputs);
+      };
+      const runOn = (session: Session, values: Values) =>
+        session.run((place) => call(values, mapTensors(values, place), session.backend));
+      const trial = (test: (values: Values) => Promise<void>) => ({
+        test,
+        finish: () => results.notes(),
+        close: stopTrackingAssertions,
+      });
       if (choose) {
         const sessionFor = lazySessions(where, all, choose, sessions);
-        return sessionFor && { test: async (values) => runOn(await sessionFor(values), values) };
+        return sessionFor && trial(async (values) => runOn(await sessionFor(values), values));
       }
-      // An example is the user's own object, and is shown again if it fails.
-      if (!fixed) return { test: (values) => call(settings.examples ? copyTensors(values) : values, HOST) };
+      if (!fixed) return trial((values) => call(values, settings.examples ? copyTensors(values) : values, HOST));
       const session = await sessions.open(fixed);
-      return session && { test: (values) => runOn(session, values) };
+      return session && trial((values) => runOn(session, values));
     },
   });
 }

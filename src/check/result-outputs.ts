@@ -8,12 +8,7 @@ import { heldIn, type Output } from './evidence.js';
 /** A list of up to so many parts may be a tuple, such as `[means, variances]`. A longer one is the rows of one output. */
 const LONGEST_TUPLE = 8;
 
-/**
- * The outputs in a result that is on the host and has been compared.
- *
- * @param title What the whole result is called in messages.
- */
-export function outputsOf(result: unknown, title: string): Output[] {
+function outputsOf(result: unknown, title: string): Output[] {
   const visit = (value: unknown, path: string): Output[] => {
     const whole = (held: Output['held'], intended = false) => ({
       name: path ? `${title} at ${path}` : title,
@@ -40,4 +35,17 @@ export function outputsOf(result: unknown, title: string): Output[] {
     return withWhole(Object.entries(value).flatMap(([key, item]) => visit(item, `${path}.${key}`)));
   };
   return visit(result, '');
+}
+
+/**
+ * The outputs of results that are on the host and were found to agree. One can stand for all, and a backend's own
+ * tensors say the most about what was meant.
+ *
+ * @param title What the whole result is called in messages.
+ */
+export function outputsOfAgreeing(results: readonly unknown[], title: string): Output[] {
+  const first = outputsOf(results[0], title);
+  if (first.every(({ held }) => held === 'values')) return first;
+  const others = results.slice(1).map((result) => outputsOf(result, title));
+  return [first, ...others].find((outputs) => outputs.some(({ intended }) => intended)) ?? first;
 }

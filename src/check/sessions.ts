@@ -52,7 +52,7 @@ export class Sessions {
       else {
         this.skipped.push({
           name: backend.name,
-          reason: `the best that is present is ${name}, which is a side already.`,
+          reason: `the best that is present is ${name}, which is among the backends already.`,
         });
         this.spare.add(session);
       }

@@ -1,13 +1,31 @@
-/** A check that could not be made. It ends the run at once, and is never shrunk or blamed on an input. */
+// The two kinds of error: a check that could not be made, and a fault that an input shows.
+
+/**
+ * A check that could not be made, or whose pass would show nothing: a required device is missing, a shader does not
+ * compile, a case timed out, or no value was compared. A property that does not hold is a `Falsified` instead.
+ *
+ * @example
+ * ```ts
+ * import assert from 'node:assert/strict';
+ * import { assume, CheckError, given, tensors } from 'tensorcheck';
+ *
+ * it('is no check if every case is discarded', async () => {
+ *   await assert.rejects(given({ x: tensors() }, () => assume(false))(), CheckError);
+ * });
+ * ```
+ */
 export class CheckError extends Error {
   override name = 'CheckError';
 
-  /** True if nothing more can run after it, as when the device is gone. Shrinking then stops where it is. */
+  /** @internal True if nothing more can run after it, as when the device is gone. Shrinking then stops where it is. */
   readonly fatal: boolean;
+  /** @internal True if the inputs may have brought it about. The case is then shown, and shrunk unless it is fatal. */
+  readonly ofCase: boolean;
 
-  constructor(message: string, options?: ErrorOptions & { fatal?: boolean }) {
+  constructor(message: string, options?: ErrorOptions & { fatal?: boolean; ofCase?: boolean }) {
     super(message, options);
     this.fatal = options?.fatal ?? false;
+    this.ofCase = options?.ofCase ?? this.fatal;
   }
 }
 

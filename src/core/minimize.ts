@@ -32,6 +32,8 @@ export type CaseResult = { status: 'passed' | 'discarded' } | { status: 'failed'
 interface Limits {
   readonly shrinkTimeMs: number;
   readonly timeoutMs?: number;
+  /** Hears of each smaller record that fails in the same way. */
+  readonly onSmaller?: (record: Span, error: unknown, calls: number) => void;
 }
 
 /** Runs one case. `placeOf` knows this function by its name. */
@@ -105,6 +107,7 @@ export async function minimize<T>(property: Property<T>, first: Span, error: unk
   for (let next = candidates.next(); !next.done;) {
     let failed = await fails(next.value.value);
     for (let i = 1; i < tries && !failed && !mustStop(); i++) failed = await fails(valueOf(next.value.record));
+    if (failed) limits.onSmaller?.(next.value.record, error, calls);
     next = candidates.next(failed);
   }
   const { record } = shrinker;

@@ -1,7 +1,9 @@
+// Runs a property: saved records, then examples, then generated cases, until one fails.
 import { isDiscard } from './assume.js';
-import { type Span, type Stored } from './choice.js';
+import { type Span, store, type Stored } from './choice.js';
 import { CheckError } from './errors.js';
-import { type Failure, minimize, type Property, tryCase, type CaseResult, watched } from './minimize.js';
+import { type CaseResult, type Failure, type Property, tryCase, watched } from './minimize.js';
+import { asFailed, pursue, type Pursuit, tryAlone, unshrunk } from './pursue.js';
 import { Random } from './random.js';
 import { Source } from './source.js';
 
@@ -13,23 +15,22 @@ export interface Shard {
   readonly count: number;
 }
 
-export interface RunPlan<T> {
+export interface RunPlan<T> extends Pursuit<T> {
   readonly runs: number;
   readonly seed: number;
   /** Tells apart several runs that share a seed, and must not draw the same choices. */
   readonly stream?: number;
-  readonly shrinkTimeMs: number;
-  /** How long one asynchronous case may take. Default 60,000. */
-  readonly timeoutMs?: number;
   readonly shard?: Shard;
   /** Records tried first. One that no longer makes a valid case is passed over. */
   readonly saved?: readonly (readonly Stored[])[];
   /** Values tried next, as they are. */
   readonly examples?: readonly T[];
+  /** Hears how many cases have run, once one has failed. A `CheckError` that ends the run does not say. */
+  readonly onCount?: (count: Pick<Outcome<T>, 'runs' | 'discarded'>) => void;
 }
 
 export interface Outcome<T> {
-  /** Examples and generated cases that ran to a verdict. */
+  /** Examples and generated cases that ran to a result. */
   readonly runs: number;
   readonly discarded: number;
   readonly failure?: Failure<T>;
@@ -41,7 +42,11 @@ const DISCARDS = { free: 200, perRun: 25 };
 /** With each case that passes, so many more may be under way at once. */
 const WIDENING = 3;
 
-type Settled = { readonly record: Span; readonly verdict: CaseResult } | { readonly problem: unknown };
+/** A generated case that has begun. `problem` is an error that ends the run and is about no case. */
+interface Pending {
+  record?: Span;
+  readonly settled: Promise<CaseResult | { readonly status: 'stopped'; readonly problem: unknown }>;
+}
 
 class Run<T> {
   runs = 0;
@@ -74,8 +79,8 @@ class Run<T> {
       } catch {
         continue;
       }
-      const verdict = await watched(tryCase(this.property, replayed.value), this.plan);
-      if (verdict.status === 'failed') return minimize(this.property, replayed.record, verdict.error, this.plan);
+      const result = await tryAlone(this.property, replayed.value, this.plan);
+      if (result.status === 'failed') return this.pursue(replayed.record, result.error);
     }
     return undefined;
   }
@@ -83,24 +88,25 @@ class Run<T> {
   async examples(): Promise<Failure<T> | undefined> {
     const { examples = [] } = this.plan;
     for (const example of this.mine(examples.length)) {
-      const value = examples[example]!;
-      const verdict = await watched(tryCase(this.property, value), this.plan);
-      if (verdict.status === 'discarded') this.noteDiscard();
+      const value = examples[example] as T;
+      const result = await tryAlone(this.property, value, this.plan);
+      if (result.status === 'discarded') this.noteDiscard();
       else this.runs++;
-      if (verdict.status === 'failed') return { value, error: verdict.error, example, calls: 0 };
+      if (result.status === 'failed') return { value, error: result.error, example, calls: 0 };
     }
     return undefined;
   }
 
   /** A position draws until it has a valid case, from the seed and the position alone: shards and batches agree. */
-  private async position(position: number): Promise<Settled> {
+  private async position(position: number, drawn: (record: Span) => void): Promise<CaseResult> {
     const { seed, stream } = this.plan;
     const keys = stream === undefined ? [seed] : [seed, stream];
     for (let attempt = 0; ; attempt++) {
       try {
         const { value, record } = Source.generate(this.property.generator, new Random(...keys, position, attempt));
-        const verdict = await tryCase(this.property, value);
-        if (verdict.status !== 'discarded') return { record, verdict };
+        drawn(record);
+        const result = await tryCase(this.property, value).catch(asFailed);
+        if (result.status !== 'discarded') return result;
       } catch (error) {
         if (!isDiscard(error)) throw error;
       }
@@ -108,29 +114,76 @@ class Run<T> {
     }
   }
 
+  private begin(position: number): Pending {
+    const pending: { record?: Span } = {};
+    const result = this.position(position, (record) => (pending.record = record));
+    return Object.assign(pending, {
+      settled: result.catch((problem: unknown) => ({ status: 'stopped' as const, problem })),
+    });
+  }
+
+  private pursue(record: Span, error: unknown): Promise<Failure<T>> {
+    this.plan.onCount?.(this);
+    return pursue(this.property, record, error, this.plan);
+  }
+
+  /** A device refuses a whole batch for the sake of one case in it. This runs them singly, to find which. */
+  private async culpritAmong(batch: readonly Pending[]): Promise<Failure<T> | undefined> {
+    for (const [i, { record }] of batch.entries()) {
+      if (!record) continue;
+      const result = await tryAlone(
+        this.property,
+        Source.replay(this.property.generator, store(record)).value,
+        this.plan,
+      );
+      if (result.status !== 'failed') continue;
+      this.runs += i;
+      return this.pursue(record, result.error);
+    }
+    return undefined;
+  }
+
+  /** Follows up the oldest case, which has failed, once the others that are under way have ended. */
+  private async followUp(record: Span, error: unknown, batch: readonly Pending[]): Promise<Failure<T>> {
+    const asFound = (unfinished: string) => ({ ...unshrunk(this.property, record, error), unfinished });
+    if (batch.length === 1) return this.pursue(record, error);
+    if (error instanceof CheckError && error.fatal)
+      return asFound(`the run could not go on. ${batch.length} cases were running, so a later one may be the cause`);
+    const rest = await watched(Promise.all(batch.map(({ settled }) => settled)), this.plan).catch(() => undefined);
+    if (!rest) return asFound('a later case did not finish');
+    return (error instanceof CheckError && (await this.culpritAmong(batch))) || this.pursue(record, error);
+  }
+
   async generated(): Promise<Failure<T> | undefined> {
     const positions = this.mine(this.plan.runs);
-    const underWay: Promise<Settled>[] = [];
+    const underWay: Pending[] = [];
     // Few start at first, so that code which fails at once is not run many times for nothing.
     for (let width = 1; ; width = Math.min(width + WIDENING, this.property.concurrency ?? 1)) {
       // A case starts as soon as another ends, so a device has work while the host judges.
-      for (let next; underWay.length < width && !(next = positions.next()).done;)
-        underWay.push(this.position(next.value).catch((problem: unknown) => ({ problem })));
-      if (underWay.length === 0) return undefined;
-      const oldest = await watched(underWay.shift()!, this.plan);
-      if ('verdict' in oldest) this.runs++;
-      if ('verdict' in oldest && oldest.verdict.status === 'passed') continue;
-      await watched(Promise.all(underWay), this.plan);
-      if ('problem' in oldest) throw oldest.problem;
-      if (oldest.verdict.status === 'failed')
-        return minimize(this.property, oldest.record, oldest.verdict.error, this.plan);
+      for (let next; underWay.length < width && !(next = positions.next()).done;) underWay.push(this.begin(next.value));
+      const oldest = underWay.shift();
+      if (!oldest) return undefined;
+      const result = await watched(oldest.settled, this.plan).catch(asFailed);
+      if (result.status === 'stopped') {
+        await watched(Promise.all(underWay.map(({ settled }) => settled)), this.plan);
+        throw result.problem;
+      }
+      this.runs++;
+      if (result.status === 'failed' && oldest.record)
+        return this.followUp(oldest.record, result.error, [oldest, ...underWay]);
     }
   }
 }
 
-/** Tries saved records, then examples, then generated cases, and shrinks the first failure. */
+/**
+ * Tries saved records, then examples, then generated cases, and shrinks the first failure. A `CheckError` is thrown.
+ * If it is about a case, `onFailure` has heard of that case first.
+ */
 export async function runProperty<T>(property: Property<T>, plan: RunPlan<T>): Promise<Outcome<T>> {
   const run = new Run(property, plan);
   const failure = (await run.saved()) ?? (await run.examples()) ?? (await run.generated());
-  return { runs: run.runs, discarded: run.discarded, failure };
+  if (!(failure?.error instanceof CheckError)) return { runs: run.runs, discarded: run.discarded, failure };
+  plan.onCount?.(run);
+  plan.onFailure?.(() => failure);
+  throw failure.error;
 }

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { fieldsOf, type Stored } from './choice.js';
 import { digest } from './digest.js';
@@ -16,6 +16,13 @@ export interface SavedFailure {
   readonly choices: readonly Stored[];
   /** The inputs themselves, as JSON. */
   readonly values: unknown;
+}
+
+/** A saved failure that belongs to a test. */
+export interface FoundFailure extends SavedFailure {
+  readonly path: string;
+  /** True if the test had other inputs when it was saved, so that its choices mean nothing now. */
+  readonly otherInputs?: boolean;
 }
 
 /** Throws an error that names the file and what is wrong with it. */
@@ -38,23 +45,36 @@ export function readSavedFailure(path: string): SavedFailure {
   return { test: String(test), choices, values };
 }
 
+function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder).sort();
+  } catch {
+    return [];
+  }
+}
+
 /** The saved failures of one test. Each has a file of its own, so parallel runs never write over each other's. */
 export class FailureFolder {
   private readonly path: string;
+  /** How the names of the folders of all tests with this title begin. */
+  private readonly prefix: string;
   private readonly unreadable = new Set<string>();
+  /** The file that `improve` last made. */
+  private draft: string | undefined;
 
   /** `key` tells this test from all others. `warn` hears of what cannot be read or written, which fails no test. */
   constructor(
-    root: string,
+    private readonly root: string,
     private readonly test: string,
     key: string,
     private readonly warn: (message: string) => void,
   ) {
     const words = test.toLowerCase().match(/[a-z0-9]+/g) ?? ['check'];
-    this.path = join(root, `${words.join('-').slice(0, 60)}-${digest(key)}`);
+    this.prefix = `${words.join('-').slice(0, 60)}-`;
+    this.path = join(root, this.prefix + digest(key));
   }
 
-  load(): (readonly Stored[])[] {
+  load(): FoundFailure[] {
     let names: string[];
     try {
       names = readdirSync(this.path).filter((name) => name.endsWith('.json'));
@@ -65,7 +85,8 @@ export class FailureFolder {
     }
     return names.sort().flatMap((name) => {
       try {
-        return [readSavedFailure(join(this.path, name)).choices];
+        const path = join(this.path, name);
+        return [{ ...readSavedFailure(path), path }];
       } catch (error) {
         this.unreadable.add(name);
         this.warn(`${messageOf(error)} It was left as it is.`);
@@ -74,11 +95,48 @@ export class FailureFolder {
     });
   }
 
-  /** Returns the file's path, if it could be written. */
-  save(choices: readonly Stored[], values: unknown): string | undefined {
+  /** What this test saved when it had other inputs. `keyFor` gives the key that it had with those. */
+  loadForOtherInputs(keyFor: (inputs: string[]) => string): FoundFailure[] {
+    const folders = namesIn(this.root)
+      .filter((name) => name.startsWith(this.prefix))
+      .map((name) => join(this.root, name))
+      .filter((folder) => folder !== this.path);
+    const found: FoundFailure[] = [];
+    for (const folder of folders) {
+      for (const path of namesIn(folder).map((name) => join(folder, name))) {
+        try {
+          const failure = readSavedFailure(path);
+          const key = keyFor(Object.keys(fieldsOf(failure.values)));
+          // One file tells whose folder it is.
+          if (!folder.endsWith(digest(key))) break;
+          if (path.endsWith('.json')) found.push({ ...failure, path, otherInputs: true });
+        } catch {
+          // It may be another test's, and then that test says so.
+        }
+      }
+    }
+    return found;
+  }
+
+  private pathFor(choices: readonly Stored[]): string {
     let name = `${digest(JSON.stringify(choices))}.json`;
     while (this.unreadable.has(name)) name = `${digest(name)}.json`;
-    const path = join(this.path, name);
+    return join(this.path, name);
+  }
+
+  /** Saves a failure in place of the larger one that the last call saved. A file from an earlier run is never removed. */
+  improve(choices: readonly Stored[], values: unknown): string | undefined {
+    const existed = existsSync(this.pathFor(choices));
+    const path = this.save(choices, values);
+    if (!path || path === this.draft) return path;
+    if (this.draft) rmSync(this.draft, { force: true });
+    this.draft = existed ? undefined : path;
+    return path;
+  }
+
+  /** Returns the file's path, if it could be written. */
+  save(choices: readonly Stored[], values: unknown): string | undefined {
+    const path = this.pathFor(choices);
     try {
       writeAtomically(
         path,

@@ -21,8 +21,9 @@ export interface RunTotals {
 /** The row for a key, which `fresh` makes on first use. */
 function rowOf<R>(rows: Map<string, R>, key: unknown[], fresh: R): R {
   const text = JSON.stringify(key);
-  if (!rows.has(text)) rows.set(text, fresh);
-  return rows.get(text)!;
+  const row = rows.get(text) ?? fresh;
+  rows.set(text, row);
+  return row;
 }
 
 export function totalsOf(entries: readonly LedgerEntry[]): RunTotals {
@@ -58,9 +59,10 @@ export function closingTable({ checks, backends, skipped, notes }: RunTotals): s
     ...skipped.map(({ name, reason, checks }) => [name, 'SKIPPED', checks, 0, 0, reason]),
   ];
   const heading = ['backend', 'kind', 'checks', 'cases', 'dispatches', 'device, or why it was skipped'];
+  const ran = checks.passed + checks.failed;
   const lines = [
     // Failures are mocha's to count: a test may expect its check to fail.
-    `tensorcheck: ${checks.passed + checks.failed} checks ran, ${checks.skipped} skipped.`,
+    `tensorcheck: ${ran} ${ran === 1 ? 'check' : 'checks'} ran, ${checks.skipped} skipped.`,
     rows.length > 0 && `\n${table([heading, ...rows])}`,
     backends.some(({ kind }) => kind === 'software') &&
       "\nA software adapter runs real shaders on the CPU. It does not show a GPU driver's own faults.",

@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import { Mismatch } from '../compare/values.js';
-import { Fault } from '../core/errors.js';
+import { fieldsOf } from '../core/choice.js';
+import { CheckError, Fault } from '../core/errors.js';
 import type { Failure } from '../core/minimize.js';
 import { isPlainObject } from '../core/options.js';
 import { showDifference } from './cell-map.js';
@@ -21,7 +22,7 @@ export class Falsified<Inputs = Record<string, unknown>> extends Error {
 
   /** @internal */
   constructor(failure: Failure<Inputs>, account: Account) {
-    super(describe(failure, account), { cause: failure.error });
+    super(describeFailure(failure, account), { cause: failure.error });
     Object.defineProperties(this, {
       counterexample: { value: failure.value },
       replay: { value: account.replay, enumerable: true },
@@ -31,6 +32,23 @@ export class Falsified<Inputs = Record<string, unknown>> extends Error {
     // The harness's own frames tell the reader nothing; the cause has the ones that do.
     this.stack = `${this.name}: ${this.message}`;
   }
+}
+
+/**
+ * @internal For an error that goes straight to the runner, which would print its cause's text a second time. The
+ * cause's frames are kept. So is a cause from which vitest can draw a diff.
+ */
+export function foldCause(error: unknown, framework: string | undefined): void {
+  if (!(error instanceof Falsified)) return;
+  if (framework === 'vitest' && 'expected' in fieldsOf(error.cause)) return;
+  let thrown = error.cause;
+  while (thrown instanceof Fault && thrown.cause !== undefined) thrown = thrown.cause;
+  const { stack, cause } = fieldsOf(thrown);
+  const frames = typeof stack === 'string' ? (stack.match(/^\s+at .*$/gm) ?? []) : [];
+  error.stack = [error.stack, ...frames].join('\n');
+  // What lay behind the thrown error has not been told yet.
+  if (cause === undefined) delete error.cause;
+  else error.cause = cause;
 }
 
 /** @internal What there is to say about a failure besides the failure itself. */
@@ -57,22 +75,25 @@ function headline({ example, calls }: Failure<unknown>, { summary, origin }: Acc
   if (origin === 'replayed') return 'The replayed case failed.';
   const found =
     origin === 'saved' ? 'A saved failure failed again' : `Case ${summary.runs} of seed ${summary.seed} failed`;
-  return `${found}, and was shrunk in ${calls} calls.`;
+  return calls > 0 ? `${found}, and was shrunk in ${calls} calls.` : `${found}.`;
 }
 
-function describe(failure: Failure<unknown>, account: Account): string {
+/** @internal The whole message about a failing case. */
+export function describeFailure(failure: Failure<unknown>, account: Account): string {
   const { error, unstable, unfinished } = failure;
   const { backends, skipped } = account.summary;
   const what =
     error instanceof Fault ? error.message : error instanceof Error ? String(error) : `Threw ${inspect(error)}`;
   const paragraphs = [
+    // No check could be made, and why matters more than on what.
+    error instanceof CheckError ? [error.message] : [],
     [
       headline(failure, account),
       unstable &&
         `It is unstable: with the same inputs it failed ${unstable.failed} of ${unstable.of} times. Look for a race or for state kept between cases.`,
       unfinished && `This is the best case so far. Shrinking stopped because ${unfinished}.`,
     ],
-    [what],
+    error instanceof CheckError ? [] : [what],
     error instanceof Mismatch ? showDifference(error.difference) : [],
     ['Inputs:', indent(showInputs(failure.value))],
     [

@@ -6,6 +6,8 @@ export interface LedgerEntry extends RunSummary {
   readonly outcome: 'passed' | 'failed' | 'skipped';
   /** Whether it took up `TENSORCHECK_REPLAY`. */
   readonly replayed?: boolean;
+  /** If it failed: the first line of why, and the command that replays the case if there is one. */
+  readonly failure?: string;
   /** Remarks for the closing table, such as a share of inconclusive cells. */
   readonly notes?: readonly string[];
 }

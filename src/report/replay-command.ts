@@ -2,7 +2,7 @@ import { relative } from 'node:path';
 
 /** Which test is running, as far as the framework says. */
 export interface TestIdentity {
-  readonly framework?: 'mocha' | 'vitest' | 'node:test';
+  readonly framework?: 'mocha' | 'vitest' | 'jest' | 'node:test';
   readonly title?: string;
   readonly file?: string;
 }
@@ -36,6 +36,18 @@ function mochaOptions(): string[] {
   return [...loading, ...forNode.map((arg) => `--node-option=${arg.slice(2)}`)];
 }
 
+/** Node's flags that decide how a test file is loaded. */
+const NODE_LOADING =
+  /^(-r|-C|--require|--import|--(experimental-)?loader|--conditions|--env-file.*|--expose[-_]gc|--enable-source-maps|--liftoff-only|--experimental-((strip|transform)-types|vm-modules|test-module-mocks))(=|$)/;
+
+/** From Node 24, `node --test` gives each test's process every flag that it knows, with its default. */
+function nodeOptions(): string[] {
+  const { execArgv } = process;
+  if (!execArgv.some((arg) => arg.startsWith('--test-isolation='))) return execArgv;
+  const isValueOfKept = (i: number) => !execArgv[i]?.startsWith('-') && NODE_LOADING.test(execArgv[i - 1] ?? '');
+  return execArgv.filter((arg, i) => NODE_LOADING.test(arg) || isValueOfKept(i));
+}
+
 function local(path: string): string {
   const near = relative(process.cwd(), path);
   return near.startsWith('-') ? `./${near}` : near;
@@ -45,8 +57,15 @@ function words({ framework, title = '', file }: TestIdentity): string[] {
   const files = file ? [local(file)] : [];
   if (framework === 'mocha') return ['npx', 'mocha', ...mochaOptions(), ...files, '--grep', `^${patternFor(title)}$`];
   if (framework === 'vitest') return ['npx', 'vitest', 'run', ...files];
+  if (framework === 'jest') {
+    const viaNode = process.execArgv.includes('--experimental-vm-modules');
+    return [
+      ...(viaNode ? ['node', '--experimental-vm-modules', 'node_modules/jest/bin/jest.js'] : ['npx', 'jest']),
+      ...files,
+    ];
+  }
   const [, script, ...args] = process.argv;
-  return ['node', ...process.execArgv, ...(script ? [local(script)] : []), ...args];
+  return ['node', ...nodeOptions(), ...(script ? [local(script)] : []), ...args];
 }
 
 /** A shell command that runs just the failing case again, from the current folder. */

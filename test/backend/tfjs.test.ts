@@ -69,7 +69,7 @@ describe('the TensorFlow.js backends', () => {
     const check = crossCheck({ ...settings, inputs: { args }, run: ({ args }) => tf.neg(args[0]), backends });
     assert.equal((await check()).backends.length, 2);
     const noGpu = { TENSORCHECK_ADAPTER: 'no such adapter', TENSORCHECK_REQUIRE: undefined };
-    await assert.rejects(withEnv(noGpu, check), /fewer than two sides.*tfjs-cpu, which is a side already/);
+    await assert.rejects(withEnv(noGpu, check), /fewer than two results.*tfjs-cpu, which is among/);
   });
 
   it('finds a real disagreement: int32 addition on webgpu', async () => {

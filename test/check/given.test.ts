@@ -146,12 +146,12 @@ describe('given', () => {
 describe('crossCheck', () => {
   const options = { ...SEEDED, inputs: { x }, run: ({ x }) => x };
 
-  it('never passes with fewer than two sides', async () => {
-    assert.throws(() => crossCheck({ ...options, backends: [cpu()] }), /needs two sides/);
+  it('never passes with fewer than two results', async () => {
+    assert.throws(() => crossCheck({ ...options, backends: [cpu()] }), /needs two results/);
     const check = crossCheck({ ...options, backends: [cpu(), webgpu({ adapter: 'no such adapter' })] });
     await assert.rejects(
       withEnv({ TENSORCHECK_REQUIRE: undefined }, check),
-      /fewer than two sides.*no WebGPU adapter is named/,
+      /fewer than two results.*no WebGPU adapter is named/,
     );
     await assert.rejects(
       withEnv({ TENSORCHECK_REQUIRE: 'webgpu' }, check),

@@ -7,7 +7,7 @@ const IMPORTS = `
   import * as fc from 'fast-check';
   import { cpu, crossCheck, given, tensors } from 'tensorcheck';
   import { webgpu } from 'tensorcheck/webgpu';
-  import { mapOnGpu } from '../backend/shaders.js';
+  import { mapOnGpu } from '../../test/backend/shaders.js';
   const settings = { seed: 1, database: false };`;
 
 const gpuSuite = () =>

@@ -40,6 +40,7 @@ export async function checkSetup(parent: Place, title: string): Promise<void> {
   for (const command of commands) {
     const output = await run(command, false);
     assert.match(output, /y differs from the reference/);
+    assert.doesNotMatch(output, /Caused by|\[cause\]|Cause:/);
     assert.match(output, /TENSORCHECK_REPLAY=\S+ .{10,200}$/m);
   }
 }

@@ -11,7 +11,7 @@ import { retireSwiftShader } from './spent-swiftshader.js';
 export const USAGE = { mapRead: 1, copySource: 4, copyTarget: 8, uniform: 64, storage: 128 } as const;
 export const STORAGE_USAGE = USAGE.storage | USAGE.copySource | USAGE.copyTarget;
 
-/** The device refused something, or is gone. No input is to blame. */
+/** The device refused something, or is gone. */
 export class DeviceError extends CheckError {
   override name = 'DeviceError';
 }
@@ -135,7 +135,10 @@ export class Gpu {
     const errors = await this.wait(Promise.all(SCOPES.map(() => this.device.popErrorScope())), timeoutMs);
     if (this.lost) throw this.lost;
     const error = errors.find(Boolean);
-    if (error) throw new DeviceError(`WebGPU reported an error on ${this.description}:\n${error.message.trim()}`);
+    if (error)
+      throw new DeviceError(`WebGPU reported an error on ${this.description}:\n${error.message.trim()}`, {
+        ofCase: true,
+      });
     return outcome();
   }
 
@@ -159,6 +162,7 @@ export class Gpu {
     if (bytes <= limit) return;
     throw new CheckError(
       `${what} needs ${bytes} bytes, past the limit of ${limit} on ${this.description}. Use smaller sides.`,
+      { ofCase: true },
     );
   }
 }

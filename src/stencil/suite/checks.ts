@@ -56,6 +56,7 @@ function checkOf(
     generator: casesOf(where, variant, geometry, side.needsTight),
     inputs: ['domain', 'origin', 'fields', 'parameters', ...(variant.draws.length > 1 ? ['globals'] : [])],
     settings,
+    registered: true,
     identity: `${where} ${side.name} ${variant.label}`,
     async start(sessions, evidence): Promise<Trial<StencilCase> | undefined> {
       checkRunnable(variant, geometry.domainRange);

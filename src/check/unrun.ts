@@ -1,0 +1,117 @@
+// A check is a function, and does nothing until it is called. Anyone used to `fc.assert` will write
+// `it('a', () => given(…))` or `await given(…)`, and would get a green test that ran nothing. So a check that is waited
+// for runs, and one that is built in a test and never run is reported.
+//
+// Both `await check` and an async function's `return check` look for a `then` method, and only the first may get one:
+// the second is a check that is handed back to be called later. Most of this file tells the two apart.
+import { framesAbove, isRunnerFrame, siteOf } from './call-sites.js';
+import { isInsideTest, reportAtEnd, whenTestsEnd } from './framework.js';
+
+/** Enough to get from a user's helper functions out to the runner. */
+const FRAMES = 24;
+
+/**
+ * Sees whether a promise is being resolved on behalf of an `await`. For a value that is no promise, V8 makes a new one
+ * that has the waiting function's as its parent, resolves it at once, and in doing so looks for `then`.
+ */
+class AwaitWatch {
+  private madeForAwait: Promise<unknown> | undefined;
+  private resolving: Promise<unknown> | undefined;
+  private stopHooks: (() => void) | undefined;
+
+  /** The hooks slow every promise, so they stay on only until a check runs, or this turn of the event loop ends. */
+  start(): void {
+    this.forget();
+    if (this.stopHooks) return;
+    this.stopHooks = process.getBuiltinModule('node:v8').promiseHooks.createHook({
+      init: (promise, parent?: Promise<unknown>) => (this.madeForAwait = parent && promise),
+      before: () => this.forget(),
+      settled: (promise) => (this.resolving = promise),
+    }) as () => void;
+    process.getBuiltinModule('node:timers').setImmediate(() => this.stop());
+  }
+
+  stop(): void {
+    this.stopHooks?.();
+    this.stopHooks = undefined;
+    this.forget();
+  }
+
+  get awaiting(): boolean {
+    return this.resolving !== undefined && this.resolving === this.madeForAwait;
+  }
+
+  private forget(): void {
+    this.madeForAwait = undefined;
+    this.resolving = undefined;
+  }
+}
+
+const awaits = new AwaitWatch();
+
+/** Whether the runner has the check, or a test function is returning it. mocha's `this` marks one that has resumed. */
+function isTestResult(frames: readonly NodeJS.CallSite[]): boolean {
+  const [inner, outer] = frames.filter((frame) => !frame.getFileName()?.startsWith('node:internal/process/'));
+  // Such a frame only waits for whatever is resolving a promise with the check.
+  if (!inner || inner.isAsync()) return false;
+  return isRunnerFrame(inner) || isRunnerFrame(outer) || (inner.getTypeName() === 'Context' && !outer?.getTypeName());
+}
+
+const checks = new WeakSet<object>();
+
+export const isCheck = (value: unknown): boolean => typeof value === 'function' && checks.has(value);
+
+const ADVICE = (where: string) => `Write it('title', ${where}(…)), or call it: await ${where}(…)().`;
+
+/**
+ * Makes a test function of `run`.
+ *
+ * @param run Gets the function's `this` and first argument, and whether the runner called it with no code in between.
+ * @param registered True if the library hands it to `it` itself, so that it cannot be forgotten.
+ */
+export function testFunction<R>(
+  where: string,
+  run: (self: unknown, argument: unknown, direct: boolean) => Promise<R>,
+  registered = false,
+): (context?: unknown) => Promise<R> {
+  let ran = false;
+  let handedOn = false;
+  // No named parameter: mocha and jest would take it for a `done` callback.
+  async function check(this: unknown, ...context: unknown[]): Promise<R> {
+    ran = true;
+    awaits.stop();
+    // node:test has a frame of Node's in between, and a registered check has one of ours.
+    const callers = framesAbove(check, 3).slice(registered ? 1 : 0);
+    return run(this, context[0], isRunnerFrame(callers.find((frame) => frame.getFileName() !== 'node:async_hooks')));
+  }
+  // vitest reads a test function's source for the fixtures that it wants, and refuses a rest parameter.
+  Object.defineProperty(check, 'toString', { value: () => 'async function check() {}' });
+  checks.add(check);
+  if (registered) return check;
+
+  function thenIfWaitedFor() {
+    if (ran) return undefined;
+    const direct = !awaits.awaiting && isTestResult(framesAbove(thenIfWaitedFor, 4));
+    handedOn = true;
+    if (!direct && !awaits.awaiting) return undefined;
+    return (resolve: (value: unknown) => void, reject: (error: unknown) => void) => {
+      ran = true;
+      awaits.stop();
+      // It gives the check, as `await` did before a check had a `then`.
+      return run(undefined, undefined, direct)
+        .then(() => check)
+        .then(resolve, reject);
+    };
+  }
+  Object.defineProperty(check, 'then', { get: thenIfWaitedFor });
+  awaits.start();
+
+  if (!isInsideTest(framesAbove(testFunction, FRAMES))) return check;
+  const built = new Error();
+  whenTestsEnd(() => {
+    // The frames are of this function, defineCheck, and the function that the user called.
+    if (!ran)
+      reportAtEnd(`${where} at ${siteOf(built, 3)} was built in a test and never run. ${ADVICE(where)}`, handedOn);
+  });
+  return check;
+}
