@@ -15,8 +15,8 @@ const FRAMES = 24;
  * that has the waiting function's as its parent, resolves it at once, and in doing so looks for `then`.
  */
 class AwaitWatch {
-  private madeForAwait: Promise<unknown> | undefined;
-  private resolving: Promise<unknown> | undefined;
+  /** The last promise that was made, if it has a parent and nothing else has happened to promises since. */
+  private newest: Promise<unknown> | undefined;
   private stopHooks: (() => void) | undefined;
 
   /** The hooks slow every promise, so they stay on only until a check runs, or this turn of the event loop ends. */
@@ -24,9 +24,10 @@ class AwaitWatch {
     this.forget();
     if (this.stopHooks) return;
     this.stopHooks = process.getBuiltinModule('node:v8').promiseHooks.createHook({
-      init: (promise, parent?: Promise<unknown>) => (this.madeForAwait = parent && promise),
+      init: (promise, parent?: Promise<unknown>) => (this.newest = parent && promise),
       before: () => this.forget(),
-      settled: (promise) => (this.resolving = promise),
+      // Under node:test on Node 20 this one is never called, so it can only rule an await out.
+      settled: (promise) => promise === this.newest || this.forget(),
     }) as () => void;
     process.getBuiltinModule('node:timers').setImmediate(() => this.stop());
   }
@@ -38,20 +39,23 @@ class AwaitWatch {
   }
 
   get awaiting(): boolean {
-    return this.resolving !== undefined && this.resolving === this.madeForAwait;
+    return this.newest !== undefined;
   }
 
   private forget(): void {
-    this.madeForAwait = undefined;
-    this.resolving = undefined;
+    this.newest = undefined;
   }
 }
 
 const awaits = new AwaitWatch();
 
+/** False for the frames that Node puts between a runner and its test, or beneath a function that has resumed. */
+const isOwnCode = (frame: NodeJS.CallSite) =>
+  !/^node:(async_hooks|internal\/process\/)/.test(frame.getFileName() ?? '');
+
 /** Whether the runner has the check, or a test function is returning it. mocha's `this` marks one that has resumed. */
 function isTestResult(frames: readonly NodeJS.CallSite[]): boolean {
-  const [inner, outer] = frames.filter((frame) => !frame.getFileName()?.startsWith('node:internal/process/'));
+  const [inner, outer] = frames.filter(isOwnCode);
   // Such a frame only waits for whatever is resolving a promise with the check.
   if (!inner || inner.isAsync()) return false;
   return isRunnerFrame(inner) || isRunnerFrame(outer) || (inner.getTypeName() === 'Context' && !outer?.getTypeName());
@@ -80,9 +84,9 @@ export function testFunction<R>(
   async function check(this: unknown, ...context: unknown[]): Promise<R> {
     ran = true;
     awaits.stop();
-    // node:test has a frame of Node's in between, and a registered check has one of ours.
+    // A registered check is called through one more function of ours.
     const callers = framesAbove(check, 3).slice(registered ? 1 : 0);
-    return run(this, context[0], isRunnerFrame(callers.find((frame) => frame.getFileName() !== 'node:async_hooks')));
+    return run(this, context[0], isRunnerFrame(callers.find(isOwnCode)));
   }
   // vitest reads a test function's source for the fixtures that it wants, and refuses a rest parameter.
   Object.defineProperty(check, 'toString', { value: () => 'async function check() {}' });
