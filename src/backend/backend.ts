@@ -1,4 +1,5 @@
 import { CheckError } from '../core/errors.js';
+import type { CaseContext } from '../core/minimize.js';
 import { show } from '../core/options.js';
 import type { DType } from '../tensor/dtype.js';
 import type { AnyTensor } from '../tensor/host-tensor.js';
@@ -46,9 +47,10 @@ export interface Session<T = unknown> {
   readonly usage: Usage;
   /**
    * Runs one case with this backend active. What `place` makes is freed afterwards, and an error on the device
-   * takes the place of the body's own outcome. Cases must not overlap.
+   * takes the place of the body's own outcome. Cases must not overlap. The simulator goes by `context` to
+   * choose its machines.
    */
-  run<R>(body: (place: (tensor: AnyTensor) => T) => R | Promise<R>): Promise<R>;
+  run<R>(body: (place: (tensor: AnyTensor) => T) => R | Promise<R>, context?: CaseContext): Promise<R>;
   close(): Promise<void>;
 }
 

@@ -2,7 +2,14 @@
 import { relative } from 'node:path';
 import { CheckError, messageOf } from '../core/errors.js';
 import { freshSeed } from '../core/random.js';
-import { type Failure, type Outcome, type Property, type RunPlan, runProperty } from '../core/runner.js';
+import {
+  type CaseContext,
+  type Failure,
+  type Outcome,
+  type Property,
+  type RunPlan,
+  runProperty,
+} from '../core/runner.js';
 import { FailureFolder } from '../core/saved-failures.js';
 import type { Buildable } from '../core/source.js';
 import { writeFailureFiles } from '../report/failure-files.js';
@@ -128,7 +135,8 @@ class CheckRun<T> {
     const { examples = [] } = settings;
     const property = {
       generator,
-      test: (value: T) => trial.test(value),
+      landmarks: trial.landmarks,
+      test: (value: T, context: CaseContext) => trial.test(value, context),
       get concurrency() {
         return trial.concurrency;
       },

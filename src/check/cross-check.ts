@@ -6,6 +6,7 @@ import { comparePair } from '../compare/compare.js';
 import { dataIn, pairResults } from '../compare/pair.js';
 import { allowanceOf, checkTolerance, type Tolerance } from '../compare/tolerance.js';
 import { type Arbitraries, recordOf, type ValuesOf } from '../core/composite.js';
+import type { CaseContext } from '../core/minimize.js';
 import { checkFunction, checkOptions, show } from '../core/options.js';
 import { copyTensors, mapTensors } from '../tensor/traverse.js';
 import { type Check, defineCheck } from './check.js';
@@ -65,12 +66,12 @@ export function crossCheck<A extends Arbitraries, B extends Backend>(options: Cr
   }
   backends.forEach((backend, i) => checkBackend(where, `backends[${i}]`, backend));
 
-  const resultOn = (session: Session, values: ValuesOf<A>) =>
+  const resultOn = (session: Session, values: ValuesOf<A>, context?: CaseContext) =>
     isolated(session.backend.name, values, () =>
       session.run(async (place) => {
         const placed = mapTensors(values, place) as Placed<ValuesOf<A>, TensorOf<B>>;
         return keepResult(await toHost(await run(placed, session.backend as B)));
-      }),
+      }, context),
     );
 
   return defineCheck({
@@ -84,14 +85,14 @@ export function crossCheck<A extends Arbitraries, B extends Backend>(options: Cr
       const open = await sessions.openSides<unknown>(backends);
       if (open.length < needed) return undefined;
       const [baseline, others] = reference ? ['the reference', open] : [open[0]!.backend.name, open.slice(1)];
-      const expectedOf = (values: ValuesOf<A>) =>
+      const expectedOf = (values: ValuesOf<A>, context?: CaseContext) =>
         reference
           ? isolated(baseline, values, async () => keepResult(await toHost(await reference(copyTensors(values)))))
-          : resultOn(open[0]!, values);
+          : resultOn(open[0]!, values, context);
       const auto = new AutoTolerance(generator, async (values) => dataIn((await expectedOf(values)).value));
       return {
-        async test(values) {
-          const [expected, looseBaseline] = await withLooseFunctions(() => expectedOf(values));
+        async test(values, context) {
+          const [expected, looseBaseline] = await withLooseFunctions(() => expectedOf(values, context));
           const results = reference ? [] : [expected.value];
           for (const session of others) {
             const { name } = session.backend;
@@ -104,8 +105,8 @@ export function crossCheck<A extends Arbitraries, B extends Backend>(options: Cr
               () =>
                 ownResult(
                   expected,
-                  () => expectedOf(values),
-                  () => resultOn(session, values),
+                  () => expectedOf(values, context),
+                  () => resultOn(session, values, context),
                 ),
               looseBaseline,
             );

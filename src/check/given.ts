@@ -4,6 +4,7 @@ import { cpu } from '../backend/cpu.js';
 import { discard, isDiscard } from '../core/assume.js';
 import { type Arbitraries, recordOf, type ValuesOf } from '../core/composite.js';
 import { CheckError, messageOf } from '../core/errors.js';
+import type { CaseContext } from '../core/minimize.js';
 import { checkFunction, checkOptions } from '../core/options.js';
 import { isArbitrary } from '../core/source.js';
 import type { HostTensor } from '../tensor/host-tensor.js';
@@ -120,20 +121,20 @@ export function given(
         const outputs = await awaitingAssertions(judged).finally(restore);
         evidence.add(values, intended ? outputs.map((output) => ({ ...output, intended })) : outputs);
       };
-      const runOn = (session: Session, values: Values) =>
-        session.run((place) => call(values, mapTensors(values, place), session.backend));
-      const trial = (test: (values: Values) => Promise<void>) => ({
+      const runOn = (session: Session, values: Values, context: CaseContext) =>
+        session.run((place) => call(values, mapTensors(values, place), session.backend), context);
+      const trial = (test: (values: Values, context: CaseContext) => Promise<void>) => ({
         test,
         finish: () => results.notes(),
         close: stopTrackingAssertions,
       });
       if (choose) {
         const sessionFor = lazySessions(where, all, choose, sessions);
-        return sessionFor && trial(async (values) => runOn(await sessionFor(values), values));
+        return sessionFor && trial(async (values, context) => runOn(await sessionFor(values), values, context));
       }
       if (!fixed) return trial((values) => call(values, settings.examples ? copyTensors(values) : values, HOST));
       const session = await sessions.open(fixed);
-      return session && trial((values) => runOn(session, values));
+      return session && trial((values, context) => runOn(session, values, context));
     },
   });
 }

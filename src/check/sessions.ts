@@ -49,15 +49,20 @@ export class Sessions {
       if (sides.some((other) => other.backend.name === name && other.backend.ownDevice === ownDevice))
         if (name === backend.name) this.notes.push(`${name} is named twice, so it was compared with itself.`);
       if (name === backend.name || !backends.some((other) => other.name === name)) sides.push(session);
-      else {
-        this.skipped.push({
-          name: backend.name,
-          reason: `the best that is present is ${name}, which is among the backends already.`,
-        });
-        this.spare.add(session);
-      }
+      else
+        this.setAside(
+          session,
+          `the best that is present is ${name}, which is among the backends already.`,
+          backend.name,
+        );
     }
     return sides;
+  }
+
+  /** Leaves a backend that has opened out of the check, and counts it as skipped. */
+  setAside(session: Session, reason: string, name = session.backend.name): void {
+    this.skipped.push({ name, reason });
+    this.spare.add(session);
   }
 
   private async tryToOpen(backend: Backend): Promise<Session | undefined> {

@@ -4,10 +4,24 @@ import { CheckError, failureKey, Fault } from './errors.js';
 import { Shrinker } from './shrinker.js';
 import { type Buildable, Source } from './source.js';
 
+/** What a test is told of a case besides its value. */
+export interface CaseContext {
+  /**
+   * The position of a freshly generated case, by which cases may share out several ways to run. An example, a saved
+   * or replayed case and an attempt at shrinking have none, and are to be run in every way.
+   */
+  readonly turn?: number;
+}
+
 export interface Property<T> {
   readonly generator: Buildable<T>;
   /** Fails by throwing, rejecting or giving false. A `CheckError` ends the run instead. */
-  test(value: T): unknown;
+  test(value: T, context: CaseContext): unknown;
+  /**
+   * Generators of cases that are too rare to leave to chance, which take the last positions of a run. Each makes the
+   * same choices as `generator`, so that its case shrinks and replays like any other. Default: none.
+   */
+  readonly landmarks?: readonly Buildable<T>[];
   /** How many generated cases may be under way at once, so that a device can batch them. Default 1. */
   readonly concurrency?: number;
 }
@@ -37,9 +51,9 @@ interface Limits {
 }
 
 /** Runs one case. `placeOf` knows this function by its name. */
-export async function tryCase<T>(property: Property<T>, value: T): Promise<CaseResult> {
+export async function tryCase<T>(property: Property<T>, value: T, context: CaseContext = {}): Promise<CaseResult> {
   try {
-    if ((await property.test(value)) === false) throw new Fault('false', 'The test returned false.');
+    if ((await property.test(value, context)) === false) throw new Fault('false', 'The test returned false.');
     return { status: 'passed' };
   } catch (error) {
     if (error instanceof CheckError) throw error;

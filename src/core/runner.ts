@@ -7,7 +7,7 @@ import { asFailed, pursue, type Pursuit, tryAlone, unshrunk } from './pursue.js'
 import { Random } from './random.js';
 import { Source } from './source.js';
 
-export type { Failure, Property } from './minimize.js';
+export type { CaseContext, Failure, Property } from './minimize.js';
 
 export interface Shard {
   /** From 1 to `count`. */
@@ -101,11 +101,13 @@ class Run<T> {
   private async position(position: number, drawn: (record: Span) => void): Promise<CaseResult> {
     const { seed, stream } = this.plan;
     const keys = stream === undefined ? [seed] : [seed, stream];
+    const landmark = position > 0 ? this.property.landmarks?.[this.plan.runs - 1 - position] : undefined;
     for (let attempt = 0; ; attempt++) {
       try {
-        const { value, record } = Source.generate(this.property.generator, new Random(...keys, position, attempt));
+        const generator = landmark && attempt === 0 ? landmark : this.property.generator;
+        const { value, record } = Source.generate(generator, new Random(...keys, position, attempt));
         drawn(record);
-        const result = await tryCase(this.property, value).catch(asFailed);
+        const result = await tryCase(this.property, value, { turn: position }).catch(asFailed);
         if (result.status !== 'discarded') return result;
       } catch (error) {
         if (!isDiscard(error)) throw error;

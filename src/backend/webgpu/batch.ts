@@ -14,8 +14,13 @@ export interface Slice {
 
 export type Workgroups = readonly [x: number, y?: number, z?: number];
 
+/** Where a dispatch reads its three counts from. The buffer must have the usage `INDIRECT`. */
+export type IndirectCounts = Pick<Slice, 'buffer' | 'offset'>;
+
 /** Bindings by their numbers, in group 0 unless one is given. Leave out those that the entry point does not use. */
-export type Bindings = Iterable<readonly [binding: number, slice: Slice, group?: number]>;
+export type Bindings = Iterable<
+  readonly [binding: number, resource: Slice | GPUTextureView | GPUSampler, group?: number]
+>;
 
 /** What batches on one device share. */
 export class Workshop {
@@ -73,6 +78,7 @@ export class Batch {
   private readonly readPages: Page[] = [];
   private readonly writePages: Page[] = [];
   private readonly reads: Slice[] = [];
+  private readonly owned: { destroy(): void }[] = [];
   private staging: GPUBuffer | undefined;
 
   constructor(private readonly shop: Workshop) {
@@ -89,6 +95,19 @@ export class Batch {
   allocate(size: number, what = 'A buffer'): Slice {
     this.shop.gpu.checkSize(size, what);
     return { buffer: this.borrow(this.shop.storage, size), offset: 0, size };
+  }
+
+  /** Destroys a buffer or a texture when the batch is over. */
+  own<R extends { destroy(): void }>(resource: R): R {
+    this.owned.push(resource);
+    return resource;
+  }
+
+  /** The encoder, for a command that cannot be in a compute pass, such as a copy. It follows the dispatches so far. */
+  betweenPasses(): GPUCommandEncoder {
+    this.pass?.end();
+    this.pass = this.pipeline = undefined;
+    return this.encoder;
   }
 
   write({ buffer, offset }: Slice, data: ArrayBufferView<ArrayBuffer>, at = 0): void {
@@ -142,7 +161,12 @@ export class Batch {
   }
 
   /** A dispatch of the harness's own, which proves nothing about the code under test. */
-  harnessDispatch(pipeline: GPUComputePipeline, bindings: Bindings, [x, y, z]: Workgroups): void {
+  harnessDispatch(
+    pipeline: GPUComputePipeline,
+    bindings: Bindings,
+    counts: Workgroups | IndirectCounts,
+    immediates?: ArrayBufferView<ArrayBuffer>,
+  ): void {
     const groups: GPUBindGroupEntry[][] = [];
     for (const [binding, resource, group = 0] of bindings) (groups[group] ??= []).push({ binding, resource });
     const pass = (this.pass ??= this.encoder.beginComputePass());
@@ -151,13 +175,20 @@ export class Batch {
       const layout = this.shop.layoutOf(pipeline, group);
       pass.setBindGroup(group, this.shop.gpu.device.createBindGroup({ layout, entries }));
     });
-    pass.dispatchWorkgroups(x, y ?? 1, z ?? 1);
+    if (immediates) pass.setImmediates(0, immediates);
+    if ('buffer' in counts) pass.dispatchWorkgroupsIndirect(counts.buffer, counts.offset);
+    else pass.dispatchWorkgroups(counts[0], counts[1] ?? 1, counts[2] ?? 1);
   }
 
   /** A dispatch of the code under test. */
-  dispatch(pipeline: GPUComputePipeline, bindings: Bindings, workgroups: Workgroups): void {
-    if (workgroups.includes(0)) return;
-    this.harnessDispatch(pipeline, bindings, workgroups);
+  dispatch(
+    pipeline: GPUComputePipeline,
+    bindings: Bindings,
+    counts: Workgroups | IndirectCounts,
+    immediates?: ArrayBufferView<ArrayBuffer>,
+  ): void {
+    if (!('buffer' in counts) && counts.includes(0)) return;
+    this.harnessDispatch(pipeline, bindings, counts, immediates);
     this.shop.gpu.usage.dispatches++;
   }
 
@@ -201,6 +232,7 @@ export class Batch {
 
   /** After a failure the buffers may be invalid or still mapping, so they are not reused. */
   release(sound: boolean): void {
+    for (const resource of this.owned.splice(0)) resource.destroy();
     for (const [pool, buffer] of this.borrowed.splice(0)) {
       if (sound) pool.give(buffer);
       else pool.discard(buffer);
