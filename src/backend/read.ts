@@ -1,3 +1,4 @@
+// Reads any backend's tensors back to the host. They are known by their fields, so no backend need be loaded.
 import type { DataOf, DType } from '../tensor/dtype.js';
 import { type AnyTensor, isHostTensor, wrap } from '../tensor/host-tensor.js';
 import { replaceAll } from '../tensor/traverse.js';
@@ -37,6 +38,16 @@ async function read(tensor: Readable): Promise<unknown> {
   const data = await tensor.data();
   // The data is taken as it comes, even at the wrong length: that is one of the faults to be found.
   return tensor.dtype === 'string' ? data : marked(wrap(tensor.dtype, tensor.shape, data.slice() as DataOf[DType]));
+}
+
+/** Whether `toHost` has anything to wait for. */
+export function holdsBackendTensor(value: unknown): boolean {
+  let found = false;
+  replaceAll(value, isReadable, (tensor) => {
+    found ||= !isHostTensor(tensor);
+    return tensor;
+  });
+  return found;
 }
 
 /** The same value with every backend's tensors read to the host, wherever they sit in arrays and plain objects. */

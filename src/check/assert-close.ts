@@ -1,5 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { toHost } from '../backend/read.js';
+import { holdsBackendTensor, toHost } from '../backend/read.js';
 import { compareResults } from '../compare/compare.js';
 import { checkTolerance, type Tolerance } from '../compare/tolerance.js';
 import { placeOf } from '../core/errors.js';
@@ -79,7 +79,10 @@ export function assertClose(actual: unknown, expected: unknown, tolerance: Toler
   const title = run && titleOf(framesAbove(assertClose, 1)[0], call);
   const compare = async () => {
     const checked = checkTolerance('assertClose', tolerance);
-    const [got, wanted] = await Promise.all([toHost(actual), toHost(expected)]);
+    // Values on the host are compared at once. A caller that does not wait may go on to write over them.
+    const [got, wanted] = holdsBackendTensor([actual, expected])
+      ? await Promise.all([toHost(actual), toHost(expected)])
+      : [actual, expected];
     // Two calls in one body are two different failures. Finding the place costs time, so it waits for one.
     const sides = {
       heading: 'assertClose',
@@ -94,7 +97,11 @@ export function assertClose(actual: unknown, expected: unknown, tolerance: Toler
       if (error instanceof Error) error.stack = `${String(error)}\n${call.stack?.split('\n').slice(2).join('\n')}`;
       throw error;
     }
-    if (title) for (const output of outputsOfAgreeing([got, wanted], title)) run.outputs.push(output);
+    if (!title) return;
+    for (const output of outputsOfAgreeing([wanted, got], title, checked)) {
+      // Expecting zeros is how one checks a residual.
+      run.outputs.push({ ...output, mayBeZeros: true });
+    }
   };
   const assertion = new Assertion((resolve) => resolve(compare()));
   if (run && !run.ended) {

@@ -18,7 +18,7 @@ import { type LedgerEntry, record, warn } from '../report/ledger.js';
 import { replayCommand } from '../report/replay-command.js';
 import type { RunSummary } from '../report/summary.js';
 import { type Environment, readEnvironment } from './environment.js';
-import { Evidence } from './evidence.js';
+import { Evidence, notesOnThinRun } from './evidence.js';
 import { FailureReporter } from './failure-reporter.js';
 import { enterFramework, type Framework } from './framework.js';
 import { notesOnOutdated } from './outdated-failures.js';
@@ -186,6 +186,7 @@ class CheckRun<T> {
       ...(trial.finish?.() ?? []),
       ...this.evidence.conclude(this.spec.where, { cases: this.outcome.runs, partial }),
       ...this.sessions.notes,
+      ...notesOnThinRun(this.summary()),
       ...this.notes,
     ];
     if (!this.enter({ outcome: 'passed', notes })) {
@@ -223,7 +224,7 @@ class CheckRun<T> {
         throw error;
       }
       await this.sessions.close().catch((error: unknown) => {
-        const message = `${messageOf(error)}\nThat was after the last case of seed ${this.seed}, in work that no case waited for.`;
+        const message = `${messageOf(error)}\nIt came from work that no case waited for, in the run of seed ${this.seed}.`;
         throw error instanceof CheckError ? Object.assign(new CheckError(message), { name: error.name }) : error;
       });
       if (trial && this.outcome.runs > 0) return this.pass(trial);

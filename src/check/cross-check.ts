@@ -14,7 +14,7 @@ import { runAsParty } from './party.js';
 import { outputsOfAgreeing } from './result-outputs.js';
 import { SETTINGS, type Settings } from './settings.js';
 import { withLooseFunctions } from './sides.js';
-import { keepResult, type KeptResult, sharedArrays, snapshotInputs, withScrambled } from './snapshot.js';
+import { keepResult, type KeptResult, sharedStores, snapshotInputs, withScrambled } from './snapshot.js';
 
 export interface CrossCheckOptions<A extends Arbitraries, B extends Backend> extends Settings<NoInfer<ValuesOf<A>>> {
   readonly inputs: A;
@@ -43,7 +43,7 @@ async function isolated(name: string, values: unknown, compute: () => Promise<Ke
  */
 async function ownResult(expected: KeptResult, expect: () => Promise<KeptResult>, compute: () => Promise<KeptResult>) {
   const first = await compute();
-  const shared = sharedArrays(first, expected);
+  const shared = sharedStores(first, expected);
   if (shared.length === 0) return first.value;
   const again = await withScrambled(shared, expect).catch(() => undefined);
   return isDeepStrictEqual(again?.value, expected.value) ? (await withScrambled(shared, compute)).value : first.value;
@@ -118,7 +118,7 @@ export function crossCheck<A extends Arbitraries, B extends Backend>(options: Cr
                 : pairs.map((pair) => allowanceOf(tolerance, pair.actual.dtype));
             pairs.forEach((pair, i) => comparePair(pair, allowances[i]!, sides));
           }
-          evidence.add(values, outputsOfAgreeing(results, 'the result'));
+          evidence.add(values, outputsOfAgreeing(results, 'the result', tolerance === 'auto' ? undefined : tolerance));
         },
         finish: () => auto.finish(),
       };

@@ -1,40 +1,55 @@
 // Two results agree when both are NaN all over, or both empty, and that shows nothing about the code. So every kind of
 // check tells an `Evidence` what it compared in each case, and `defineCheck` refuses a pass in which some output never
 // had a cell that could have shown a fault.
+import type { Allowance } from '../compare/tolerance.js';
 import { CheckError } from '../core/errors.js';
 import { isPlainObject } from '../core/options.js';
+import type { RunSummary } from '../report/summary.js';
 import { isHostTensor } from '../tensor/host-tensor.js';
 
 /** What one case showed of one output. */
 export interface Output {
   /** The same in every case, and fit to start a clause, such as `the result at .mean` or `the output dst`. */
   readonly name: string;
-  /** `'values'` if at least one cell was finite and was compared. Otherwise, why none was. */
-  readonly held: 'values' | 'not finite' | 'inconclusive' | 'empty' | 'undefined';
+  /**
+   * `'values'` if at least one cell was finite and was compared. `'zeros'` and `'negligible'` mean the same, but that
+   * each such cell was zero, or within the tolerance of zero. The rest say why no cell was compared.
+   */
+  readonly held: 'values' | 'zeros' | 'negligible' | 'not finite' | 'inconclusive' | 'empty' | 'undefined';
   /** True if NaN or emptiness here is the answer of a library or is asked for by name, and so is no slip in the test. */
   readonly intended?: boolean;
+  /** True if zeros all over are a usual thing to expect of it, and deserve no note. */
+  readonly mayBeZeros?: boolean;
   /** What to do if it never holds values. Default: advice on the usual slips. */
   readonly remedy?: string;
 }
 
-type Cells = ArrayLike<number | bigint | boolean>;
+export type Cells = ArrayLike<number | bigint | boolean>;
 
-const isFiniteCell = (cell: unknown, largest = Number.MAX_VALUE) =>
-  typeof cell !== 'number' || Math.abs(cell) <= largest;
+export const isCompared = ({ held }: Output) => held === 'values' || held === 'zeros' || held === 'negligible';
 
 /**
- * What an output holds, for `Output.held`. It stops at the first finite cell, so it costs next to nothing.
+ * What an output holds, for `Output.held`. It stops at the first telling cell, so it costs next to nothing.
  *
  * @param largest The most that the output's dtype holds, if `cells` are of a wider one.
+ * @param allowance The error that was allowed in each cell, if the user or a default fixed it.
  */
-export function heldIn(cells: Cells, largest?: number): Output['held'] {
-  for (let i = 0; i < cells.length; i++) if (isFiniteCell(cells[i], largest)) return 'values';
-  return cells.length === 0 ? 'empty' : 'not finite';
+export function heldIn(cells: Cells, largest = Number.MAX_VALUE, allowance?: Allowance): Output['held'] {
+  let most = -1;
+  for (let i = 0; i < cells.length; i++) {
+    const size = Math.abs(Number(cells[i]));
+    if (!(size <= largest)) continue;
+    if (size > (allowance?.(size, i) ?? 0)) return 'values';
+    most = Math.max(most, size);
+  }
+  if (most < 0) return cells.length === 0 ? 'empty' : 'not finite';
+  return most > 0 ? 'negligible' : 'zeros';
 }
 
 /** Whether some input is empty or has a value that is not finite, which explains a result of the same sort. */
 function isDegenerate(value: unknown, seen = new Set<unknown>()): boolean {
-  if (typeof value !== 'object' || value === null) return value === '' || !isFiniteCell(value);
+  if (typeof value !== 'object' || value === null)
+    return value === '' || (typeof value === 'number' && !Number.isFinite(value));
   if (seen.has(value)) return false;
   seen.add(value);
   // A copy is read, so that a GPU can still make the tensor itself.
@@ -68,6 +83,13 @@ const FINDINGS = {
   },
 };
 
+/** Code that does nothing would have passed. That may be right, as for a residual, so it only gets a note. */
+const FAINT = {
+  zeros: 'was zero in every cell of every case. Unless that is meant, look for a loop that never runs.',
+  negligible:
+    'was within the tolerance of zero in every cell of every case, so zeros would pass too. Tighten the tolerance.',
+};
+
 /** An output that has not held values so far. */
 interface Blank {
   cases: number;
@@ -80,7 +102,8 @@ interface Blank {
 /** What one run of a check has compared, output by output. */
 export class Evidence {
   private cases = 0;
-  private readonly shown = new Set<string>();
+  /** The most that each output which was ever compared has held. */
+  private readonly shown = new Map<string, 'values' | 'expected zeros' | keyof typeof FAINT>();
   private readonly blanks = new Map<string, Blank>();
 
   /** Call it once for each case that was compared, with the case's inputs. Outputs may share a name. */
@@ -88,9 +111,14 @@ export class Evidence {
     this.cases++;
     const counted = new Set<string>();
     let degenerate: boolean | undefined;
-    for (const { name, held, intended = false, remedy } of outputs) {
-      if (held === 'values') this.shown.add(name);
-      if (held === 'values' || this.shown.has(name)) continue;
+    for (const { name, held, intended = false, mayBeZeros, remedy } of outputs) {
+      const before = this.shown.get(name);
+      if (held === 'values' || held === 'zeros' || held === 'negligible') {
+        if (before !== 'values' && (held !== 'zeros' || !before))
+          this.shown.set(name, held === 'zeros' && mayBeZeros ? 'expected zeros' : held);
+        continue;
+      }
+      if (before) continue;
       const blank = this.blanks.get(name) ?? { cases: 0, held, remedy, explained: true };
       this.blanks.set(name, blank);
       if (!counted.has(name)) blank.cases++;
@@ -116,6 +144,24 @@ export class Evidence {
       if (explained || (run.partial && run.cases < TELLING_CASES)) notes.push(`${finding}.`);
       else throw new CheckError(`${where}: ${finding}. ${remedy ?? FINDINGS[held].remedy}`);
     }
+    for (const [name, held] of run.cases < TELLING_CASES ? [] : this.shown)
+      if (held === 'zeros' || held === 'negligible') notes.push(`${name} ${FAINT[held]}`);
     return notes;
   }
+}
+
+/** A run that discards more than so many cases for each that it keeps has seen only a corner of its inputs. */
+const MANY_DISCARDS = 9;
+
+/** A backend that ran code in fewer than this share of the cases took little part. `devices()` gives each a sixth or so. */
+const FEW_DISPATCHES = 1 / 25;
+
+/** Notes on a run that passed, but that checked less than its count of cases suggests. */
+export function notesOnThinRun({ runs, discarded, backends }: RunSummary): string[] {
+  const notes = backends
+    .filter(({ dispatches }) => dispatches < FEW_DISPATCHES * runs)
+    .map(({ name, dispatches }) => `the count of kernels that ran on ${name} was ${dispatches}, in ${runs} cases.`);
+  if (runs >= TELLING_CASES && discarded > MANY_DISCARDS * runs)
+    notes.push(`${discarded} of ${discarded + runs} cases were discarded. Generate the inputs that you want directly.`);
+  return notes;
 }

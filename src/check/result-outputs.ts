@@ -1,38 +1,71 @@
 // Splits a result of free form, such as what `run` returns, into the outputs whose evidence is counted one by one.
 import { cameFromBackend } from '../backend/read.js';
 import { isScalar } from '../compare/pair.js';
+import { allowanceOf, type Tolerance } from '../compare/tolerance.js';
 import { isPlainObject } from '../core/options.js';
+import type { DType } from '../tensor/dtype.js';
 import { isHostTensor } from '../tensor/host-tensor.js';
-import { heldIn, type Output } from './evidence.js';
+import { type Cells, heldIn, isCompared, type Output } from './evidence.js';
 
 /** A list of up to so many parts may be a tuple, such as `[means, variances]`. A longer one is the rows of one output. */
 const LONGEST_TUPLE = 8;
 
-function outputsOf(result: unknown, title: string): Output[] {
+/** The same for a list of numbers, such as `[sum, mean]`. */
+const LONGEST_NUMBER_TUPLE = 4;
+
+/** What `String` and `join` make of values that went astray. */
+const BLANK_TEXT = /^(?:(?:NaN|undefined|\[object Object\])[, ]*)+$/;
+
+function outputsOf(result: unknown, title: string, tolerance: Tolerance | undefined): Output[] {
+  const output = (path: string, held: Output['held'], intended = false) => ({
+    name: path ? `${title} at ${path}` : title,
+    held,
+    intended,
+  });
+  const held = (cells: Cells, dtype: DType) => heldIn(cells, undefined, tolerance && allowanceOf(tolerance, dtype));
+
+  /** A list that is empty in some cases, such as one of matches, is not blank if its parts hold values in others. */
+  const withWhole = (path: string, parts: Output[]) => {
+    if (parts.some(isCompared)) return [...parts, output(path, 'values')];
+    return parts.length > 0 ? parts : [output(path, 'empty')];
+  };
+
+  /** A few numbers may be as many outputs, or the cells of one. So one of them that is always NaN only gets a note. */
+  const numbers = (path: string, cells: Cells) => {
+    const whole = output(path, held(cells, 'float64'));
+    if (cells.length > LONGEST_NUMBER_TUPLE || !isCompared(whole)) return [whole];
+    const isFinite = (cell: Cells[number]) => heldIn([cell]) !== 'not finite';
+    return [
+      whole,
+      ...Array.from(cells, (cell, i) => output(`${path}[${i}]`, isFinite(cell) ? 'values' : 'not finite', true)),
+    ];
+  };
+
   const visit = (value: unknown, path: string): Output[] => {
-    const whole = (held: Output['held'], intended = false) => ({
-      name: path ? `${title} at ${path}` : title,
-      held,
-      intended,
-    });
-    // A list that is empty in some cases, such as one of matches, is not blank if its parts hold values in others.
-    const withWhole = (parts: Output[]) => {
-      if (parts.some(({ held }) => held === 'values')) return [...parts, whole('values')];
-      return parts.length > 0 ? parts : [whole('empty')];
-    };
-    if (isHostTensor(value)) return [whole(heldIn(value.data), cameFromBackend(value))];
-    if (ArrayBuffer.isView(value)) return [whole(heldIn(value as Float32Array))];
-    if (isScalar(value)) return [whole(heldIn([value]))];
+    if (isHostTensor(value)) return [output(path, held(value.data, value.dtype), cameFromBackend(value))];
+    if (value instanceof Float32Array) return [output(path, held(value, 'float32'))];
+    if (value instanceof Float64Array) return [output(path, held(value, 'float64'))];
+    if (ArrayBuffer.isView(value)) return [output(path, held(value as Int32Array, 'int32'))];
+    if (isScalar(value)) return [output(path, held([value], 'float64'))];
+    if (typeof value === 'string') return [output(path, BLANK_TEXT.test(value) ? 'not finite' : 'values')];
     if (Array.isArray(value)) {
-      if (value.every(isScalar)) return [whole(heldIn(value))];
-      return withWhole(value.flatMap((item, i) => visit(item, `${path}[${value.length > LONGEST_TUPLE ? '*' : i}]`)));
+      if (value.every(isScalar)) return numbers(path, value);
+      const index = (i: number) => (value.length > LONGEST_TUPLE ? '*' : i);
+      return withWhole(
+        path,
+        value.flatMap((item, i) => visit(item, `${path}[${index(i)}]`)),
+      );
     }
     // Nobody gets null by a slip, so it is not an output.
     if (value === null) return [];
-    if (!isPlainObject(value)) return [whole(value === undefined ? 'undefined' : 'values')];
+    if (!isPlainObject(value)) return [output(path, value === undefined ? 'undefined' : 'values')];
     // A tensor written by hand. Its dtype and shape are no evidence of its values.
     if ('dtype' in value && 'shape' in value && 'data' in value) return visit(value.data, path);
-    return withWhole(Object.entries(value).flatMap(([key, item]) => visit(item, `${path}.${key}`)));
+    // The shape of a scalar is an empty list, and is a real answer.
+    const parts = Object.entries(value).flatMap(([key, item]) =>
+      key === 'shape' && Array.isArray(item) ? [output(`${path}.shape`, 'values')] : visit(item, `${path}.${key}`),
+    );
+    return withWhole(path, parts);
   };
   return visit(result, '');
 }
@@ -42,10 +75,11 @@ function outputsOf(result: unknown, title: string): Output[] {
  * tensors say the most about what was meant.
  *
  * @param title What the whole result is called in messages.
+ * @param tolerance The fixed tolerance by which they agreed, if it was not derived.
  */
-export function outputsOfAgreeing(results: readonly unknown[], title: string): Output[] {
-  const first = outputsOf(results[0], title);
-  if (first.every(({ held }) => held === 'values')) return first;
-  const others = results.slice(1).map((result) => outputsOf(result, title));
-  return [first, ...others].find((outputs) => outputs.some(({ intended }) => intended)) ?? first;
+export function outputsOfAgreeing(results: readonly unknown[], title: string, tolerance?: Tolerance): Output[] {
+  const first = outputsOf(results[0], title, tolerance);
+  const isExplained = (outputs: Output[]) => outputs.every((output) => isCompared(output) || output.intended);
+  if (isExplained(first)) return first;
+  return results.map((result) => outputsOf(result, title, tolerance)).find(isExplained) ?? first;
 }

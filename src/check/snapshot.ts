@@ -95,41 +95,48 @@ export function snapshotInputs(inputs: unknown): () => void {
   return () => restorers.forEach((restore) => restore());
 }
 
+/** Where a party may write its numbers: an array of them, or a record that has some. */
+type Store = Float32Array | number[] | Record<string, unknown>;
+
 /** A result as it was when its party returned it. */
 export interface KeptResult {
   readonly value: unknown;
-  /** The arrays of numbers that it was copied from. */
-  readonly sources: readonly (Float32Array | number[])[];
+  /** What its numbers were copied from. */
+  readonly sources: readonly Store[];
 }
 
 /** Copies a result that is on the host, so that the next party cannot write over it. */
 export function keepResult(result: unknown): KeptResult {
-  const sources: (Float32Array | number[])[] = [];
+  const sources: Store[] = [];
   const copy = (value: unknown): unknown => {
     if (isHostTensor(value)) return cameFromBackend(value) ? value : value.withData(copy(value.data) as Float32Array);
     if (isNumbers(value)) sources.push(value);
     if (isTypedArray(value)) return copyOf(value);
     if (Array.isArray(value)) return value.map(copy);
     if (!isPlainObject(value)) return value;
+    sources.push(value);
     return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, copy(item)]));
   };
   return { value: copy(result), sources };
 }
 
-/** The arrays of one result whose memory another result was also in. */
-export function sharedArrays(one: KeptResult, other: KeptResult): KeptResult['sources'] {
-  const memoryOf = (array: Float32Array | number[]) => (Array.isArray(array) ? array : array.buffer);
+/** The arrays and records of one result whose memory another result was also in. */
+export function sharedStores(one: KeptResult, other: KeptResult): Store[] {
+  const memoryOf = (store: Store) => (isTypedArray(store) ? store.buffer : store);
   const others = new Set(other.sources.map(memoryOf));
-  return one.sources.filter((array) => others.has(memoryOf(array)));
+  return one.sources.filter((store) => others.has(memoryOf(store)));
 }
 
-/** Runs `compute` with each cell of these arrays changed, so that a cell which it leaves unwritten shows. */
-export async function withScrambled<R>(arrays: KeptResult['sources'], compute: () => Promise<R>): Promise<R> {
-  const restore = snapshotInputs(arrays);
-  for (const array of arrays) {
-    // NaN would be stored as 0 in an array of integers, and 0 is too likely a result.
-    const filler = typeof array[0] === 'bigint' ? 85n : 85;
-    if (isTypedArray(array) || !Object.isFrozen(array)) array.fill(filler as number);
+/** NaN would be stored as 0 in an array of integers, and 0 is too likely a result. This fits any dtype. */
+const FILLER = 85;
+
+/** Runs `compute` with each number in these stores changed, so that one which it leaves unwritten shows. */
+export async function withScrambled<R>(stores: readonly Store[], compute: () => Promise<R>): Promise<R> {
+  const restore = snapshotInputs(stores);
+  for (const store of stores) {
+    if (isTypedArray(store)) store.fill((typeof store[0] === 'bigint' ? BigInt(FILLER) : FILLER) as number);
+    // This leaves a frozen one as it is.
+    else for (const [key, item] of Object.entries(store)) if (typeof item === 'number') Reflect.set(store, key, FILLER);
   }
   try {
     return await compute();

@@ -33,6 +33,9 @@ function floatsIn(value: unknown, path: string, seen: Set<unknown>): Variable[] 
   return Object.entries(value).flatMap(([key, item]) => floatsIn(item, path ? `${path}.${key}` : key, seen));
 }
 
+const hidesTensors = (value: unknown): value is object =>
+  value instanceof Promise || value instanceof Map || value instanceof Set;
+
 export const isWithin = (path: string, part: string) =>
   path.startsWith(part) && ['', '.', '['].includes(path.charAt(part.length));
 
@@ -61,6 +64,11 @@ export class Differentiable<V> {
     const results: Tensor[] = [];
     const isTensor = (value: unknown) => value instanceof this.tf.Tensor;
     replaceAll(returned, isTensor, (tensor) => (results.push(tensor), tensor));
+    replaceAll(returned, hidesTensors, (container) => {
+      throw new CheckError(
+        `gradCheck: run returned ${show(container)}, whose tensors would go unchecked. Use a list or a record.`,
+      );
+    });
     const other = results.find(({ dtype }) => dtype !== 'float32');
     if (results.length > 0 && !other) return results;
     throw new CheckError(

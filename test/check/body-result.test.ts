@@ -66,6 +66,18 @@ describe('assertClose in a body', () => {
     await check(({ x }) => assertClose(Math.sqrt(-1 - Math.abs(x.data[0])), NaN))();
   });
 
+  it('compares what it was given, though the body goes on to change it', async () => {
+    const scratch = [1];
+    await rejection(check(() => void (assertClose(scratch.fill(2), [1]), scratch.fill(1))));
+  });
+
+  it('says if the values are too small for its tolerance to tell apart', async () => {
+    const scaled = (x, factor) => x.data.map((value) => value * factor);
+    const tiny = check(({ x }) => assertClose(scaled(x, 2e-7), scaled(x, 3e-7)));
+    assert.match(await warnings(tiny), /within the tolerance of zero/);
+    assert.equal(await warnings(check(({ x }) => assertClose(scaled(x, 1e-9), [0, 0, 0]))), '');
+  });
+
   it('fails its own check, though unawaited, while another is running', async () => {
     const guilty = check(async () => (await sleep(2), void assertClose(1, 2)), { shrinkTimeMs: 0 });
     const innocent = check(() => sleep(3));

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import * as tf from '@tensorflow/tfjs-core';
 import * as fc from 'fast-check';
-import { CheckError, cpu, crossCheck, hostTensor, tensors } from 'tensorcheck';
+import { assume, CheckError, cpu, crossCheck, hostTensor, tensors } from 'tensorcheck';
 import { field } from 'tensorcheck/stencil';
-import { tfjs } from 'tensorcheck/tfjs';
+import { gradCheck, tfjs } from 'tensorcheck/tfjs';
 import { mapping, vectorCheck } from '../kernel/shaders.js';
 import { failure, passes } from '../stencil/support.js';
 import { needsGpu, rejection, SEEDED, warnings, withEnv } from '../support.js';
@@ -25,6 +25,8 @@ describe('the evidence for each output', () => {
       [({ x }) => ({ good: x, bad: slipped(x) }), /the result at \.bad was NaN/],
       [({ x }) => [[...x.data], slipped(x)], /the result at \[1\] was NaN/],
       [({ x }) => new Float32Array(x.length), /the result was empty/],
+      [() => new Array(5).map(() => 1), /the result was NaN/],
+      [({ x }) => slipped(x).join(), /the result was NaN/],
       [() => ({}), /the result was empty/],
       [() => ({ y: null }), /the result was empty/],
       [({ x }) => ({ x, y: undefined }), /the result at \.y was undefined/],
@@ -46,6 +48,7 @@ describe('the evidence for each output', () => {
       ({ x }) => x.data.map(Math.log),
       ({ x }) => ({ above: [...x.data].filter((value) => value > 5).map((value) => ({ value })), error: null }),
       ({ x }) => x.data.join(),
+      ({ x }) => ({ first: x.data[0], shape: [] }),
       ({ x }) => ({ x, [`only ${x.data[0]}${Math.min(...x.data)}`]: NaN }),
     ];
     for (const run of runs) assert.equal(await warnings(selfCheck(run)), '');
@@ -63,6 +66,23 @@ describe('the evidence for each output', () => {
       }),
     ];
     for (const check of checks) assert.match(await warnings(check), /no value of it was compared/);
+  });
+
+  it('notes a pass that code which does nothing would have had too', async () => {
+    const faint = [
+      [selfCheck(({ x }) => Int32Array.from(slipped(x))), /the result was zero in every cell/],
+      [selfCheck(({ x }) => x, { tolerance: { atol: 100 } }), /within the tolerance of zero/],
+      [selfCheck(({ x }) => [x.data[0], x[1] * 2]), /the result at \[1\] was NaN/],
+      [selfCheck(({ x }) => x.data, { backends: [tfjs('cpu')], run: ({ x }) => x }), /ran on tfjs-cpu was 0/],
+      [selfCheck(({ n }) => (assume(n % 16 === 3), n), { inputs: { n: fc.nat() } }), /cases were discarded/],
+    ];
+    for (const [check, note] of faint) assert.match(await warnings(check), note);
+    assert.equal(await warnings(selfCheck(({ x }) => x, { tolerance: { atol: 0.1 } })), '');
+  });
+
+  it('refuses a result of gradCheck that it cannot see into', async () => {
+    const run = ({ x }) => [tf.square(x), new Map([['y', tf.square(x)]])];
+    await assert.rejects(gradCheck({ ...SEEDED, inputs: { x }, backends: [tfjs('cpu')], run })(), /would go unchecked/);
   });
 
   it('does not judge a shard by its one case', async () => {

@@ -46,6 +46,15 @@ describe('an error that ends a run', () => {
   describe('on a device', () => {
     before(needsGpu);
 
+    it('fails the check though it comes between cases', async () => {
+      const body = ({ x }) => {
+        mapOnGpu(x, 'x[i]');
+        setImmediate(() => x.device.createBuffer({ size: 4, usage: 0 }));
+      };
+      const check = given({ x: tensors({ shape: [1] }) }, body, { ...SEEDED, runs: 1, on: webgpu() });
+      await assert.rejects(check(), /Buffer usages must not be 0/);
+    });
+
     it('is shrunk if it depends on the input', async () => {
       const body = ({ n, x }) => void mapOnGpu(x, 'x[i]', { workgroups: n > 200 ? 2 ** 31 + n : 1 });
       const error = await rejection(given({ n, x: tensors({ shape: [1] }) }, body, { ...SEEDED, on: webgpu() }));

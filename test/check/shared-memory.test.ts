@@ -57,6 +57,13 @@ describe('the parties of a crossCheck', () => {
     }
   });
 
+  it('do not agree just because they return one record', async () => {
+    const out = { y: 0 };
+    const write = ({ n }) => Object.assign(out, { y: n });
+    await check({ n: fc.nat() }, write, write)();
+    await rejection(check({ n: fc.nat() }, write, () => out));
+  });
+
   it('may both return one constant', async () => {
     const WEIGHTS = [1, 2];
     const n = fc.integer({ min: 1, max: 9 });

@@ -30,6 +30,8 @@ export class Gpu {
   readonly usage: Usage = { dispatches: 0, bytesUploaded: 0 };
   /** An encoder whose dispatches are not counted. */
   readonly harnessEncoder: () => GPUCommandEncoder;
+  /** How many errors no `guard` has caught, and the last of them. */
+  readonly strays = { count: 0, message: '' };
   private lost: DeviceError | undefined;
   private readonly waiting = new Set<(error: DeviceError) => void>();
   private readonly pipelines = new Map<string, Promise<GPUComputePipeline>>();
@@ -46,25 +48,29 @@ export class Gpu {
       !info || info.isFallbackAdapter || SOFTWARE.test(`${info.architecture} ${name}`) || !(name || info.vendor);
     this.kind = software ? 'software' : 'hardware';
     this.harnessEncoder = instrument(device, this.usage);
+    device.addEventListener('uncapturederror', ({ error }) => {
+      this.strays.count++;
+      this.strays.message = error.message.trim();
+    });
     void device.lost.then(({ reason, message }) => this.abandon(`The WebGPU device was lost (${reason}): ${message}`));
   }
 
   static of(device: GPUDevice, origin = 'the caller'): Gpu {
-    if (!Gpu.known.has(device)) Gpu.known.set(device, new Gpu(device, origin));
-    return Gpu.known.get(device)!;
+    const gpu = Gpu.known.get(device) ?? new Gpu(device, origin);
+    Gpu.known.set(device, gpu);
+    return gpu;
   }
 
   /** The process's device for an adapter. After a loss, the next call makes a new one. */
   static async shared(adapter?: string): Promise<Gpu> {
     const current = Gpu.opened.get(adapter);
     if (current && (await (await current).isAlive())) return current;
-    if (Gpu.opened.get(adapter) === current) {
-      Gpu.opened.set(
-        adapter,
-        requestDevice(adapter).then(({ device, origin }) => Gpu.of(device, origin)),
-      );
-    }
-    return Gpu.opened.get(adapter)!;
+    // Another caller may have replaced it in the meantime.
+    const latest = Gpu.opened.get(adapter);
+    if (latest && latest !== current) return latest;
+    const fresh = requestDevice(adapter).then(({ device, origin }) => Gpu.of(device, origin));
+    Gpu.opened.set(adapter, fresh);
+    return fresh;
   }
 
   private get onSwiftShader(): boolean {
@@ -145,15 +151,16 @@ export class Gpu {
   /** Compiles once for each distinct request. The error holds the compiler's message, with its line. */
   pipeline(code: string, entryPoint?: string, constants?: Record<string, number>): Promise<GPUComputePipeline> {
     const key = `${entryPoint} ${JSON.stringify(constants)} ${code}`;
-    if (!this.pipelines.has(key)) {
-      if (this.pipelines.size === MAX_PIPELINES) this.pipelines.delete(this.pipelines.keys().next().value!);
-      const compile = () => {
-        const module = this.device.createShaderModule({ code });
-        return this.device.createComputePipeline({ layout: 'auto', compute: { module, entryPoint, constants } });
-      };
-      this.pipelines.set(key, this.guard(compile));
-    }
-    return this.pipelines.get(key)!;
+    const known = this.pipelines.get(key);
+    if (known) return known;
+    const [oldest] = this.pipelines.keys();
+    if (oldest && this.pipelines.size === MAX_PIPELINES) this.pipelines.delete(oldest);
+    const compiled = this.guard(() => {
+      const module = this.device.createShaderModule({ code });
+      return this.device.createComputePipeline({ layout: 'auto', compute: { module, entryPoint, constants } });
+    });
+    this.pipelines.set(key, compiled);
+    return compiled;
   }
 
   /** Refuses a buffer that the device could not bind, before anything is allocated. */

@@ -2,7 +2,7 @@ import type { AnyTensor } from '../../tensor/host-tensor.js';
 import { type Backend, type DeviceKind, type Session, unsupportedDType, type Usage } from '../backend.js';
 import type { Workshop } from './batch.js';
 import { freeDroppedBuffers } from './garbage.js';
-import type { Gpu } from './gpu.js';
+import { DeviceError, type Gpu } from './gpu.js';
 import { JobQueue, meter } from './queue.js';
 import { buffersOf, type GpuTensor, placeOnGpu } from './tensor.js';
 import { holds } from './words.js';
@@ -15,6 +15,7 @@ export class GpuSession implements Session<GpuTensor> {
   readonly usage: Usage = { dispatches: 0, bytesUploaded: 0 };
   /** For the harness's own cases, which may overlap and are then batched. `run` is for the user's code. */
   readonly queue: JobQueue;
+  private readonly straysBefore: number;
 
   constructor(
     readonly backend: Backend<GpuTensor>,
@@ -24,6 +25,7 @@ export class GpuSession implements Session<GpuTensor> {
     this.gpu = shop.gpu;
     this.device = this.gpu.description;
     this.kind = this.gpu.kind;
+    this.straysBefore = this.gpu.strays.count;
     this.queue = new JobQueue(shop, this.usage, timeoutMs);
   }
 
@@ -32,8 +34,9 @@ export class GpuSession implements Session<GpuTensor> {
     const placed: GpuTensor[] = [];
     const place = (tensor: AnyTensor) => {
       if (!holds(this.gpu.device, tensor.dtype)) throw unsupportedDType(this.backend, tensor.dtype);
-      placed.push(placeOnGpu(this.shop, tensor as Parameters<typeof placeOnGpu>[1]));
-      return placed.at(-1)!;
+      const onGpu = placeOnGpu(this.shop, tensor as Parameters<typeof placeOnGpu>[1]);
+      placed.push(onGpu);
+      return onGpu;
     };
     const stop = meter(this.gpu.usage, this.usage);
     try {
@@ -48,5 +51,7 @@ export class GpuSession implements Session<GpuTensor> {
   async close(): Promise<void> {
     await this.gpu.wait(this.gpu.device.queue.onSubmittedWorkDone(), this.timeoutMs);
     await freeDroppedBuffers();
+    const { count, message } = this.gpu.strays;
+    if (count > this.straysBefore) throw new DeviceError(`WebGPU reported an error outside any case:\n${message}`);
   }
 }
