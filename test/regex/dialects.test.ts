@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { sample } from '../../src/core/sample.js';
 import { fromRegex, nearMisses } from '../../src/regex/index.js';
 import { readPattern } from '../../src/regex/read/pattern.js';
+import { warningsOf } from '../warnings.js';
 
 const raw = String.raw;
 const drawn = (pattern, options = {}, count = 150) => new Set(sample(fromRegex(pattern, options), { count, seed: 1 }));
@@ -107,18 +108,6 @@ describe('regex: dialects', () => {
 });
 
 describe('regex: a string with no dialect', () => {
-  function warningsOf(build) {
-    const warnings = [];
-    const { emitWarning } = process;
-    process.emitWarning = (message) => warnings.push(message);
-    try {
-      build();
-    } finally {
-      process.emitWarning = emitWarning;
-    }
-    return warnings;
-  }
-
   const DOUBTFUL = ['[a-z&&[^aeiou]]', '[a-z-[aeiou]]', '[^]]', 'a{,3}', '(?m)^a', '(?i)[^a]', raw`(a)?\1`];
   for (const pattern of [...DOUBTFUL, ...raw`\a \e \N \s \S \W [^\d] (?!\w) \b`.split(' ')]) {
     it(`warns once of ${pattern}`, () => {

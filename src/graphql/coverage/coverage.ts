@@ -42,7 +42,7 @@ function fieldsOf(graph: Graph) {
 }
 
 function missingScalars(plan: Plan, fields: readonly SlotOwner[]): string[] {
-  const missing = new Set<string>();
+  const missing = new Set(plan.missingKeyScalars);
   const owners = new Set(fields);
   for (const owner of owners) {
     for (const slot of slotsOf(owner)) {

@@ -2,8 +2,12 @@ import { getNullableType, isEnumType, isInputObjectType, isNonNullType } from 'g
 import { isRequiredArgument, isScalarType } from 'graphql';
 import type { GraphQLArgument, GraphQLInputField, GraphQLInputObjectType, GraphQLInputType } from 'graphql';
 import type { GraphQLSchema } from 'graphql';
+import { APPSYNC_SCALARS } from '../platforms/appsync.js';
 import { BUILT_IN_SCALARS } from '../scalars/built-in-scalars.js';
 import type { Settings } from './options.js';
+
+/** Values are drawn, printed and shrunk by recursion, and Node's stack has room for this many levels. */
+const NESTING_LIMIT = 250;
 
 /** An argument or an input field: the rules for the two are the same. */
 export type Slot = GraphQLArgument | GraphQLInputField;
@@ -50,6 +54,7 @@ export class InputTypes {
   private readonly slots = new Map<SlotOwner, Slots>();
 
   constructor(
+    where: string,
     schema: GraphQLSchema,
     private readonly settings: Settings,
   ) {
@@ -58,6 +63,12 @@ export class InputTypes {
       const slots = slotsOf(type);
       return 1 + (type.isOneOf ? Math.min(...heightsOf(slots)) : Math.max(0, ...heightsOf(slots.filter(isRequired))));
     });
+    const [deepest, height = 0] = [...this.heights].sort((a, b) => b[1] - a[1])[0] ?? [];
+    if (height <= NESTING_LIMIT) return;
+    throw new RangeError(
+      `${where}: the smallest value of the input type ${String(deepest)} nests ${height} objects deep, ` +
+        `past the limit of ${NESTING_LIMIT}. Make one of the fields on the way optional.`,
+    );
   }
 
   /** How deep objects nest in the type's smallest value other than null. Infinite if it has none. A list has `[]`. */
@@ -99,7 +110,8 @@ export class InputTypes {
     const needed = new Set([getNullableType(slot.type)]);
     for (const type of needed) {
       if (isScalarType(type)) {
-        return `its argument ${slot.name} needs the scalar ${String(type)}, which has no arbitrary in customScalars`;
+        const hint = APPSYNC_SCALARS.has(type.name) ? ' (platform: true gives it one)' : '';
+        return `its argument ${slot.name} needs the scalar ${type.name}, which has no arbitrary in customScalars${hint}`;
       }
       if (!isInputObjectType(type)) continue;
       for (const field of slotsOf(type)) {

@@ -22,6 +22,11 @@ export interface OperationOptions {
    * `ID`. A custom scalar with none is left out or null, and a field that requires it is left out. Default: none.
    */
   readonly customScalars?: Readonly<Record<string, Arbitrary<unknown>>>;
+  /**
+   * Takes a schema that is valid as it stands for AppSync's or a subgraph's, so that the platform's scalars get values
+   * and `_entities` is reached. SDL that leans on a platform is always taken so. Default false.
+   */
+  readonly platform?: boolean;
   /** Whether null is sent where the type allows it. Default true. */
   readonly allowNull?: boolean;
   /** Whether `String` and `ID` values may hold U+0000. Default true. */
@@ -44,6 +49,7 @@ export interface RequestOptions extends OperationOptions {
 export const OPERATION_OPTIONS = [
   'fields',
   'customScalars',
+  'platform',
   'allowNull',
   'allowX00',
   'codec',

@@ -1,10 +1,11 @@
 import { DirectiveLocation, getNamedType, isLeafType, OperationTypeNode } from 'graphql';
 import type { GraphQLDirective, GraphQLSchema } from 'graphql';
-import { show, suggest } from '../../core/options.js';
+import { checkBoolean, show, suggest } from '../../core/options.js';
 import { type Field, Graph, type Root } from './graph.js';
 import { InputTypes } from './input-types.js';
 import { loadSchema, type SchemaInput } from '../schema/load-schema.js';
 import { checkSettings, type RequestOptions, type Settings } from './options.js';
+import { withPlatformScalars } from './platform-scalars.js';
 import { Routes, survey } from './routes.js';
 import { Steering } from './steering.js';
 
@@ -57,6 +58,8 @@ export class Plan {
   readonly schema: GraphQLSchema;
   readonly settings: Settings;
   readonly inputs: InputTypes;
+  /** The scalars with no arbitrary that the keys of a subgraph's entities have. */
+  readonly missingKeyScalars: readonly string[];
   /** The root fields asked for, those left out included. */
   readonly wanted: readonly Root[];
   readonly graph: Graph;
@@ -72,9 +75,13 @@ export class Plan {
     options: RequestOptions,
     readonly rich: boolean,
   ) {
-    const schema = (this.schema = loadSchema(where, input));
-    const settings = (this.settings = checkSettings(where, schema, options));
-    this.inputs = new InputTypes(schema, settings);
+    const loaded = loadSchema(where, input, checkBoolean(where, 'platform', options.platform ?? false));
+    const { schema } = loaded;
+    const { settings, missingKeyScalars } = withPlatformScalars(where, loaded, checkSettings(where, schema, options));
+    this.schema = schema;
+    this.settings = settings;
+    this.missingKeyScalars = missingKeyScalars;
+    this.inputs = new InputTypes(where, schema, settings);
     this.wanted = wantedRoots(where, schema, settings);
     this.graph = new Graph(schema, this.usableRoots(), { rich, isUsable: (field) => !this.inputs.obstacle(field) });
     const arrivals = survey(this.graph.roots);

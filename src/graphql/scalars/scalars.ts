@@ -11,7 +11,7 @@ const EDGE_DAYS = [FIRST_DAY, LAST_DAY, ...['1969-12-31', '1970-01-01', '2000-02
 const PRINTABLE = { first: 0x20, last: 0x7e };
 const LETTERS = { first: 0x61, last: 0x7a };
 
-function date(source: Source): string {
+export function date(source: Source): string {
   const sample = (random: Random) => {
     if (random.chance(0.15)) return random.pick(EDGE_DAYS);
     return random.chance(0.8) ? random.integer(0, dayOf('2040-01-01')) : random.integer(FIRST_DAY, LAST_DAY);
@@ -20,7 +20,7 @@ function date(source: Source): string {
   return new Date(day * DAY_MS).toISOString().slice(0, 10);
 }
 
-function dateTime(source: Source): string {
+export function dateTime(source: Source): string {
   const day = date(source);
   const sample = (random: Random) =>
     random.pick([0, DAY_MS - 1, random.integer(0, 86_399) * 1000, random.integer(0, DAY_MS)]);
@@ -37,11 +37,14 @@ function uuid(source: Source): string {
   return `${hex(8)}-${hex(4)}-4${hex(3)}-${source.pick([...'89ab'])}${hex(3)}-${hex(12)}`;
 }
 
+/** Small letters, as many as one label of a host name may have. */
+export const word = (source: Source, ifEmpty: string): string => drawText(source, LETTERS).slice(0, 63) || ifEmpty;
+
 /** The hosts are reserved and never resolve, because the server under test may well fetch what it is given. */
-function url(source: Source): string {
+export function url(source: Source): string {
   const part = () => encodeURIComponent(drawText(source, PRINTABLE));
   const scheme = source.pick(['https', 'http'], [3, 1]);
-  const host = drawText(source, LETTERS).slice(0, 63) || 'example';
+  const host = word(source, 'example');
   const path = source.repeat('segment', { max: 3 }, part).join('/');
   const query = source.boolean(0.3) ? `?q=${part()}` : '';
   return new URL(`${scheme}://${host}.invalid/${path}${query}`).href;
@@ -61,7 +64,7 @@ function decimal(source: Source): string {
   return `${units < 0 ? '-' : ''}${places === 0 ? digits : `${digits.slice(0, -places)}.${digits.slice(-places)}`}`;
 }
 
-function json(source: Source, depth: number): unknown {
+export function json(source: Source, depth: number): unknown {
   const nested = 2 / (depth + 1) ** 2;
   const inner = () => source.span('JSON', () => json(source, depth + 1));
   const key = () => drawText(source, LETTERS) || 'key';

@@ -1,124 +1,143 @@
-import { createRequire } from 'node:module';
-import { buildASTSchema, buildClientSchema, GraphQLError, isSchema, Kind, parse, validateSchema } from 'graphql';
+// The first stage: whatever form a schema comes in, it leaves here as a valid `GraphQLSchema`.
+import { GraphQLError, isSchema, Kind, parse, Source } from 'graphql';
 import type { DocumentNode, GraphQLSchema, IntrospectionQuery } from 'graphql';
 import { messageOf } from '../../core/errors.js';
 import { show } from '../../core/options.js';
 import { decodeText } from '../../core/text-file.js';
+import { readSubgraph, type Subgraph } from '../platforms/federation.js';
+import { complete } from './complete.js';
+import { fromIntrospection, notASchema } from './introspection.js';
+import { mergeDocuments } from './merge.js';
+import { buildChecked, checked, invalidSchema } from './validate.js';
 
 /**
- * A schema in any usual form: SDL (text, bytes or a parsed document), a `GraphQLSchema`, or an introspection result
- * (an object or its JSON, with or without the `data` wrapper).
+ * A schema in any usual form: SDL (text, bytes or a parsed document, or a list of those), a `GraphQLSchema`, or an
+ * introspection result (an object or its JSON, with or without the `data` wrapper).
  */
 export type SchemaInput =
-  string | Uint8Array | GraphQLSchema | DocumentNode | IntrospectionQuery | { readonly data?: unknown };
+  | string
+  | Uint8Array
+  | GraphQLSchema
+  | DocumentNode
+  | IntrospectionQuery
+  | { readonly data?: unknown }
+  | readonly (string | Uint8Array | DocumentNode)[];
 
-const MAX_ERRORS_SHOWN = 5;
-
-/** A rule that is new in graphql 17 and has no bearing on requests. Live schemas break it, GitHub's among them. */
-const HARMLESS = /is not deprecated, so implementation field .* must not be deprecated/;
-
-const AS_IT_IS = 'To use it as it is, pass buildSchema(sdl, { assumeValid: true }).';
-
-function refuse(errors: readonly GraphQLError[], remedy = ''): void {
-  if (errors.length === 0) return;
-  // graphql's own rendering has the line, the column and an excerpt.
-  const shown = errors
-    .slice(0, MAX_ERRORS_SHOWN)
-    .map((error) => error.toString().replaceAll('GraphQL request:', 'schema:'));
-  if (errors.length > shown.length) shown.push(`There are ${errors.length - shown.length} more errors.`);
-  throw new Error(`the schema is not valid. ${[...shown, remedy].join('\n\n').trimEnd()}`, { cause: errors[0] });
+export interface LoadedSchema {
+  readonly schema: GraphQLSchema;
+  /**
+   * True if the schema is taken for a platform's, whose scalars then get values. One that is valid as it stands is not,
+   * unless the user says so: its stored cases were drawn without those values.
+   */
+  readonly onPlatform: boolean;
+  readonly subgraph?: Subgraph;
 }
 
-/**
- * `buildASTSchema` keeps only the messages of its checks, and loses their places. The function that has them is not
- * public, so it is loaded only to explain a failure, and may be missing.
- */
-function locatedErrors(document: DocumentNode): readonly GraphQLError[] {
-  try {
-    const internal = createRequire(import.meta.url)('graphql/validation/validate') as {
-      validateSDL(document: DocumentNode): readonly GraphQLError[];
-    };
-    return internal.validateSDL(document);
-  } catch {
-    return [];
-  }
-}
+const isDocument = (input: unknown): input is DocumentNode =>
+  typeof input === 'object' && input !== null && 'kind' in input && input.kind === Kind.DOCUMENT;
 
-function fromDocument(document: DocumentNode): GraphQLSchema {
-  try {
-    return buildASTSchema(document);
-  } catch (error) {
-    const errors = locatedErrors(document);
-    // The SDL of a federated or hosted service uses directives that its platform defines.
-    refuse(errors, errors.every(({ message }) => message.startsWith('Unknown directive')) ? AS_IT_IS : '');
-    throw error;
-  }
-}
+/** A legacy code page does no harm: only comments, descriptions and defaults can hold more than ASCII. */
+const textOf = (input: string | Uint8Array) =>
+  (typeof input === 'string' ? input : decodeText(input, { fatal: false })).replace(/^\uFEFF/, '');
 
-function fromIntrospection(result: object): GraphQLSchema {
-  const { data, errors } = result as { data?: unknown; errors?: unknown };
-  const introspection = data ?? result;
-  if (typeof introspection === 'object' && '__schema' in introspection) {
-    return buildClientSchema(introspection as IntrospectionQuery);
-  }
-  if (errors) throw new Error(`the introspection result holds errors and no schema: ${show(errors)}.`);
-  throw notASchema(result);
-}
+const isText = (input: unknown) => typeof input === 'string' || input instanceof Uint8Array;
 
-function notASchema(input: unknown): Error {
-  const remedy = input instanceof Promise ? ' Await it first.' : '';
-  return new Error(`expected SDL, a GraphQLSchema or an introspection result, but got ${show(input)}.${remedy}`);
-}
-
-function fromText(raw: string): GraphQLSchema {
-  const text = raw.replace(/^\uFEFF/, '');
-  if (/^\s*\{\s*"/.test(text)) return fromIntrospection(JSON.parse(text) as object);
+function parseSdl(text: string, name: string): DocumentNode {
   if (/^(https?:\/\/\S+|[^\n{}]+\.(graphqls?|gql|json))$/.test(text)) {
     throw new Error(`${show(text)} is the name of a schema, not its text. Read it first, as with readFileSync(path).`);
   }
   if (text.slice(0, 8).includes('\0')) {
     throw new Error('the text looks like UTF-16 that was read as UTF-8. Pass the Buffer itself, with no encoding.');
   }
-  return fromDocument(parse(text));
+  return parse(new Source(text, name));
+}
+
+function fromDocument(document: DocumentNode, onPlatform: boolean): LoadedSchema {
+  try {
+    if (!onPlatform) return { schema: buildChecked(document), onPlatform };
+  } catch {
+    // It may lack only what a platform adds. If not, the same error comes again below.
+  }
+  const subgraph = readSubgraph(document.definitions);
+  return { schema: buildChecked(complete(document, subgraph)), onPlatform: true, subgraph };
+}
+
+function fromList(items: readonly unknown[], onPlatform: boolean): LoadedSchema {
+  const documents = items.flatMap((item, i) => {
+    if (isDocument(item)) return item;
+    if (!isText(item)) throw new Error(`each item of a list must be SDL, but item ${i} is ${show(item)}.`);
+    const text = textOf(item);
+    // A folder of SDL may hold a file with nothing but comments, which graphql would not parse.
+    return text.replace(/#.*/g, '').trim() === '' ? [] : parseSdl(text, `schema[${i}]`);
+  });
+  if (documents.length === 0)
+    throw new Error('the list holds no SDL. Check the folder or the pattern that it came from.');
+  return fromDocument(mergeDocuments(documents), onPlatform);
+}
+
+/** `buildSchema(sdl, { assumeValid: true })` drops the extension of a type that has no definition, and says nothing. */
+function warnOfLostRoots(schema: GraphQLSchema): void {
+  const sdl = schema.getQueryType()?.astNode?.loc?.source.body ?? '';
+  const extended = Array.from(sdl.matchAll(/^[^#"\n]*\bextend\s+type\s+(\w+)/gm), ([, name = '']) => name);
+  const lost = [...new Set(extended)].filter((name) => !schema.getType(name));
+  if (lost.length === 0) return;
+  process.emitWarning(
+    `The GraphQLSchema lacks ${lost.join(', ')}, which its SDL extends, so no request reaches those fields. ` +
+      'Pass the SDL itself.',
+    'tensorcheck',
+  );
+}
+
+const inspected = new WeakSet<GraphQLSchema>();
+
+function fromSchemaObject(schema: GraphQLSchema, onPlatform: boolean): LoadedSchema {
+  checked(schema);
+  if (!inspected.has(schema)) warnOfLostRoots(schema);
+  inspected.add(schema);
+  if (!onPlatform) return { schema, onPlatform };
+  const parts = [schema, ...Object.values(schema.getTypeMap())];
+  const nodes = parts.flatMap(({ astNode, extensionASTNodes }) => [astNode ?? [], extensionASTNodes].flat());
+  return { schema, onPlatform, subgraph: readSubgraph(nodes) };
+}
+
+function fromText(text: string, onPlatform: boolean): LoadedSchema {
+  if (/^\s*\{\s*"/.test(text)) return load(JSON.parse(text), onPlatform);
+  return fromDocument(parseSdl(text, 'schema'), onPlatform);
 }
 
 /** A suite builds many generators from one text, and a large schema takes a good part of a second to build. */
-let latest: { readonly text: string; readonly schema: GraphQLSchema } | undefined;
+let latest: { readonly text: string; readonly onPlatform: boolean; readonly loaded: LoadedSchema } | undefined;
 
-function build(input: unknown): GraphQLSchema {
-  // A legacy code page does no harm: only comments, descriptions and defaults can hold more than ASCII.
-  if (input instanceof Uint8Array) return build(decodeText(input, { fatal: false }));
-  if (typeof input === 'string') {
-    if (latest?.text !== input) latest = { text: input, schema: fromText(input) };
-    return latest.schema;
+function load(input: unknown, onPlatform: boolean): LoadedSchema {
+  if (isText(input)) {
+    const text = textOf(input);
+    if (latest?.text !== text || latest.onPlatform !== onPlatform) {
+      latest = { text, onPlatform, loaded: fromText(text, onPlatform) };
+    }
+    return latest.loaded;
   }
-  if (isSchema(input)) return input;
+  if (isSchema(input)) return fromSchemaObject(input, onPlatform);
+  if (isDocument(input)) return fromDocument(input, onPlatform);
+  if (Array.isArray(input)) return fromList(input, onPlatform);
   if (typeof input !== 'object' || input === null) throw notASchema(input);
-  return 'kind' in input && input.kind === Kind.DOCUMENT
-    ? fromDocument(input as DocumentNode)
-    : fromIntrospection(input);
+  return { schema: checked(fromIntrospection(input)), onPlatform };
 }
 
-function buildValid(input: unknown): GraphQLSchema {
-  try {
-    const schema = build(input);
-    const errors = validateSchema(schema).filter(({ message }) => !HARMLESS.test(message));
-    const hasRoot = schema.getQueryType() ?? schema.getMutationType() ?? schema.getSubscriptionType();
-    refuse(errors, hasRoot ? AS_IT_IS : '');
-    if (!hasRoot) throw new Error('the schema has no root type. Give it a type Query.');
-    return schema;
-  } catch (error) {
-    if (error instanceof GraphQLError) refuse([error]);
-    throw error;
-  }
+function explain(error: unknown): string {
+  if (error instanceof GraphQLError) return invalidSchema([error]).message;
+  if (error instanceof SyntaxError) return `the introspection result is not JSON. ${error.message}`;
+  if (!(error instanceof RangeError) || !error.message.includes('call stack')) return messageOf(error);
+  return "the schema's types nest too deep for graphql to read it. Shorten its longest chain of types.";
 }
 
-/** A valid schema, or an error that begins with `where`, the function that the user called. */
-export function loadSchema(where: string, input: SchemaInput): GraphQLSchema {
+/**
+ * A valid schema, or an error that begins with `where`, the function that the user called. `onPlatform` is true if the
+ * user has said that the schema is a platform's.
+ */
+export function loadSchema(where: string, input: SchemaInput, onPlatform = false): LoadedSchema {
   try {
-    return buildValid(input);
+    return load(input, onPlatform);
   } catch (error) {
-    const prefix = error instanceof SyntaxError ? 'the introspection result is not JSON. ' : '';
-    throw new TypeError(`${where}: ${prefix}${messageOf(error)}`, { cause: error });
+    throw new TypeError(`${where}: ${explain(error)}`, { cause: error });
   }
 }
