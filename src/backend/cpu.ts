@@ -5,7 +5,21 @@ import type { Backend, Session } from './backend.js';
 
 export const HOST_DEVICE = `Node ${process.version} on ${process.arch}`;
 
-/** Plain JavaScript on the host. Its tensors are `HostTensor`s. */
+/**
+ * Plain JavaScript on the host. Its tensors are `HostTensor`s.
+ *
+ * @example
+ * ```ts
+ * import { cpu, crossCheck, tensors } from 'tensorcheck';
+ *
+ * it('doubles', crossCheck({
+ *   inputs: { x: tensors() },
+ *   backends: [cpu()],
+ *   run: ({ x }) => x.data.map((value) => value + value),
+ *   reference: ({ x }) => x.data.map((value) => 2 * value),
+ * }));
+ * ```
+ */
 export function cpu(): Backend<HostTensor> {
   const backend: Backend<HostTensor> = {
     name: 'cpu',

@@ -1,11 +1,12 @@
+// Tells at once whether a backend is there, for `devices()`, which cannot wait for one to open.
 import type { Backend } from './backend.js';
 import { findPackage, notInstalled } from './peers.js';
 import { whyNoWebGl } from './tfjs/webgl/launch.js';
 import { searchDrivers, defaultAdapter } from './webgpu/drivers.js';
 
-function lacksPackage(...alternatives: string[]): string | undefined {
-  if (alternatives.some((name) => findPackage(name))) return undefined;
-  return notInstalled(alternatives[0]!);
+function lacksPackage(wanted: string, ...alternatives: string[]): string | undefined {
+  if ([wanted, ...alternatives].some((name) => findPackage(name))) return undefined;
+  return notInstalled(wanted);
 }
 
 function lacksAdapter(wanted = defaultAdapter()): string | undefined {

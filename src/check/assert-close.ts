@@ -1,3 +1,4 @@
+// `assertClose`, and the watch that `given` keeps over it, so that a forgotten `await` loses no failure.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { holdsBackendTensor, toHost } from '../backend/read.js';
 import { compareResults } from '../compare/compare.js';

@@ -1,3 +1,4 @@
+// `crossCheck`: the same code on several backends, held to a reference or to the first of them.
 import { isDeepStrictEqual } from 'node:util';
 import { type Backend, checkBackend, type Placed, type Session, type TensorOf } from '../backend/backend.js';
 import { toHost } from '../backend/read.js';
@@ -49,7 +50,23 @@ async function ownResult(expected: KeptResult, expect: () => Promise<KeptResult>
   return isDeepStrictEqual(again?.value, expected.value) ? (await withScrambled(shared, compute)).value : first.value;
 }
 
-/** A test that runs the same code on several backends and compares the results. With fewer than two sides it never passes. */
+/**
+ * A test that runs the same code on several backends and compares the results. With fewer than two results to compare
+ * it never passes, nor if some output never has a finite value. Each backend sees the inputs as they were generated.
+ *
+ * @example
+ * ```ts
+ * import * as tf from '@tensorflow/tfjs-core';
+ * import { crossCheck, tensors } from 'tensorcheck';
+ * import { tfjs } from 'tensorcheck/tfjs';
+ *
+ * it('squares alike', crossCheck({
+ *   inputs: { x: tensors() },
+ *   backends: [tfjs('cpu'), tfjs('wasm')],
+ *   run: ({ x }) => tf.square(x),
+ * }));
+ * ```
+ */
 export function crossCheck<A extends Arbitraries, B extends Backend>(options: CrossCheckOptions<A, B>): Check {
   const where = 'crossCheck';
   checkOptions(where, options, ['inputs', 'run', 'backends', 'reference', 'tolerance', ...SETTINGS]);
@@ -83,12 +100,14 @@ export function crossCheck<A extends Arbitraries, B extends Backend>(options: Cr
     neverIdle: true,
     async start(sessions, evidence) {
       const open = await sessions.openSides<unknown>(backends);
-      if (open.length < needed) return undefined;
-      const [baseline, others] = reference ? ['the reference', open] : [open[0]!.backend.name, open.slice(1)];
+      const [first] = open;
+      if (!first || open.length < needed) return undefined;
+      const baseline = reference ? 'the reference' : first.backend.name;
+      const others = reference ? open : open.slice(1);
       const expectedOf = (values: ValuesOf<A>, context?: CaseContext) =>
         reference
           ? isolated(baseline, values, async () => keepResult(await toHost(await reference(copyTensors(values)))))
-          : resultOn(open[0]!, values, context);
+          : resultOn(first, values, context);
       const auto = new AutoTolerance(generator, async (values) => dataIn((await expectedOf(values)).value));
       return {
         async test(values, context) {

@@ -1,3 +1,4 @@
+// Reads and checks the `TENSORCHECK_` variables.
 import { BACKEND_NAMES, type Requirement } from '../backend/backend.js';
 import { checkInteger, checkOneOf, show, suggest } from '../core/options.js';
 import type { Shard } from '../core/runner.js';

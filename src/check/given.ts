@@ -1,3 +1,4 @@
+// `given`: a property in the user's own words, with its tensors on any backend.
 import type { Arbitrary } from 'fast-check';
 import { type Backend, checkBackend, type Placed, type Session, type TensorOf } from '../backend/backend.js';
 import { cpu } from '../backend/cpu.js';
@@ -80,7 +81,15 @@ function lazySessions(where: string, inputs: Arbitraries, choose: Chooser, sessi
 
 /**
  * A test that runs `body` on many generated inputs, and shrinks the first on which it fails. The body fails by
- * throwing, rejecting or returning false. Its second argument is the backend that holds the tensors.
+ * throwing, by rejecting, or by returning false, a list of booleans with a false in it, or such a bool tensor. Its
+ * second argument is the backend that holds the tensors.
+ *
+ * @example
+ * ```ts
+ * import { given, tensors } from 'tensorcheck';
+ *
+ * it('squares are not negative', given({ x: tensors() }, ({ x }) => x.data.every((value) => value * value >= 0)));
+ * ```
  */
 export function given<A extends Arbitraries, B extends Backend = Backend<HostTensor>>(
   inputs: A,

@@ -1,3 +1,4 @@
+// Ties replay tokens to the test that printed them, and runs a token's one case.
 import { store } from '../core/choice.js';
 import { digest, fingerprint } from '../core/digest.js';
 import { CheckError } from '../core/errors.js';
@@ -32,15 +33,15 @@ export class Replays<T> {
   }
 
   tokenFor({ value, stored, example }: Replayable<T>): string {
-    return encodeToken({ owner: this.owner, fingerprint: fingerprint(value), content: stored ?? example! });
+    return encodeToken({ owner: this.owner, fingerprint: fingerprint(value), content: stored ?? example ?? [] });
   }
 
   /** The token's case, if these generators make just the value that it was printed for. */
   private read({ content, fingerprint: expected }: Token): Replayable<T> | undefined {
-    const fits = (value: unknown) => value !== undefined && fingerprint(value) === expected;
+    const fits = (value: unknown) => fingerprint(value) === expected;
     if (typeof content === 'number') {
       const value = this.settings.examples?.[content];
-      return fits(value) ? { value: value!, example: content } : undefined;
+      return value !== undefined && fits(value) ? { value, example: content } : undefined;
     }
     try {
       const { value, record } = Source.replay(this.generator, content);

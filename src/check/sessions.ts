@@ -1,3 +1,4 @@
+// Opens a check's backends, and decides whether a missing one is a skip or a failure.
 import { type Backend, type DeviceKind, type Requirement, type Session, Unavailable } from '../backend/backend.js';
 import { CheckError } from '../core/errors.js';
 import { type BackendSummary, showBackend, type Skip } from '../report/summary.js';
@@ -39,7 +40,7 @@ export class Sessions {
     return this.known.get(backend) as Session<T> | undefined;
   }
 
-  /** Those that are there, as sides of a comparison. A backend that fell back on another of them is no side. */
+  /** Those that are there, as parties to a comparison. A backend that fell back on another of them is left out. */
   async openSides<T>(backends: readonly Backend<T>[]): Promise<Session<T>[]> {
     const sides: Session<T>[] = [];
     for (const backend of backends) {

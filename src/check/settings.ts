@@ -1,3 +1,4 @@
+// The settings that every kind of check takes.
 import { checkInteger, isPlainObject, show } from '../core/options.js';
 import { decodeToken } from '../core/token.js';
 import { readEnvironment } from './environment.js';

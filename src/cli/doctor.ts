@@ -1,3 +1,4 @@
+// `tensorcheck doctor`: tries each backend, and shows its device or how to mend it.
 import { parseArgs } from 'node:util';
 import { type Backend, BACKEND_NAMES, type DeviceKind, Unavailable } from '../backend/backend.js';
 import { backendNamed } from '../backend/by-name.js';
@@ -72,8 +73,8 @@ export async function doctor(args: string[]): Promise<number> {
   if (values.json) console.log(JSON.stringify({ version: 1, backends, refused }, null, 2));
   else console.log([table([heading, ...backends.map(row)]), ...remarks].join('\n'));
 
-  const gpu = backends.find(({ name }) => name === 'webgpu')!;
-  const unmet = require !== undefined && (gpu.status !== 'ok' || unmetRequirement(require, gpu.kind));
+  const gpu = backends.find(({ name }) => name === 'webgpu');
+  const unmet = require !== undefined && (gpu?.status !== 'ok' || unmetRequirement(require, gpu.kind));
   if (unmet) console.error(`TENSORCHECK_REQUIRE=${require} is not met.`);
   return unmet || backends.some(({ status }) => status === 'broken') ? 1 : 0;
 }

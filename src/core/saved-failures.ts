@@ -1,3 +1,4 @@
+// Failures on disk, to be tried first on the next run. docs/shrinking-and-replay.md gives the format.
 import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { fieldsOf, type Stored } from './choice.js';

@@ -1,3 +1,4 @@
+// Draws, as text, where the wrong cells of a tensor lie.
 import type { Difference } from '../compare/values.js';
 import { showTensor } from '../tensor/print.js';
 import { sizeOf, unravel } from '../tensor/shape.js';
@@ -18,10 +19,11 @@ function drawSlice(
   [high, wide]: readonly [number, number],
 ): string[] {
   const markAt = (top: number, left: number) => {
-    let [count, cells] = [0, 0];
+    let count = 0;
+    let cells = 0;
     for (let row = top; row < Math.min(rows, top + high); row++) {
       for (let column = left; column < Math.min(columns, left + wide); column++, cells++)
-        count += wrong[row * columns + column]!;
+        if (wrong[row * columns + column]) count++;
     }
     return count === 0 ? '.' : count === cells ? 'X' : 'x';
   };
@@ -33,7 +35,8 @@ function drawSlice(
 
 /** Where the wrong cells lie, as text. An edge, a stripe or a tile often names the fault by itself. */
 export function cellMap({ actual: { shape }, wrong }: Difference): string {
-  const [rows, columns] = [shape.at(-2) ?? 1, shape.at(-1) ?? 1];
+  const rows = shape.at(-2) ?? 1;
+  const columns = shape.at(-1) ?? 1;
   const block = [Math.ceil(rows / MAX_ROWS), Math.ceil(columns / MAX_COLUMNS)] as const;
   const outer = shape.slice(0, -2);
   const sliceAt = (slice: number) => wrong.subarray(slice * rows * columns, (slice + 1) * rows * columns);

@@ -1,3 +1,4 @@
+// Sums up the ledger of a test run, as JSON and as the table that ends mocha's output.
 import type { DeviceKind } from '../backend/backend.js';
 import type { LedgerEntry } from './ledger.js';
 import { indent, table } from './table.js';

@@ -1,3 +1,4 @@
+// Writes the HTML page about a failure and its .npy files.
 import { join } from 'node:path';
 import { Mismatch } from '../compare/values.js';
 import { digest } from '../core/digest.js';

@@ -1,3 +1,4 @@
+// The error for a property that does not hold, and the wording of its message.
 import { inspect } from 'node:util';
 import { Mismatch } from '../compare/values.js';
 import { fieldsOf } from '../core/choice.js';
@@ -8,7 +9,19 @@ import { showDifference } from './cell-map.js';
 import { type RunSummary, showBackend } from './summary.js';
 import { indent } from './table.js';
 
-/** A property that does not hold. `cause` is what the test threw on the counterexample. */
+/**
+ * A property that does not hold. `cause` is what the test threw on the counterexample.
+ *
+ * @example
+ * ```ts
+ * import * as fc from 'fast-check';
+ * import { Falsified, given } from 'tensorcheck';
+ *
+ * const check = given({ n: fc.nat() }, ({ n }) => n < 50, { database: false });
+ * const error: unknown = await check().catch((thrown: unknown) => thrown);
+ * if (error instanceof Falsified) console.log(error.counterexample); // { n: 50 }
+ * ```
+ */
 export class Falsified<Inputs = Record<string, unknown>> extends Error {
   override name = 'Falsified';
   // Not enumerable: the message shows them, and mocha's workers cannot send every value to their parent.

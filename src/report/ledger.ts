@@ -1,3 +1,4 @@
+// Each check enters its outcome here, and `tensorcheck/mocha` collects the entries for the closing table.
 import type { RunSummary } from './summary.js';
 
 /** One check's part in a test run. */

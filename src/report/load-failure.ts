@@ -7,6 +7,15 @@ import { decodeValues } from './values-json.js';
 /**
  * The inputs in a saved failure's file, for the `examples` setting. They are the values as they were, whatever has
  * happened to the generators since.
+ *
+ * @example
+ * ```ts
+ * import { given, type HostTensor, loadFailure, tensors } from 'tensorcheck';
+ *
+ * const examples = [loadFailure<{ x: HostTensor<'float32'> }>('test/cases/one-wide.json')];
+ *
+ * it('stays finite', given({ x: tensors() }, ({ x }) => x.data.every(Number.isFinite), { examples }));
+ * ```
  */
 export function loadFailure<Inputs = Record<string, unknown>>(file: string | URL): Inputs {
   if (typeof file !== 'string' && !(file instanceof URL)) {

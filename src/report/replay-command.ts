@@ -1,3 +1,4 @@
+// Builds the shell command that runs one failing case again, under the runner that found it.
 import { relative } from 'node:path';
 
 /** Which test is running, as far as the framework says. */
@@ -72,7 +73,7 @@ function words({ framework, title = '', file }: TestIdentity): string[] {
 export function replayCommand(test: TestIdentity, token: string): string {
   const carried = ['NODE_OPTIONS', 'TENSORCHECK_ADAPTER', 'TENSORCHECK_BACKENDS'].filter((name) => process.env[name]);
   const variables = [
-    ...carried.map((name) => [name, process.env[name]!] as const),
+    ...carried.map((name) => [name, process.env[name] ?? ''] as const),
     ['TENSORCHECK_REPLAY', token] as const,
   ];
   const settings = variables.map(([name, value]) =>

@@ -1,3 +1,4 @@
+// The JSON form of a case's inputs, as saved failures hold them. It is a released format.
 import { zlib } from '../core/on-demand.js';
 import { backendNamed, isBuiltInBackend } from '../backend/by-name.js';
 import { fieldsOf } from '../core/choice.js';
@@ -13,9 +14,9 @@ import { checkShape, sizeOf } from '../tensor/shape.js';
 const READABLE_ENTRIES = 1024;
 const MAX_DEPTH = 200;
 
-const TYPED_ARRAYS = Object.fromEntries(
+const TYPED_ARRAYS = new Map<string, unknown>(
   [...Object.values(DTYPES).map(({ array }) => array), Uint8ClampedArray].map((array) => [array.name, array]),
-) as Record<string, { from(items: unknown[]): unknown }>;
+) as Map<string, { from(items: unknown[]): unknown }>;
 
 function encodeTensor({ dtype, shape, data }: AnyTensor): unknown {
   if (data.length <= READABLE_ENTRIES)
@@ -41,7 +42,7 @@ export function encodeValues(value: unknown, parents: readonly unknown[] = []): 
     if (value instanceof Date) return { $: 'date', time: inner(value.getTime()) };
     if (value instanceof Map || value instanceof Set)
       return { $: value instanceof Map ? 'map' : 'set', items: inner([...value]) };
-    if (ArrayBuffer.isView(value) && Object.hasOwn(TYPED_ARRAYS, value.constructor.name)) {
+    if (ArrayBuffer.isView(value) && TYPED_ARRAYS.has(value.constructor.name)) {
       return { $: 'array', type: value.constructor.name, items: inner([...(value as Uint8Array)]) };
     }
     if (isPlainObject(value)) {
@@ -78,7 +79,7 @@ export function decodeValues(json: unknown, depth = 0): unknown {
   const fields = fieldsOf(json);
   const list = (key: string) => {
     if (!Array.isArray(fields[key])) throw new Error(`${show(json)} has no list of ${key}`);
-    return inner(fields[key]) as [never, never][];
+    return inner(fields[key]) as never[];
   };
   switch (fields.$) {
     case undefined:
@@ -106,10 +107,11 @@ export function decodeValues(json: unknown, depth = 0): unknown {
     case 'number':
       if (['NaN', 'Infinity', '-Infinity', '-0'].includes(fields.text as string)) return Number(fields.text);
       break;
-    case 'array':
-      if (Object.hasOwn(TYPED_ARRAYS, String(fields.type)))
-        return TYPED_ARRAYS[String(fields.type)]!.from(list('items'));
+    case 'array': {
+      const type = TYPED_ARRAYS.get(String(fields.type));
+      if (type) return type.from(list('items'));
       break;
+    }
     case 'opaque':
       throw new Error(`${String(fields.text)} is not plain data, so only its choices were saved`);
   }

@@ -92,13 +92,17 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) group
   out[position] = bits;
 }`;
 
-const float = new Float32Array(1);
-const floatWord = new Uint32Array(float.buffer);
+const scratch = new DataView(new ArrayBuffer(4));
+
+function bitsOfFloat(value: number): number {
+  scratch.setFloat32(0, value);
+  return scratch.getUint32(0);
+}
 
 /** A program as the shader reads it. */
 export function encodeProgram(program: FillProgram, dtype: GpuDType): Uint32Array<ArrayBuffer> {
   const { shape, steps, boxes, cells, plan } = program;
-  const bits = (value: number) => (dtype === 'float32' ? ((float[0] = value), floatWord[0]!) : value);
+  const bits = (value: number) => (dtype === 'float32' ? bitsOfFloat(value) : value);
   const header: Record<(typeof HEADER)[number], number> = {
     ...plan,
     size: sizeOf(shape),
@@ -115,8 +119,8 @@ export function encodeProgram(program: FillProgram, dtype: GpuDType): Uint32Arra
   };
   return Uint32Array.from([
     ...HEADER.map((name) => header[name]),
-    ...shape.flatMap((side, axis) => [side, steps[axis]!]),
-    ...boxes.flatMap(({ from, to }) => from.flatMap((start, axis) => [start, to[axis]!])),
+    ...shape.flatMap((side, axis) => [side, steps[axis] ?? 0]),
+    ...boxes.flatMap(({ from, to }) => from.flatMap((start, axis) => [start, to[axis] ?? start])),
     ...cells.flatMap(({ position, value }) => [position, bits(value)]),
     ...plan.table.map(bits),
     // An array that ends a struct may not be empty.

@@ -1,3 +1,4 @@
+// Gathers the jobs of cases that run at once into batches, since a submit costs more than a small kernel.
 import type { Usage } from '../backend.js';
 import { Batch, type Workshop } from './batch.js';
 
@@ -82,11 +83,12 @@ export class JobQueue {
     const { gpu } = this.shop;
     const batch = new Batch(this.shop);
     const taken = this.waiting.splice(0, 1);
-    const decoders: ((bytes: ArrayBuffer) => unknown)[] = [];
+    const finishers: ((bytes: ArrayBuffer) => void)[] = [];
     const record = () => {
       const stop = meter(gpu.usage, this.usage);
-      for (const { job } of taken) {
-        decoders.push(job(batch));
+      for (const { job, resolve } of taken) {
+        const decode = job(batch);
+        finishers.push((bytes) => resolve(decode(bytes)));
         if (batch.readBytes < FULL_BYTES) taken.push(...this.waiting.splice(0, 1));
       }
       batch.submit();
@@ -98,7 +100,7 @@ export class JobQueue {
       this.lastProgress = performance.now();
       if (!this.napping) this.nap();
       await submitted;
-      await batch.collect((bytes) => taken.forEach(({ resolve }, i) => resolve(decoders[i]!(bytes))), this.timeoutMs);
+      await batch.collect((bytes) => finishers.forEach((finish) => finish(bytes)), this.timeoutMs);
       batch.release(true);
     } catch (error) {
       batch.release(false);

@@ -1,3 +1,4 @@
+// Lets later tests go on after a shader that never ends has taken all of SwiftShader's threads.
 import { copyFileSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { constants, setPriority, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
@@ -20,7 +21,8 @@ function demoteWorkers(): void {
 
 /** Says that the loaded SwiftShader is running a shader that never ends, on threads that cannot be had back. */
 export function retireSwiftShader(): void {
-  [spent, copy] = [true, undefined];
+  spent = true;
+  copy = undefined;
   demoteWorkers();
 }
 

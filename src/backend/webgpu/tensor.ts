@@ -1,3 +1,4 @@
+// Tensors in WebGPU buffers: making one from a host tensor, and reading one back.
 import { CheckError } from '../../core/errors.js';
 import { show } from '../../core/options.js';
 import type { DataOf } from '../../tensor/dtype.js';

@@ -8,7 +8,7 @@ function find(pattern: RegExp, text: string, from: number): RegExpExecArray | nu
 
 /** Where the comment that starts at a position ends. Block comments nest. */
 function endOfComment(code: string, start: number): number {
-  if (code[start + 1] === '/') return find(LINE_BREAK, code, start)!.index;
+  if (code[start + 1] === '/') return find(LINE_BREAK, code, start)?.index ?? code.length;
   let at = start + 2;
   for (let depth = 1; depth > 0;) {
     const mark = find(/\/\*|\*\//g, code, at);

@@ -18,7 +18,8 @@ const topOf = ({ values }) => values.map(parseFloat).filter(Number.isFinite).red
 
 /** A lone row is folded, so that its cells stay large enough to see. */
 function gridOf(shape) {
-  const [high, wide] = [shape.at(-2) ?? 1, shape.at(-1) ?? 1];
+  const high = shape.at(-2) ?? 1;
+  const wide = shape.at(-1) ?? 1;
   const columns = high === 1 && wide > 32 ? 2 ** Math.max(5, Math.ceil(Math.log2(wide) / 2)) : wide;
   const rows = Math.ceil((high * wide) / columns);
   const labelled = columns <= 6 && rows <= 16;
@@ -37,7 +38,8 @@ function paint(canvas, grid, map, top, start, wrong) {
   for (let cell = 0; cell < cells; cell++) {
     const text = map.values[start + cell];
     const value = parseFloat(text);
-    const [x, y] = [(cell % columns) * width, Math.floor(cell / columns) * height];
+    const x = (cell % columns) * width;
+    const y = Math.floor(cell / columns) * height;
     const share = Math.min(1, Math.abs(value) / (top || Number.MIN_VALUE));
     const end = map.error ? error : value < 0 ? negative : positive;
     const fill = Number.isFinite(value) ? zero.map((from, i) => from + (end[i] - from) * share) : odd;
@@ -55,7 +57,8 @@ function paint(canvas, grid, map, top, start, wrong) {
 }
 
 function hover(event, group, grid, start) {
-  const [column, row] = [Math.floor(event.offsetX / grid.width), Math.floor(event.offsetY / grid.height)];
+  const column = Math.floor(event.offsetX / grid.width);
+  const row = Math.floor(event.offsetY / grid.height);
   const cell = row * grid.columns + column;
   tip.hidden = column < 0 || row < 0 || column >= grid.columns || cell >= grid.cells;
   if (tip.hidden) return;
@@ -92,7 +95,8 @@ function show(parent, group) {
     if (map.values.length === 0) continue;
     // Expected and actual share a scale, which one wild value must not wash out.
     const top = (!map.error && topOf(group.maps[0])) || topOf(map);
-    const [width, height] = [grid.columns * grid.width, grid.rows * grid.height];
+    const width = grid.columns * grid.width;
+    const height = grid.rows * grid.height;
     const sharpness = Math.max(width, height) > 4096 ? 1 : Math.ceil(devicePixelRatio);
     const canvas = add(figure, 'canvas', { width: width * sharpness, height: height * sharpness, role: 'img', ariaLabel: 'Heat map of ' + map.name });
     canvas.style.width = width + 'px';

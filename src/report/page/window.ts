@@ -1,3 +1,4 @@
+// Picks the part of each tensor that the HTML page draws, and turns its values into text.
 import type { Difference } from '../../compare/values.js';
 import type { AnyTensor } from '../../tensor/host-tensor.js';
 import { showElement } from '../../tensor/print.js';
@@ -25,21 +26,22 @@ function windowOf(full: Shape, centre: readonly number[]) {
   const shape = [...full];
   while (sizeOf(shape) > MAX_CELLS) {
     const longest = shape.indexOf(Math.max(...shape));
-    shape[longest] = Math.ceil(shape[longest]! / 2);
+    shape[longest] = Math.ceil(Math.max(...shape) / 2);
   }
-  const origin = shape.map((side, axis) => Math.max(0, Math.min(centre[axis]! - (side >> 1), full[axis]! - side)));
-  const [strides, inner] = [stridesOf(full), stridesOf(shape)];
-  const positions = Array.from({ length: sizeOf(shape) }, (_, cell) =>
-    dot(
-      inner.map((stride, axis) => origin[axis]! + (Math.floor(cell / stride) % shape[axis]!)),
-      strides,
-    ),
-  );
+  const axes = shape.map((side, axis) => {
+    const index = centre[axis] ?? 0;
+    const start = Math.max(0, Math.min(index - (side >> 1), (full[axis] ?? side) - side));
+    return { start, focus: index - start };
+  });
+  const origin = axes.map(({ start }) => start);
+  const strides = stridesOf(full);
+  const corner = dot(origin, strides);
+  const positions = Array.from({ length: sizeOf(shape) }, (_, cell) => corner + dot(unravel(cell, shape), strides));
   const note =
     positions.length < sizeOf(full)
       ? `Only ${showShape(shape)} cells from ${showShape(origin)} on are drawn. The .npy files hold them all.`
       : '';
-  return { positions, part: { shape, origin, focus: centre.map((index, axis) => index - origin[axis]!), note } };
+  return { positions, part: { shape, origin, focus: axes.map(({ focus }) => focus), note } };
 }
 
 function mapOf(name: string, tensor: AnyTensor, positions: readonly number[]) {
@@ -62,9 +64,10 @@ export function resultGroup({ actual, expected, wrong, worst }: Difference): Gro
   const { positions, part } = windowOf(actual.shape, unravel(worst.position, actual.shape));
   const { parts } = DTYPES[actual.dtype];
   const gap = (entry: number) => {
-    const [a, e] = [actual.data[entry]!, expected.data[entry]!];
-    if (typeof a === 'bigint' && typeof e === 'bigint') return Number(a - e);
-    return Object.is(a, e) ? 0 : Number(a) - Number(e);
+    const got = actual.data[entry];
+    const wanted = expected.data[entry];
+    if (typeof got === 'bigint' && typeof wanted === 'bigint') return Number(got - wanted);
+    return Object.is(got, wanted) ? 0 : Number(got) - Number(wanted);
   };
   const errorAt = (position: number) =>
     parts === 1 ? Math.abs(gap(position)) : Math.hypot(gap(2 * position), gap(2 * position + 1));
@@ -76,6 +79,6 @@ export function resultGroup({ actual, expected, wrong, worst }: Difference): Gro
       mapOf('actual', actual, positions),
       { name: 'error', type: '|actual − expected|', error: true, values },
     ],
-    wrong: positions.map((position) => wrong[position]!),
+    wrong: positions.map((position) => wrong[position] ?? 0),
   };
 }
