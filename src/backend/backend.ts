@@ -1,6 +1,9 @@
 import { CheckError } from '../core/errors.js';
 import type { CaseContext } from '../core/minimize.js';
 import { show } from '../core/options.js';
+import type { Hazard } from '../simulator/findings.js';
+import type { Machine, Trait } from '../simulator/machines.js';
+import type { Simulation, SimulationOptions } from '../simulator/simulation.js';
 import type { DType } from '../tensor/dtype.js';
 import type { AnyTensor } from '../tensor/host-tensor.js';
 
@@ -21,6 +24,8 @@ export interface Backend<T = unknown> {
   readonly requiredBy: readonly Requirement[];
   /** @internal The user's own device, if it runs on one. Two backends with one name and one such device are the same. */
   readonly ownDevice?: object;
+  /** @internal Its options, if they set it apart from another backend of its name. */
+  readonly variant?: string;
   /** @internal Rejects with `Unavailable` if it is missing. */
   open(request: OpenRequest): Promise<Session<T>>;
 }
@@ -39,6 +44,30 @@ export interface Usage {
   bytesUploaded: number;
 }
 
+/** One case. `place` makes a host tensor on the backend. */
+export type Body<T, R> = (place: (tensor: AnyTensor) => T) => R | Promise<R>;
+
+export interface Simulated<R> {
+  readonly result: R;
+  readonly simulation: Simulation;
+}
+
+/** One try of a case on one of the simulator's machines. Each run that is part of it adds what it met. */
+export interface MachineAttempt {
+  readonly machine: Machine;
+  readonly traits: Set<Trait>;
+  /** Built-ins outside their domains that gave only NaN or infinities, which is a fault unless those were expected. */
+  readonly nonFinite: Hazard[];
+}
+
+/** What a check shares with a session whose device is the simulator. */
+export interface SimulatedCases {
+  /** For the closing table. */
+  readonly notes: Set<string>;
+  /** While the check has set this, runs use its machine. */
+  attempt: MachineAttempt | undefined;
+}
+
 /** A backend, open for the length of one check. */
 export interface Session<T = unknown> {
   readonly backend: Backend<T>;
@@ -50,7 +79,15 @@ export interface Session<T = unknown> {
    * takes the place of the body's own outcome. Cases must not overlap. The simulator goes by `context` to
    * choose its machines.
    */
-  run<R>(body: (place: (tensor: AnyTensor) => T) => R | Promise<R>, context?: CaseContext): Promise<R>;
+  run<R>(body: Body<T, R>, context?: CaseContext): Promise<R>;
+  /**
+   * Like `run`, but the simulator executes the dispatches, and what the body reads back is its result. Only WebGPU has
+   * it. Undefined if that cannot be done: a shader is not simulated, an object is older than tensorcheck's hold on its
+   * device, the result depends on bytes that only the driver computed, the body throws, or it dispatches nothing.
+   */
+  simulate?<R>(options: SimulationOptions, body: Body<T, R>): Promise<Simulated<R> | undefined>;
+  /** Only if its device is the simulator. `run` then throws a `HazardFault` for a hazard. */
+  readonly simulated?: SimulatedCases;
   close(): Promise<void>;
 }
 
@@ -68,7 +105,11 @@ export const BACKEND_NAMES = [
   'tfjs-webgpu',
   'tfjs-tensorflow',
   'tfjs-webgl',
+  'simulator',
 ] as const;
+
+export const isSameBackend = (one: Backend, other: Backend) =>
+  one.name === other.name && one.ownDevice === other.ownDevice && one.variant === other.variant;
 
 export function checkBackend(where: string, name: string, value: unknown): Backend {
   if (typeof (value as Partial<Backend> | undefined)?.open === 'function') return value as Backend;

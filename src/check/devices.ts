@@ -22,8 +22,9 @@ function rollCaller(all: readonly Backend[], eachIsNeeded: boolean): () => Roll 
   const rolls = new Map<string, Roll>();
   const call = (): Roll => {
     const { backends: listed, require } = readEnvironment();
-    // A browser is started only for those who ask for it, by giving the list or in the variable.
-    const backends = all.filter(({ name }) => eachIsNeeded || name !== 'tfjs-webgl' || listed?.includes(name));
+    // A browser and the simulator are only for those who ask for them, by giving the list or in the variable.
+    const isOptional = (name: string) => name === 'tfjs-webgl' || name === 'simulator';
+    const backends = all.filter(({ name }) => eachIsNeeded || !isOptional(name) || listed?.includes(name));
     const wanted = backends.filter(({ name }) => isListed(listed, name));
     const reasons = new Map(
       backends.map((backend) => [backend, wanted.includes(backend) ? absenceOf(backend) : LEFT_OUT]),
@@ -73,7 +74,7 @@ export function rollOf(arbitrary: object): Roll | undefined {
  * a case runs on one. They shrink toward the first.
  *
  * @param among Default: `cpu`, `webgpu` and those of TensorFlow.js, whose tensors are of three types. `tfjs-webgl`
- *   is among them only if `TENSORCHECK_BACKENDS` names it.
+ *   and `simulator` are among them only if `TENSORCHECK_BACKENDS` names them.
  */
 export function devices<B extends Backend = Backend>(among?: readonly B[]): Arbitrary<B> {
   const where = 'devices';

@@ -7,6 +7,11 @@ const USAGE = `Usage: tensorcheck <command>
 
   doctor [--json]    Each backend: whether it works, on which device, and how to mend it.
 
+  run -- <command>   Runs a program with the simulator as its GPU, and prints each hazard in its shaders.
+    --subgroup-size N  4, 8, 16, 32, 64 or 128. Default 32.
+    --allow a,b        Kinds of hazard that are only notes: race, out-of-bounds, undefined-value.
+                     Exit status: 1 a hazard, 2 nothing was dispatched, otherwise the program's.
+
   audit              Runs a catalogue of TensorFlow.js operations on each of its backends, and reports their faults.
     --backends a,b     Default: all that are present, of tfjs-cpu, tfjs-wasm, tfjs-webgpu and tfjs-tensorflow.
     --ops a,b          Default: all.
@@ -25,6 +30,7 @@ const USAGE = `Usage: tensorcheck <command>
 const COMMANDS = {
   audit: async (args: string[]) => (await import('./audit.js')).audit(args),
   doctor: async (args: string[]) => (await import('./doctor.js')).doctor(args),
+  run: async (args: string[]) => (await import('./run.js')).run(args),
 };
 
 async function main([command, ...args]: string[]): Promise<number> {
@@ -32,7 +38,9 @@ async function main([command, ...args]: string[]): Promise<number> {
     console.log((createRequire(import.meta.url)('../../package.json') as { version: string }).version);
     return 0;
   }
-  if (command === undefined || [command, ...args].some((arg) => arg === '--help' || arg === '-h')) {
+  // A --help in the command that `run` is given is that program's own.
+  const own = command === 'run' ? (await import('./run.js')).splitArguments(args).own : args;
+  if (command === undefined || [command, ...own].some((arg) => arg === '--help' || arg === '-h')) {
     console.log(USAGE);
     return command === undefined ? 2 : 0;
   }

@@ -5,7 +5,7 @@ import { type AnyTensor, type HostTensor } from '../../tensor/host-tensor.js';
 import { withoutLayout } from '../../tensor/layout/laid-out.js';
 import { sizeOf } from '../../tensor/shape.js';
 import { copyTensors } from '../../tensor/traverse.js';
-import { type Backend, type OpenRequest, type Session, unsupportedDType } from '../backend.js';
+import { type Backend, type Body as CaseBody, type OpenRequest, type Session, unsupportedDType } from '../backend.js';
 import { webgpu } from '../webgpu/backend.js';
 import type { GpuTensor } from '../webgpu/tensor.js';
 import { activate, type Engine, ENGINES, ON_DEVICE_FLAGS, type TfjsName } from './engines.js';
@@ -14,7 +14,10 @@ import { inScope } from './scope.js';
 import { Survivors } from './survivors.js';
 import type { RemoteContext } from './webgl/context.js';
 
-type Body<R> = (place: (tensor: AnyTensor) => Tensor) => R | Promise<R>;
+type Body<R> = CaseBody<Tensor, R>;
+
+/** The part of a session that differs from one engine to the next. */
+type Runner = Pick<Session<Tensor>, 'usage' | 'run' | 'simulate' | 'simulated' | 'close'>;
 
 function upload(tf: Tf, tensor: AnyTensor): Tensor {
   // TensorFlow.js keeps the array that it is given.
@@ -58,15 +61,16 @@ function hostRunner(tf: Tf, name: TfjsName, engine: Engine) {
 }
 
 /** On WebGPU, tensors are filled on the device and adopted, and nothing may be quietly handed to the CPU. */
-function gpuRunner(tf: Tf, session: Session<GpuTensor>) {
+function gpuRunner(tf: Tf, session: Session<GpuTensor>): Runner {
   const backend = tf.backend() as WebGPUBackend;
   const survivors = new Survivors(tf, backend);
   const flush = () => {
     backend.endComputePassEncoder();
     if (Reflect.get(backend, 'commandEncoder')) backend.submitQueue();
   };
-  const run = <R>(body: Body<R>): Promise<R> =>
-    session.run(async (placeOnGpu) => {
+  const onGpu =
+    <R>(body: Body<R>): CaseBody<GpuTensor, R> =>
+    async (placeOnGpu) => {
       const place = (tensor: AnyTensor) => {
         if (tensor.dtype === 'complex64' || sizeOf(tensor.shape) === 0) return upload(tf, tensor);
         const { buffer, shape, dtype } = placeOnGpu(withoutLayout(tensor));
@@ -79,9 +83,15 @@ function gpuRunner(tf: Tf, session: Session<GpuTensor>) {
         flush();
         await survivors.fetch();
       }
-    });
+    };
   flush();
-  return { usage: session.usage, run, close: () => session.close() };
+  return {
+    usage: session.usage,
+    simulated: session.simulated,
+    run: (body, context) => session.run(onGpu(body), context),
+    simulate: async (options, body) => session.simulate?.(options, onGpu(body)),
+    close: () => session.close(),
+  };
 }
 
 /** On WebGL, the draw calls that the browser has made are what shows that it was used. */
@@ -106,7 +116,7 @@ function browserRunner(tf: Tf, context: RemoteContext, { timeoutMs }: OpenReques
   return { usage, run, close: async () => {} };
 }
 
-async function runnerFor(tf: Tf, name: TfjsName, engine: Engine, request: OpenRequest) {
+async function runnerFor(tf: Tf, name: TfjsName, engine: Engine, request: OpenRequest): Promise<Runner> {
   if (engine.gpu) return gpuRunner(tf, await webgpu({ device: engine.gpu.device }).open(request));
   return engine.context ? browserRunner(tf, engine.context, request) : hostRunner(tf, name, engine);
 }
@@ -132,21 +142,23 @@ export async function openTfjs(
   try {
     const engine = await ENGINES[name](tf);
     const runner = await runnerFor(tf, name, engine, request);
+    const prepared = async <R>(body: Body<R>): Promise<Body<R>> => {
+      await activate(tf, name);
+      for (const [flag, value] of forced) tf.env().set(flag, value);
+      return (place) =>
+        body((tensor) => {
+          if (!backend.dtypes.includes(tensor.dtype)) throw unsupportedDType(backend, tensor.dtype);
+          return place(tensor);
+        });
+    };
     return {
       backend,
       device: engine.device,
       kind: engine.kind,
       usage: runner.usage,
-      async run(body) {
-        await activate(tf, name);
-        for (const [flag, value] of forced) tf.env().set(flag, value);
-        return runner.run((place) =>
-          body((tensor) => {
-            if (!backend.dtypes.includes(tensor.dtype)) throw unsupportedDType(backend, tensor.dtype);
-            return place(tensor);
-          }),
-        );
-      },
+      simulated: runner.simulated,
+      run: async (body, context) => runner.run(await prepared(body), context),
+      simulate: runner.simulate && (async (options, body) => runner.simulate?.(options, await prepared(body))),
       close: () => runner.close().finally(restore),
     };
   } catch (error) {

@@ -1,7 +1,9 @@
 /// <reference types="@webgpu/types" preserve="true" />
 import { defaultAdapter } from './drivers.js';
 import { checkOptions, show } from '../../core/options.js';
+import { Mirror } from '../../simulator/device/mirror.js';
 import type { Backend } from '../backend.js';
+import { SimulatorSession } from '../simulator/session.js';
 import { Workshop } from './batch.js';
 import { Gpu } from './gpu.js';
 import { GpuSession } from './session.js';
@@ -31,6 +33,8 @@ export function webgpu(options: WebGpuOptions = {}): Backend<GpuTensor> {
     throw new TypeError(`webgpu: adapter must be part of an adapter's name, but got ${show(adapter)}.`);
   }
   if (device && adapter) throw new TypeError('webgpu: device clashes with adapter. Give one of them.');
+  // From now on, so that pipelines which are made before the check starts can be simulated too.
+  if (device) Mirror.of(device);
   const backend: Backend<GpuTensor> = {
     name: adapter ? `webgpu:${adapter}` : 'webgpu',
     dtypes: GPU_DTYPES,
@@ -38,7 +42,8 @@ export function webgpu(options: WebGpuOptions = {}): Backend<GpuTensor> {
     ownDevice: device,
     async open({ timeoutMs }) {
       const gpu = device ? Gpu.of(device) : await defaultGpu(adapter);
-      return new GpuSession(backend, await Workshop.of(gpu), timeoutMs);
+      const Session = gpu.mirror.isAlone ? SimulatorSession : GpuSession;
+      return new Session(backend, await Workshop.of(gpu), timeoutMs);
     },
   };
   return backend;

@@ -153,8 +153,10 @@ export class Batch {
     const { program, dtype } = tensor as LazyTensor<GpuDType>;
     const groups = Math.ceil(sizeOf(tensor.shape) / FILL_WORKGROUP);
     if (groups === 0) return;
-    if (!program || dtype === 'float16')
+    const { timeline, objects } = this.shop.gpu.mirror;
+    if (!program || dtype === 'float16' || timeline.isExecuting)
       return this.write(slice, toDevice(dtype, (tensor as LazyTensor<GpuDType>).data));
+    objects.buffer(slice.buffer).forget();
     const rows = Math.ceil(groups / MAX_GROUPS);
     const bindings = [this.constant(encodeProgram(program, dtype)), slice].entries();
     this.harnessDispatch(this.shop.fill, bindings, [Math.ceil(groups / rows), rows]);

@@ -1,6 +1,8 @@
 // Loads Dawn, the WebGPU implementation in the `webgpu` package, and asks it for a device.
 import { messageOf } from '../../core/errors.js';
 import { show } from '../../core/options.js';
+import { eachOnce, printFinding } from '../../simulator/device/findings-once.js';
+import { createSimulatedGpu, type Dawn, settingsFor } from '../../simulator/device/simulated-gpu.js';
 import { Unavailable } from '../backend.js';
 import { type Driver, refusals, searchDrivers } from './drivers.js';
 import { explainLoadFailure } from './load-problem.js';
@@ -9,7 +11,7 @@ import { withNativeEnv } from './native-env.js';
 /** Dawn's instance must outlive its devices, and nothing else refers to it. */
 const instances = new WeakMap<GPUDevice, GPU>();
 
-async function loadDawn() {
+export async function loadDawn() {
   try {
     const dawn = await import('webgpu');
     // Code under test, and TensorFlow.js, use GPUBufferUsage and its kin as a browser gives them. There they are not
@@ -27,6 +29,8 @@ const LIMITS = [
   'maxBufferSize',
   'maxStorageBufferBindingSize',
   'maxStorageBuffersPerShaderStage',
+  'maxStorageTexturesPerShaderStage',
+  'maxSampledTexturesPerShaderStage',
   'maxComputeWorkgroupStorageSize',
   'maxComputeInvocationsPerWorkgroup',
   'maxComputeWorkgroupSizeX',
@@ -45,16 +49,20 @@ const TOGGLES = [
   'enable-dawn-features=vulkan_enable_f16_on_nvidia',
 ];
 
-async function deviceOf(create: (flags: string[]) => GPU, driver: Driver): Promise<GPUDevice | undefined> {
+async function deviceOf(dawn: Dawn, driver: Driver): Promise<GPUDevice | undefined> {
   driver.prepare?.();
   // Dawn reads the environment before it returns its promise.
   const [instance, request] = await withNativeEnv(driver.env ?? {}, () => {
-    const gpu = create([...driver.flags, ...TOGGLES]);
+    const gpu = driver.isSimulator
+      ? createSimulatedGpu(dawn, settingsFor({}, eachOnce(printFinding)))
+      : dawn.create([...driver.flags, ...TOGGLES]);
     return [gpu, gpu.requestAdapter(driver.request ?? {})] as const;
   });
   const adapter = await request;
   const device = await adapter?.requestDevice({
-    requiredFeatures: FEATURES.filter((feature) => adapter.features.has(feature)),
+    requiredFeatures: driver.isSimulator
+      ? ([...adapter.features] as GPUFeatureName[])
+      : FEATURES.filter((feature) => adapter.features.has(feature)),
     requiredLimits: Object.fromEntries(LIMITS.map((limit) => [limit, adapter.limits[limit]])),
   });
   if (device) instances.set(device, instance);
@@ -68,12 +76,12 @@ const REMEDY =
 
 /** A new device with the adapter's full limits, on the best adapter or on the one whose name contains `wanted`. */
 export async function requestDevice(wanted?: string): Promise<{ device: GPUDevice; origin: string }> {
-  const { create } = await loadDawn();
+  const dawn = await loadDawn();
   const looked: string[] = [];
   try {
     for (const { place, driver } of searchDrivers(wanted)) {
       let problem = '';
-      const device = await (driver && deviceOf(create, driver).catch((error) => void (problem = messageOf(error))));
+      const device = await (driver && deviceOf(dawn, driver).catch((error) => void (problem = messageOf(error))));
       if (driver && device) return { device, origin: driver.origin };
       looked.push(driver ? `${place} (there, but ${problem || 'it gave no adapter'})` : place);
     }

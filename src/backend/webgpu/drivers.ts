@@ -17,6 +17,8 @@ export interface Driver {
   readonly env?: Readonly<Record<string, string>>;
   readonly request?: GPURequestAdapterOptions;
   readonly prepare?: () => void;
+  /** True for the simulator, which is no driver at all. */
+  readonly isSimulator?: boolean;
 }
 
 /** Each place looked in, in order, and what was there. */
@@ -104,11 +106,18 @@ const LLVMPIPE: Driver = {
   request: { featureLevel: 'compatibility' },
 };
 
+/** The name of the simulator, as a backend and as an adapter. It is used only where it is named in full. */
+export const SIMULATOR = 'simulator';
+
 /** The adapter for those who name none. */
 export const defaultAdapter = () => process.env.TENSORCHECK_ADAPTER || undefined;
 
 /** The drivers to try, best first. With a `wanted` name, only adapters whose name contains it. */
 export function* searchDrivers(wanted?: string): Search {
+  if (wanted?.toLowerCase() === SIMULATOR) {
+    yield { place: 'the simulator', driver: { origin: 'tensorcheck', flags: [], isSimulator: true } };
+    return;
+  }
   const matches = (name: string) => name.toLowerCase().includes(wanted?.toLowerCase() ?? '');
   const names = surveySystem().names.filter(matches);
   const hardware = names.filter((name) => !SOFTWARE.test(name));

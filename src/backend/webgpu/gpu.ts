@@ -1,5 +1,6 @@
 import { types } from 'node:util';
 import { CheckError } from '../../core/errors.js';
+import { Mirror } from '../../simulator/device/mirror.js';
 import type { DeviceKind, Usage } from '../backend.js';
 import { requestDevice } from './dawn.js';
 import { SOFTWARE } from './drivers.js';
@@ -32,6 +33,7 @@ export class Gpu {
   readonly harnessEncoder: () => GPUCommandEncoder;
   /** How many errors no `guard` has caught, and the last of them. */
   readonly strays = { count: 0, message: '' };
+  readonly mirror: Mirror;
   private lost: DeviceError | undefined;
   private readonly waiting = new Set<(error: DeviceError) => void>();
   private readonly pipelines = new Map<string, Promise<GPUComputePipeline>>();
@@ -46,12 +48,14 @@ export class Gpu {
     // An adapter that does not say what it is gets no credit for being hardware.
     const software =
       !info || info.isFallbackAdapter || SOFTWARE.test(`${info.architecture} ${name}`) || !(name || info.vendor);
-    this.kind = software ? 'software' : 'hardware';
-    this.harnessEncoder = instrument(device, this.usage);
     device.addEventListener('uncapturederror', ({ error }) => {
       this.strays.count++;
       this.strays.message = error.message.trim();
     });
+    const mirror = (this.mirror = Mirror.of(device));
+    this.kind = mirror.isAlone ? 'cpu' : software ? 'software' : 'hardware';
+    const uncounted = instrument(device, this.usage);
+    this.harnessEncoder = () => (mirror.timeline.isExecuting ? uncounted() : mirror.unfollowedEncoder());
     void device.lost.then(({ reason, message }) => this.abandon(`The WebGPU device was lost (${reason}): ${message}`));
   }
 

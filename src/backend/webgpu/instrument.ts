@@ -1,20 +1,7 @@
+import { bytesIn, watch } from '../../simulator/device/intercept.js';
 import type { Usage } from '../backend.js';
 import { countBuffer } from './garbage.js';
 import { looseFunctionsIn } from './wgsl-text.js';
-
-/** Replaces a method on one object with one that also calls `observe`. */
-function watch<O extends object, K extends keyof O>(
-  object: O,
-  key: K,
-  observe: O[K] extends (...args: infer A) => infer R ? (result: R, ...args: A) => void : never,
-): void {
-  const original = object[key] as (...args: unknown[]) => unknown;
-  object[key] = ((...args: unknown[]) => {
-    const result = original.apply(object, args);
-    (observe as (...args: unknown[]) => void)(result, ...args);
-    return result;
-  }) as O[K];
-}
 
 type Loose = ReturnType<typeof looseFunctionsIn>;
 
@@ -66,9 +53,8 @@ export function instrument(device: GPUDevice, usage: Usage): () => GPUCommandEnc
   watch(device.queue, 'submit', (_, buffers) => {
     for (const commands of buffers) usage.dispatches += recorded.get(commands) ?? 0;
   });
-  watch(device.queue, 'writeBuffer', (_, _buffer, _at, data, offset = 0, length) => {
-    const unit = (data as { BYTES_PER_ELEMENT?: number }).BYTES_PER_ELEMENT ?? 1;
-    usage.bytesUploaded += length === undefined ? data.byteLength - offset * unit : length * unit;
+  watch(device.queue, 'writeBuffer', (_, _buffer, _at, data, offset, length) => {
+    usage.bytesUploaded += bytesIn(data, offset, length).length;
   });
   watch(device, 'createBuffer', (buffer, { mappedAtCreation, size }) => {
     countBuffer(buffer);

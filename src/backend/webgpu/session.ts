@@ -1,5 +1,16 @@
+import { CheckError } from '../../core/errors.js';
+import { DeviceRun } from '../../simulator/device/device-run.js';
+import type { SimulationOptions } from '../../simulator/simulation.js';
 import type { AnyTensor } from '../../tensor/host-tensor.js';
-import { type Backend, type DeviceKind, type Session, unsupportedDType, type Usage } from '../backend.js';
+import {
+  type Backend,
+  type Body,
+  type DeviceKind,
+  type Session,
+  type Simulated,
+  unsupportedDType,
+  type Usage,
+} from '../backend.js';
 import type { Workshop } from './batch.js';
 import { freeDroppedBuffers } from './garbage.js';
 import { DeviceError, type Gpu } from './gpu.js';
@@ -29,7 +40,26 @@ export class GpuSession implements Session<GpuTensor> {
     this.queue = new JobQueue(shop, this.usage, timeoutMs);
   }
 
-  async run<R>(body: (place: (tensor: AnyTensor) => GpuTensor) => R | Promise<R>): Promise<R> {
+  run<R>(body: Body<GpuTensor, R>): Promise<R> {
+    return this.runOnDevice(body);
+  }
+
+  async simulate<R>(options: SimulationOptions, body: Body<GpuTensor, R>): Promise<Simulated<R> | undefined> {
+    const run = new DeviceRun(options);
+    try {
+      const result = await this.runSimulated(run, body);
+      return run.isStopped || run.simulation.dispatches === 0 ? undefined : { result, simulation: run.simulation };
+    } catch (error) {
+      if (error instanceof CheckError && error.fatal) throw error;
+      return undefined;
+    }
+  }
+
+  protected runSimulated<R>(run: DeviceRun, body: Body<GpuTensor, R>): Promise<R> {
+    return this.gpu.mirror.during(run, () => this.runOnDevice(body));
+  }
+
+  private async runOnDevice<R>(body: Body<GpuTensor, R>): Promise<R> {
     await freeDroppedBuffers();
     const placed: GpuTensor[] = [];
     const place = (tensor: AnyTensor) => {

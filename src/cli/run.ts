@@ -1,0 +1,117 @@
+// `tensorcheck run`: runs a program with the simulator as its GPU, and prints what the simulator finds.
+import { spawn } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { constants, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { checkSimulatorOptions, type SimulatorOptions } from '../backend/simulator/options.js';
+import { SIMULATOR } from '../backend/webgpu/drivers.js';
+import { show } from '../core/options.js';
+import { type Finding, printFinding } from '../simulator/device/findings-once.js';
+import type { HazardKind } from '../simulator/findings.js';
+import { type LogEntry, LogReader, RUN_VARIABLE, type RunRequest } from './run-log.js';
+
+const PRELOAD = new URL('../cli/run-worker.js', import.meta.url);
+const OPTIONS = { 'subgroup-size': { type: 'string' }, allow: { type: 'string', multiple: true } } as const;
+
+/** How often findings are printed while the program runs. */
+const POLL_MS = 250;
+
+/** Our own options end at `--`, or else at the first word that is not one of them. */
+export function splitArguments(args: string[]): { own: string[]; command: string[] } {
+  const { tokens } = parseArgs({ args, options: OPTIONS, strict: false, tokens: true });
+  const end = tokens.find(({ kind }) => kind !== 'option');
+  if (!end) return { own: args, command: [] };
+  return { own: args.slice(0, end.index), command: args.slice(end.index + (end.kind === 'positional' ? 0 : 1)) };
+}
+
+function optionsFrom(args: string[]): SimulatorOptions {
+  const { 'subgroup-size': size, allow = [] } = parseArgs({ args, options: OPTIONS }).values;
+  return checkSimulatorOptions('tensorcheck run', {
+    subgroupSize: (size !== undefined && /^\d+$/.test(size) ? Number(size) : size) as number | undefined,
+    allow: allow.flatMap((list) => list.split(',')) as HazardKind[],
+  });
+}
+
+/** What all of a program's processes have reported. */
+class Tally {
+  dispatches = 0;
+  private readonly findings = new Map<string, Finding>();
+
+  add(entry: LogEntry): void {
+    if (typeof entry === 'number') this.dispatches += entry;
+    else if (!this.findings.has(entry.key)) {
+      this.findings.set(entry.key, entry);
+      printFinding(entry);
+    }
+  }
+
+  count(kind: Finding['kind']): number {
+    return [...this.findings.values()].filter((finding) => finding.kind === kind).length;
+  }
+}
+
+/** Gives the program's exit status, as a shell would. */
+function runProgram([file = '', ...args]: string[], request: RunRequest): Promise<number> {
+  const env = {
+    ...process.env,
+    [RUN_VARIABLE]: JSON.stringify(request),
+    TENSORCHECK_ADAPTER: SIMULATOR,
+    NODE_OPTIONS: `${process.env.NODE_OPTIONS ?? ''} --import=${JSON.stringify(PRELOAD.href)}`.trim(),
+  };
+  const child = spawn(file, args, { env, stdio: 'inherit' });
+  // A terminal sends its Ctrl-C to the program too. We stay, to print the findings.
+  process.on('SIGINT', () => process.stdin.isTTY || child.kill('SIGINT'));
+  process.on('SIGTERM', () => child.kill('SIGTERM'));
+  return new Promise((resolve, reject) => {
+    child.on('exit', (code, signal) => resolve(code ?? 128 + (signal ? constants.signals[signal] : 0)));
+    child.on('error', ({ message }) => {
+      const remedy = 'Give a command, as in: tensorcheck run -- node app.mjs';
+      reject(new Error(`tensorcheck run: could not start ${show(file)} (${message}). ${remedy}`));
+    });
+  });
+}
+
+const counted = (count: number, one: string, many: string) => `${count} ${count === 1 ? one : many}`;
+
+/** Prints the last line, and gives the exit status. */
+function conclude(tally: Tally, status: number): number {
+  const say = (text: string) => console.error(`tensorcheck: ${text}`);
+  const hazards = tally.count('hazard');
+  const dispatches = counted(tally.dispatches, 'dispatch', 'dispatches');
+  if (hazards > 0) {
+    say(`${counted(hazards, 'hazard', 'hazards')} in ${dispatches}.`);
+    return 1;
+  }
+  if (tally.dispatches === 0) {
+    say(
+      'nothing was dispatched, so nothing was checked. The program must get its device from navigator.gpu or from the webgpu package.',
+    );
+    return 2;
+  }
+  const isWhole = tally.count('failure') === 0;
+  say(`no hazard in ${dispatches}${isWhole ? '' : ', but some work was not simulated'}.`);
+  return isWhole ? status : status || 2;
+}
+
+export async function run(args: string[]): Promise<number> {
+  const { own, command } = splitArguments(args);
+  const options = optionsFrom(own);
+  if (!command[0])
+    throw new TypeError('tensorcheck run: give the command to run, as in: tensorcheck run -- node app.mjs');
+  const folder = mkdtempSync(join(tmpdir(), 'tensorcheck-run-'));
+  const log = join(folder, 'findings.jsonl');
+  const reader = new LogReader(log);
+  const tally = new Tally();
+  const poll = () => reader.read().forEach((entry) => tally.add(entry));
+  const timer = setInterval(poll, POLL_MS);
+  try {
+    const status = await runProgram(command, { ...options, log });
+    poll();
+    return conclude(tally, status);
+  } finally {
+    clearInterval(timer);
+    reader.close();
+    rmSync(folder, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,50 @@
+// Follows the mapping of a buffer. The device's own `ArrayBuffer`s are used, so that it checks their ranges and
+// detaches them. Bytes are copied into one when it is handed out, and out of one that is writable before it goes.
+import { writeBytes } from './command.js';
+import type { Contents } from './contents.js';
+import { replace, watch } from './intercept.js';
+import type { Timeline } from './timeline.js';
+
+/** The flags of `GPUMapMode`, which are also those of the matching `GPUBufferUsage`. */
+const MAP = { read: 1, write: 2 } as const;
+
+export function followMapping(
+  buffer: GPUBuffer,
+  descriptor: GPUBufferDescriptor,
+  contents: Contents,
+  timeline: Timeline,
+) {
+  const isMappable = (descriptor.usage & (MAP.read | MAP.write)) !== 0;
+  if (!isMappable && !descriptor.mappedAtCreation) return;
+  let mode: number = MAP.write;
+  const written: { offset: number; bytes: Uint8Array }[] = [];
+
+  replace(buffer, 'mapAsync', (mapAsync, ...args) => {
+    const wasUnmapped = buffer.mapState === 'unmapped';
+    const mapped = mapAsync(...args);
+    if (wasUnmapped) [mode] = args;
+    if (!timeline.isExecuting) return mapped;
+    return Promise.all([mapped, timeline.settled()]).then(() => {
+      // Beside a driver the caller is left in peace, since the whole run is then thrown away.
+      if (!timeline.standing) return undefined;
+      try {
+        timeline.assertSound();
+      } catch (error) {
+        buffer.unmap();
+        throw error;
+      }
+    });
+  });
+  watch(buffer, 'getMappedRange', (range, offset = 0) => {
+    const bytes = new Uint8Array(range);
+    if (mode === MAP.write) written.push({ offset, bytes });
+    // What the host wrote is the same on both, so beside a driver only results are replaced.
+    if (timeline.standing || (timeline.current && mode === MAP.read))
+      timeline.read(contents, offset, bytes.length, bytes);
+  });
+  replace(buffer, 'unmap', (unmap) => {
+    const kept = (bytes: Uint8Array) => (timeline.standing ? bytes.slice() : bytes);
+    timeline.submit(written.splice(0).map(({ offset, bytes }) => writeBytes(contents, offset, kept(bytes))));
+    return unmap();
+  });
+}

@@ -1,0 +1,125 @@
+// The mirror attaches to a GPUDevice and follows its objects and commands, so that the simulator can run them.
+//
+// - On Dawn's null device it is the only thing that computes. Dawn validates each call, and the mirror holds the bytes.
+// - On a real device it only takes note, until `during` is called. Then it executes the same work beside the driver,
+//   and what the host maps is the simulator's result.
+import { NotSimulated } from '../../wgsl/source.js';
+import { type Command, impossible, writeBytes } from './command.js';
+import { Contents, madeEarlier } from './contents.js';
+import type { DeviceRun } from './device-run.js';
+import { followEncoder } from './encoder.js';
+import { bytesIn, replace, watch } from './intercept.js';
+import { followMapping } from './mapping.js';
+import { DeviceObjects } from './objects.js';
+import { copyTexels, rowsOfBuffer, rowsOfTexture } from './texture-copies.js';
+import { type Standing, Timeline } from './timeline.js';
+
+/** For a device that has no driver. */
+export interface Driverless extends Standing {
+  /** Makes a call, and later says whether the device accepted it. */
+  validate(call: () => void): Promise<boolean>;
+}
+
+export class Mirror {
+  private static readonly attached = new WeakMap<GPUDevice, Mirror>();
+
+  readonly objects: DeviceObjects;
+  readonly timeline: Timeline;
+  /** Makes an encoder that the mirror does not follow. */
+  readonly unfollowedEncoder: () => GPUCommandEncoder;
+
+  private constructor(
+    device: GPUDevice,
+    private readonly driverless: Driverless | undefined,
+  ) {
+    const objects = (this.objects = new DeviceObjects(device));
+    const timeline = (this.timeline = new Timeline(objects.epoch, driverless));
+    this.unfollowedEncoder = device.createCommandEncoder.bind(device);
+    watch(device, 'createCommandEncoder', (encoder) => followEncoder(encoder, objects));
+    watch(device, 'createBuffer', (buffer, descriptor) => {
+      const contents = objects.buffer(buffer);
+      followMapping(buffer, descriptor, contents, timeline);
+      watch(buffer, 'destroy', () => timeline.release(contents));
+    });
+    watch(device, 'createTexture', (texture) => {
+      watch(texture, 'destroy', () => timeline.release(objects.texture(texture)));
+    });
+    // The mirror cannot tell what a real device refused, so a run in which it refused anything does not count.
+    watch(device, 'popErrorScope', (popped) => {
+      const run = driverless ? undefined : timeline.current;
+      if (run)
+        popped.then(
+          (error) => error && run.fail(new NotSimulated(error.message)),
+          () => {},
+        );
+    });
+    this.followQueue(device.queue);
+  }
+
+  /** The device's mirror, which is attached now if it has none. */
+  static of(device: GPUDevice, driverless?: Driverless): Mirror {
+    const mirror = Mirror.attached.get(device) ?? new Mirror(device, driverless);
+    Mirror.attached.set(device, mirror);
+    return mirror;
+  }
+
+  /** Whether there is no driver, so that all results are the simulator's. */
+  get isAlone(): boolean {
+    return this.driverless !== undefined;
+  }
+
+  /** Executes all that the device is given while `body` runs, and adds what that shows to `run`. */
+  async during<R>(run: DeviceRun, body: () => R | Promise<R>): Promise<R> {
+    run.isBesideDriver = !this.isAlone;
+    this.timeline.current = run;
+    try {
+      return await body();
+    } finally {
+      await this.timeline.finish();
+    }
+  }
+
+  /** Makes a call on the queue, and follows it with the commands that it stands for. */
+  private enqueue(call: () => void, commands: () => readonly Command[]): undefined {
+    const accepted = this.driverless ? this.driverless.validate(call) : void call();
+    this.timeline.submit(commands(), accepted);
+  }
+
+  private followQueue(queue: GPUQueue): void {
+    const { objects, timeline } = this;
+    const unknownCommands = () => (timeline.isExecuting ? [impossible(madeEarlier('A command encoder'))] : []);
+    replace(queue, 'submit', (submit, buffers) =>
+      this.enqueue(
+        () => submit(buffers),
+        () => [...buffers].flatMap((buffer) => objects.commandBuffers.get(buffer) ?? unknownCommands()),
+      ),
+    );
+    replace(queue, 'writeBuffer', (writeBuffer, ...args) => {
+      const [buffer, offset, data, dataOffset, length] = args;
+      // With no driver the write waits for Dawn's answer, and the caller may change its array meanwhile.
+      const bytes = () =>
+        this.isAlone ? bytesIn(data, dataOffset, length).slice() : bytesIn(data, dataOffset, length);
+      return this.enqueue(
+        () => writeBuffer(...args),
+        () => [writeBytes(objects.buffer(buffer), offset, bytes())],
+      );
+    });
+    replace(queue, 'writeTexture', (writeTexture, place, data, layout, size) =>
+      this.enqueue(
+        () => writeTexture(place, data, layout, size),
+        () => {
+          const texture = objects.texture(place.texture);
+          const staged = Contents.ofSize(data.byteLength, { count: 0 });
+          staged.memory.write(0, bytesIn(data));
+          return [copyTexels(rowsOfBuffer(staged, layout), rowsOfTexture(texture, place), texture, size)];
+        },
+      ),
+    );
+    watch(queue, 'copyExternalImageToTexture', () => {
+      timeline.submit([impossible(new NotSimulated('copyExternalImageToTexture is not simulated.'))]);
+    });
+    replace(queue, 'onSubmittedWorkDone', (done) =>
+      this.isAlone ? Promise.all([done(), timeline.settled()]).then(() => undefined) : done(),
+    );
+  }
+}

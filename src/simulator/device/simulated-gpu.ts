@@ -1,0 +1,124 @@
+// Turns an instance of Dawn's null backend into a `GPU` whose devices compute on the simulator.
+import type { HazardKind } from '../findings.js';
+import { exceeded, LIMIT_NAMES, DEFAULT_LIMITS, type Limits, SIMULATOR_LIMITS } from '../limits.js';
+import { PLAIN_MACHINE, SUBGROUP_SIZES } from '../machines.js';
+import { refuseRenderPass } from './encoder.js';
+import { bytesIn, replace, watch } from './intercept.js';
+import { Mirror } from './mirror.js';
+import { raiseLimits } from './raised-limits.js';
+import { validator } from './refusals.js';
+import type { Standing } from './timeline.js';
+
+/** What the `webgpu` package exports. */
+export interface Dawn {
+  readonly create: (flags: string[]) => GPU;
+  readonly globals: object;
+}
+
+export interface SimulatedGpuSettings extends Standing {
+  /** The subgroup size, if it is always the same. */
+  readonly subgroupSize: number | undefined;
+}
+
+/** For a program, which runs once, and so on one machine. */
+export function settingsFor(
+  { subgroupSize, allow }: { subgroupSize?: number; allow?: readonly HazardKind[] },
+  report: Standing['report'],
+): SimulatedGpuSettings {
+  const machine = { ...PLAIN_MACHINE, subgroupSize: subgroupSize ?? PLAIN_MACHINE.subgroupSize };
+  return { subgroupSize, options: { machine, allow }, report };
+}
+
+function override(object: object, values: object): void {
+  for (const [name, value] of Object.entries(values) as [string, unknown][])
+    Object.defineProperty(object, name, { value, enumerable: true, configurable: true });
+}
+
+function describe(info: GPUAdapterInfo, { subgroupSize }: SimulatedGpuSettings): void {
+  override(info, {
+    vendor: 'tensorcheck',
+    architecture: 'simulator',
+    device: 'WGSL simulator',
+    subgroupMinSize: subgroupSize ?? Math.min(...SUBGROUP_SIZES),
+    subgroupMaxSize: subgroupSize ?? Math.max(...SUBGROUP_SIZES),
+  });
+}
+
+/** Dawn crashes on shared memory, and refuses a `DataView`. WebGPU allows both, so they are copied. */
+function acceptAnyBytes(queue: GPUQueue): void {
+  const isPlain = (data: GPUAllowSharedBufferSource) =>
+    !(data instanceof DataView) && !((ArrayBuffer.isView(data) ? data.buffer : data) instanceof SharedArrayBuffer);
+  replace(queue, 'writeBuffer', (write, ...args) => {
+    const [buffer, offset, data, dataOffset = 0, length] = args;
+    if (isPlain(data)) return write(...args);
+    const unit = (data as { BYTES_PER_ELEMENT?: number }).BYTES_PER_ELEMENT ?? 1;
+    if ((dataOffset + (length ?? 0)) * unit > data.byteLength)
+      throw new DOMException('writeBuffer: dataOffset and size go past the end of the data.', 'OperationError');
+    return write(buffer, offset, bytesIn(data, dataOffset, length).slice());
+  });
+  replace(queue, 'writeTexture', (write, place, data, layout, size) =>
+    write(place, isPlain(data) ? data : bytesIn(data).slice(), layout, size),
+  );
+}
+
+/** Dawn's instance must outlive its devices. */
+const instances = new WeakMap<GPUDevice, GPU>();
+
+function simulateDevice(device: GPUDevice, limits: Limits, dawn: Dawn, settings: SimulatedGpuSettings): void {
+  describe(device.adapterInfo, settings);
+  override(device.limits, limits);
+  acceptAnyBytes(device.queue);
+  if (exceeded(limits).length > 0) raiseLimits(device, limits, () => mirror.objects);
+  const UncapturedError = Reflect.get(dawn.globals, 'GPUUncapturedErrorEvent') as typeof GPUUncapturedErrorEvent;
+  const mirror = Mirror.of(device, { ...settings, validate: validator(device, UncapturedError) });
+  watch(device, 'createCommandEncoder', (encoder) => {
+    encoder.beginRenderPass = () => {
+      const error = refuseRenderPass();
+      mirror.timeline.refuse(error);
+      throw error;
+    };
+  });
+}
+
+/** Splits a request for limits into those that we grant, and those that are left to Dawn. */
+function grant(requested: NonNullable<GPUDeviceDescriptor['requiredLimits']>) {
+  const ours = { ...DEFAULT_LIMITS };
+  const dawns = { ...requested };
+  for (const name of LIMIT_NAMES) {
+    const wanted = requested[name] ?? 0;
+    if (wanted > SIMULATOR_LIMITS[name]) {
+      const problem = `${name} is ${wanted}, but the simulator's adapter offers at most ${SIMULATOR_LIMITS[name]}.`;
+      throw new DOMException(`requestDevice: ${problem}`, 'OperationError');
+    }
+    ours[name] = Math.max(ours[name], wanted);
+    delete dawns[name];
+  }
+  return { ours, dawns };
+}
+
+/** Marks a `GPU` that is simulated already, by whichever copy of this package. */
+const SIMULATED = Symbol.for('tensorcheck.simulated');
+
+/** `flags` are Dawn's. Those that choose a driver are dropped, and so is any that would switch validation off. */
+export function createSimulatedGpu(dawn: Dawn, settings: SimulatedGpuSettings, flags: readonly string[] = []): GPU {
+  const kept = flags.filter((flag) => /^(en|dis)able-dawn-features=/.test(flag) && !flag.includes('skip_validation'));
+  const gpu = dawn.create(['backend=null', ...kept]);
+  if (SIMULATED in gpu) return gpu;
+  Object.defineProperty(gpu, SIMULATED, { value: true });
+  replace(gpu, 'requestAdapter', async (requestAdapter, options) => {
+    const adapter = await requestAdapter({ ...options, forceFallbackAdapter: false });
+    if (!adapter) return null;
+    describe(adapter.info, settings);
+    override(adapter.limits, SIMULATOR_LIMITS);
+    replace(adapter, 'requestDevice', async (requestDevice, descriptor = {}) => {
+      const { ours, dawns } = grant(descriptor.requiredLimits ?? {});
+      const requiredFeatures = [...(descriptor.requiredFeatures ?? [])];
+      const device = await requestDevice({ ...descriptor, requiredFeatures, requiredLimits: dawns });
+      instances.set(device, gpu);
+      simulateDevice(device, ours, dawn, settings);
+      return device;
+    });
+    return adapter;
+  });
+  return gpu;
+}
