@@ -10,8 +10,18 @@ import { readRequest, type RegexOptions } from './request.js';
  *
  * Shrinks toward short strings, and toward `a`, then the other small letters, digits and capitals.
  *
- * @param pattern A `RegExp`, or a string, which may use Python's `(?i)`, `(?P<name>…)`, `(?P=name)`, `\A` and `\Z`.
+ * @param pattern A `RegExp`, or a string. Set `dialect` for a string that was written for another language.
+ * @param options `fullMatch` (false), `alphabet` (all of Unicode), `minLength` (0), `maxLength` (none) and `dialect`
+ * (JavaScript, with some of Python's spellings).
  * @throws SyntaxError if the pattern does not compile, and RangeError if nothing matches it under the options.
+ * @example
+ * ```ts
+ * import { sample } from 'tensorcheck';
+ * import { fromRegex } from 'tensorcheck/regex';
+ *
+ * console.log(sample(fromRegex(/^[A-Z]{2}-\d{3}$/)));
+ * console.log(sample(fromRegex('[a-z&&[^aeiou]]+', { dialect: 'java', fullMatch: true })));
+ * ```
  */
 export function fromRegex(pattern: RegExp | string, options: RegexOptions = {}): Arbitrary<string> {
   const request = readRequest('fromRegex', pattern, options);

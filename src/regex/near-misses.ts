@@ -1,16 +1,18 @@
+// Makes strings that are one edit from a match: by editing matches, or by solving for a miss where that fails.
 import type { Arbitrary } from 'fast-check';
 import { discard } from '../core/assume.js';
 import { Gen } from '../core/gen.js';
 import { memo } from '../core/memo.js';
 import type { Source } from '../core/source.js';
 import { editChain, Editor } from './write/edits.js';
-import { Guard, type Verdict } from './verify/guard.js';
+import { Guard, type Judgement } from './verify/guard.js';
 import { matches, type Write, yieldOf } from './write/matches.js';
 import { type Lengths, readRequest, type RegexOptions, type Request } from './request.js';
 import { Solver } from './write/solver.js';
 import { type Node, nodesOf } from './tree/tree.js';
 import { breaking, refusedStrings } from './tree/whole-string.js';
 
+/** How many trials each way of making near misses gets. */
 const TRIES = 40;
 
 /** A way of making near misses is used if it makes this many in its trials. */
@@ -22,14 +24,14 @@ const MAX_COSTLY = 2;
 /** The share of near misses that are aimed at a lookaround, and the bounds on the work that goes into them. */
 const AIMED = { share: 0.2, tries: 8, patience: 0.05 };
 
-/** The first of the strings that gets the verdict, and is within the lengths if there are any. */
-function firstJudged(wanted: Verdict, texts: Iterable<string>, guard: Guard, lengths?: Lengths): string {
+/** The first of the strings that gets the judgement, and is within the lengths if there are any. */
+function firstJudged(wanted: Judgement, texts: Iterable<string>, guard: Guard, lengths?: Lengths): string {
   let costly = 0;
   for (const text of texts) {
     if (lengths && (text.length < lengths.min || text.length > lengths.max)) continue;
-    const verdict = guard.judge(text);
-    if (verdict === wanted) return text;
-    if (verdict === 'costly' && ++costly === MAX_COSTLY) break;
+    const judgement = guard.judge(text);
+    if (judgement === wanted) return text;
+    if (judgement === 'costly' && ++costly === MAX_COSTLY) break;
   }
   return discard();
 }
@@ -51,7 +53,8 @@ function bySolving(request: Request, guard: Guard, match: Write): Write {
     const from = source.span('match', () => match(source));
     const to = source.span('miss', () => misses.write(source));
     const chain = editChain(from, to);
-    let [matching, missing] = [0, chain.length - 1];
+    let matching = 0;
+    let missing = chain.length - 1;
     while (missing - matching > 1) {
       const middle = (matching + missing) >> 1;
       if (guard.judge(chain.at(middle)) === 'match') matching = middle;
@@ -91,6 +94,13 @@ function byAiming(request: Request, guard: Guard, editor: Editor): Write[] {
  * Shrinks toward a small edit at the start of a short, plain match.
  *
  * @throws SyntaxError if the pattern does not compile, and RangeError if it matches nothing, or everything.
+ * @example
+ * ```ts
+ * import { sample } from 'tensorcheck';
+ * import { nearMisses } from 'tensorcheck/regex';
+ *
+ * console.log(sample(nearMisses(/^\d{5}$/)));
+ * ```
  */
 export function nearMisses(pattern: RegExp | string, options: RegexOptions = {}): Arbitrary<string> {
   const request = readRequest('nearMisses', pattern, options);

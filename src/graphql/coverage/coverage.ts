@@ -1,3 +1,4 @@
+// Tells which of a schema's fields requests have reached, and why the others were left out.
 import { getNamedType, isScalarType, TypeNameMetaFieldDef } from 'graphql';
 import { checkOptions, show } from '../../core/options.js';
 import { Graph } from '../plan/graph.js';
@@ -74,6 +75,17 @@ function summary({ reached, unreached, leftOut, missingScalars }: CoverageReport
 /**
  * Keeps count of the schema's fields that requests reach, and tells which fields are left out and why.
  * Give it the options of the generator whose requests it counts.
+ *
+ * @example
+ * ```ts
+ * import { sample } from 'tensorcheck';
+ * import { fieldCoverage, requests } from 'tensorcheck/graphql';
+ *
+ * const sdl = 'type Query { book(id: ID!): String }';
+ * const coverage = fieldCoverage(sdl);
+ * for (const request of sample(requests(sdl))) coverage.add(request);
+ * console.log(String(coverage));
+ * ```
  */
 export function fieldCoverage(schema: SchemaInput, options: RequestOptions = {}): FieldCoverage {
   checkOptions('fieldCoverage', options, REQUEST_OPTIONS);

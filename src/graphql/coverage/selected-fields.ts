@@ -1,3 +1,4 @@
+// Reads from the text of a request which fields it selects.
 import { doTypesOverlap, getNamedType, getOperationAST, isCompositeType, isObjectType, isUnionType } from 'graphql';
 import { Kind, parse, valueFromASTUntyped } from 'graphql';
 import type { GraphQLCompositeType, GraphQLSchema, SelectionNode, SelectionSetNode } from 'graphql';

@@ -1,7 +1,8 @@
+// Draws one request: its selections, then its name, directives and variables.
 import { DirectiveLocation, Kind } from 'graphql';
 import type { OperationDefinitionNode, SelectionNode } from 'graphql';
 import type { Source } from '../../core/source.js';
-import type { Place } from '../plan/graph.js';
+import type { RootPlace } from '../plan/graph.js';
 import { ResponseKeys } from './names.js';
 import { nameNode } from '../syntax/nodes.js';
 import type { Plan } from '../plan/plan.js';
@@ -34,12 +35,12 @@ const OPERATIONS = {
 export function drawRequest(
   source: Source,
   plan: Plan,
-  root: Place,
+  root: RootPlace,
   fill: (site: Site, drawers: Drawers) => SelectionNode[] = (site, { selections }) => selections.list(site),
 ): GraphQLRequest {
   const values = new Values(source, plan);
   const selections = new Selections(source, plan, values);
-  const operation = root.operation!;
+  const { operation } = root;
   const { name, location } = OPERATIONS[operation];
   const top = fill({ place: root, depth: 0, keys: new ResponseKeys(), role: 'lead' }, { source, values, selections });
   const operationName = plan.rich && source.boolean() ? name : undefined;

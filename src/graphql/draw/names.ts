@@ -1,3 +1,4 @@
+// Keeps the names in a request apart: aliases, variables and fragments.
 /** The wanted name, or else the first of `name2`, `name3`... that is free. */
 export function freeName(wanted: string, isTaken: (name: string) => boolean): string {
   let name = wanted;

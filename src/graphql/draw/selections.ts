@@ -1,8 +1,10 @@
+// Draws fields and fragments. The order of its choices is the format of stored cases, and must not change.
 import { DirectiveLocation, Kind, OperationTypeNode } from 'graphql';
 import type { DirectiveNode, FieldNode, FragmentDefinitionNode, FragmentSpreadNode, InlineFragmentNode } from 'graphql';
 import type { SelectionNode, SelectionSetNode } from 'graphql';
 import { discard } from '../../core/assume.js';
 import { IntegerKind } from '../../core/integer-choice.js';
+import { present } from '../../core/present.js';
 import type { Random } from '../../core/random.js';
 import { Source } from '../../core/source.js';
 import type { FieldStep, FragmentStep, Place, Step } from '../plan/graph.js';
@@ -102,14 +104,14 @@ export class Selections {
       sample: (random) => steering.step(random, place, room < 2 ? 'last' : site.role, taken).id,
     });
     // A fresh draw always names a step of this place that fits. Only the shrinker's edits need a route, or fail here.
-    const { route, step } = routes.find(place, graph.steps[id]!) ?? discard();
+    const { route, step } = routes.find(place, present(graph.steps[id])) ?? discard();
     if (route.filter(({ field }) => field).length + roomFor(step) > room) discard();
     taken.add(step);
     // One entry a step, whatever its arguments: the shorter of two routes must make the smaller record.
     const cut = this.source.span('route', () =>
       route.findIndex(() => this.source.span('step', () => this.source.choose(GO_ON)) === 0),
     );
-    const steps = cut < 0 ? route : [...route.slice(0, cut + 1), steering.simplest(route[cut]!.target!)];
+    const steps = cut < 0 ? route : [...route.slice(0, cut + 1), steering.simplest(present(route[cut]?.target))];
     const args = steps.map((via) => this.leastArguments(via));
     return this.along(steps, args, site, (end) => (step.field ? this.field(step, end) : [this.fragment(step, end)]));
   }
@@ -125,7 +127,7 @@ export class Selections {
       const step = route[index];
       if (!step) return fill(site);
       const rest: Fill = (inner) => from(index + 1, inner);
-      if (step.field) return [this.select(step, site, { args: args[index]! }, rest)];
+      if (step.field) return [this.select(step, site, { args: args[index] ?? [] }, rest)];
       return [inlineFragment(step.target, rest({ ...site, place: step.target }))];
     };
     return from(0, start);
@@ -162,7 +164,7 @@ export class Selections {
     if (!this.plan.rich) return [this.select(step, site, { args })];
     const { name } = step.field;
     // The name of another field makes an alias that trips a server which confuses the two.
-    const another = unreserved(site.place.steps[0]!.field?.name ?? name);
+    const another = unreserved(site.place.steps[0]?.field?.name ?? name);
     const alias = source.pick([name, `${unreserved(name)}Alias`, another], [22, 2, 1]);
     const directives = values.directives(
       DirectiveLocation.FIELD,
@@ -172,10 +174,11 @@ export class Selections {
     const before = this.fieldsLeft;
     const node = this.select(step, site, { args, alias, directives });
     const size = before - this.fieldsLeft;
-    if (!step.target || isSingle(site.place) || size > this.fieldsLeft || !source.boolean(0.03)) return [node];
+    if (!step.target || !node.selectionSet || isSingle(site.place) || size > this.fieldsLeft || !source.boolean(0.03))
+      return [node];
     // The field a second time, as clients reuse a fragment and variables: `a { ...F } a2: a { ...F }`.
     this.fieldsLeft -= size;
-    const shared = { ...node, selectionSet: selectionSet([this.spread(step.target, node.selectionSet!.selections)]) };
+    const shared = { ...node, selectionSet: selectionSet([this.spread(step.target, node.selectionSet.selections)]) };
     return [shared, { ...shared, alias: nameNode(site.keys.claim(alias).key) }];
   }
 

@@ -1,3 +1,4 @@
+// Draws input values. The order of its choices is the format of stored cases, and must not change.
 import { DirectiveLocation, getNamedType, getNullableType, GraphQLNonNull, isEnumType } from 'graphql';
 import { isInputObjectType, isListType, isNonNullType, Kind } from 'graphql';
 import type {
@@ -9,6 +10,7 @@ import type {
 } from 'graphql';
 import type { GraphQLInputType, GraphQLScalarType, ObjectValueNode, ValueNode } from 'graphql';
 import { discard } from '../../core/assume.js';
+import { present } from '../../core/present.js';
 import type { Random } from '../../core/random.js';
 import type { Source } from '../../core/source.js';
 import { BUILT_IN_SCALARS } from '../scalars/built-in-scalars.js';
@@ -93,8 +95,9 @@ export class Values {
       };
       const sample = (random: Random) => optional.indexOf(random.pick(free));
       source.repeat('optional', { max: free.length, count }, () => {
-        const at = free.indexOf(optional[source.integer(0, optional.length - 1, { sample })]!);
-        if (at >= 0) entries.push(entry(free.splice(at, 1)[0]!));
+        const chosen = optional[source.integer(0, optional.length - 1, { sample })];
+        const at = free.findIndex((slot) => slot === chosen);
+        if (at >= 0) entries.push(...free.splice(at, 1).map(entry));
       });
       return entries;
     });
@@ -102,7 +105,7 @@ export class Values {
 
   /** Shrinks toward none. */
   directives(location: DirectiveLocation, context = this.top, allows?: (name: string) => boolean): DirectiveNode[] {
-    const known = this.plan.directives.get(location)!;
+    const known = this.plan.directives.get(location) ?? [];
     if (!this.plan.rich || known.length === 0) return this.source.span('directive[]', () => []);
     const used = new Set<GraphQLDirective>();
     const mean = location === DirectiveLocation.FIELD ? 0.06 : 0.25;
@@ -146,7 +149,7 @@ export class Values {
     if (form === 'absent' && role === 'optional') declaration = { type: loose };
     // Drawn as JSON, these hold no variables, which a definition may not use.
     const directives = this.directives(DirectiveLocation.VARIABLE_DEFINITION, json).filter((directive) =>
-      directive.arguments!.every((argument) => fitsLiteral(argument.value)),
+      (directive.arguments ?? []).every((argument) => fitsLiteral(argument.value)),
     ) as ConstDirectiveNode[];
     return this.variables.declare(name, { ...declaration, directives });
   }
@@ -170,7 +173,7 @@ export class Values {
     const { name } = type;
     const { where, settings } = this.plan;
     const custom = settings.customScalars.get(name);
-    if (!custom) return BUILT_IN_SCALARS.get(name)!(this.source, settings.alphabet);
+    if (!custom) return present(BUILT_IN_SCALARS.get(name))(this.source, settings.alphabet);
     const takes = { type, null: takesNull, variable: medium !== 'constant' };
     return drawCustomScalar(this.source, `${where}: customScalars.${name}`, custom, takes);
   }
@@ -200,7 +203,7 @@ export class Values {
   private alternative(type: GraphQLInputObjectType, context: Context): Entry {
     const { optional } = this.plan.inputs.usable(type);
     const sample = (random: Random) => (this.drawn > MANY_VALUES ? 0 : random.integer(0, optional.length - 1));
-    const slot = optional[this.source.integer(0, optional.length - 1, { sample })]!;
+    const slot = present(optional[this.source.integer(0, optional.length - 1, { sample })]);
     return [slot.name, this.value(positionOf(type, slot), context)];
   }
 }

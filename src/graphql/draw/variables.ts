@@ -1,3 +1,4 @@
+// Collects the definitions and values of a request's variables as they are drawn.
 import { isListType, isNonNullType, Kind } from 'graphql';
 import type { ConstDirectiveNode, ConstValueNode, GraphQLNamedType, GraphQLType, ListTypeNode } from 'graphql';
 import type { NamedTypeNode, TypeNode, ValueNode, VariableDefinitionNode, VariableNode } from 'graphql';

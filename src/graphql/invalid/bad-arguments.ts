@@ -1,3 +1,4 @@
+// Finds a place for a bad value among a field's arguments, and draws valid values around it.
 import { getNullableType, isInputObjectType, isListType, Kind } from 'graphql';
 import type { GraphQLInputObjectType, GraphQLInputType, ValueNode } from 'graphql';
 import type { BadValue } from './bad-values.js';

@@ -1,6 +1,8 @@
+// The ways in which a value can break a rule of GraphQL, each of which breaks that rule alone.
 import { getNullableType, GraphQLBoolean, GraphQLString, isEnumType, isInputObjectType } from 'graphql';
 import { isNonNullType, isScalarType } from 'graphql';
 import type { GraphQLEnumType, GraphQLInputObjectType, GraphQLInputType, ValueNode } from 'graphql';
+import { present } from '../../core/present.js';
 import type { Source } from '../../core/source.js';
 import { drawWhole, MAX_INT, MIN_INT } from '../scalars/built-in-scalars.js';
 import type { Drawers } from '../draw/draw-request.js';
@@ -44,7 +46,7 @@ export function unknownName(source: Source, real: string, isTaken: (name: string
 
 const wrongScalar: BadValue = {
   suits: (type) => WRONG_SCALARS.has(scalarName(type)),
-  draw: ({ type }, { source }) => source.pick(WRONG_SCALARS.get(scalarName(type))!),
+  draw: ({ type }, { source }) => source.pick(present(WRONG_SCALARS.get(scalarName(type)))),
 };
 
 const intOverflow: BadValue = {
@@ -68,7 +70,7 @@ const unknownEnumValue: BadValue = {
 const missingInputField: BadValue = {
   suits: (type) => Object.values(inputObject(type)?.getFields() ?? {}).some(isRequired),
   draw({ type }, { source, values }, inputs) {
-    const object = inputObject(type)!;
+    const object = present(inputObject(type));
     return objectNode(values.entries(object, values.top, source.pick(inputs.usable(object).required)));
   },
 };
@@ -77,7 +79,7 @@ const unknownInputField: BadValue = {
   // In a @oneOf object it would also break the rule of one field.
   suits: (type) => inputObject(type)?.isOneOf === false,
   draw({ type }, { source, values }) {
-    const object = inputObject(type)!;
+    const object = present(inputObject(type));
     const name = unknownName(source, slotsOf(object)[0]?.name ?? 'id', (candidate) => candidate in object.getFields());
     return objectNode([...values.entries(object), [name, nodes.Int(0)]]);
   },
@@ -86,7 +88,7 @@ const unknownInputField: BadValue = {
 const notOneOf: BadValue = {
   suits: (type) => inputObject(type)?.isOneOf === true,
   draw({ type }, { source, values }, inputs) {
-    const object = inputObject(type)!;
+    const object = present(inputObject(type));
     const { optional } = inputs.usable(object);
     const slots = optional.length > 1 && source.boolean(0.7) ? optional.slice(0, 2) : [];
     return objectNode(slots.map((slot): Entry => [slot.name, values.value(positionOf(object, slot), values.top)]));

@@ -1,11 +1,13 @@
+// Draws requests with exactly one fault: a route to some field, the fault there, and valid selections beside it.
 import type { Arbitrary } from 'fast-check';
 import { GraphQLBoolean, isUnionType, type SelectionNode } from 'graphql';
 import { Gen } from '../../core/gen.js';
 import { checkOneOf, checkOptions } from '../../core/options.js';
+import { present } from '../../core/present.js';
 import { BadArguments } from './bad-arguments.js';
 import { BAD_VALUES, unknownName } from './bad-values.js';
 import { type Drawers, drawRequest, type GraphQLRequest } from '../draw/draw-request.js';
-import type { Field, FieldStep, Place } from '../plan/graph.js';
+import type { Field, FieldStep, Place, RootPlace } from '../plan/graph.js';
 import { isRequired } from '../plan/input-types.js';
 import type { SchemaInput } from '../schema/load-schema.js';
 import { nodes } from '../syntax/nodes.js';
@@ -83,7 +85,7 @@ function badFieldFor(plan: Plan, violation: Violation): BadField {
 
 /** A field that a request can reach, and the way there. */
 interface Target {
-  readonly root: Place;
+  readonly root: RootPlace;
   readonly place: Place;
   readonly step: FieldStep;
   readonly depth: number;
@@ -104,6 +106,15 @@ function targetsOf(plan: Plan): Target[] {
 /**
  * Requests that a server must refuse. Each is valid but for the one thing that its `violation` names.
  * Shrinks toward the shortest path to that one thing.
+ *
+ * @param options Those of `requests`, and `violations` (all that the schema has a place for).
+ * @example
+ * ```ts
+ * import { sample } from 'tensorcheck';
+ * import { invalidRequests } from 'tensorcheck/graphql';
+ *
+ * console.log(sample(invalidRequests('type Query { book(id: ID!): String }')));
+ * ```
  */
 export function invalidRequests(schema: SchemaInput, options: InvalidRequestOptions = {}): Arbitrary<InvalidRequest> {
   const where = 'invalidRequests';
@@ -129,7 +140,7 @@ export function invalidRequests(schema: SchemaInput, options: InvalidRequestOpti
     const index = source.integer(0, targets.length - 1, {
       sample: (random) => Math.floor(random.fraction() ** 2 * targets.length),
     });
-    const { root, place, step } = targets[index]!;
+    const { root, place, step } = present(targets[index]);
     const request = drawRequest(source, plan, root, (top, drawers) => {
       const { selections, values } = drawers;
       const route = routeTo(plan.routes.from(root), place);

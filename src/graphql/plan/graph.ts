@@ -1,8 +1,10 @@
+// The schema as a graph, in which a place is a kind of selection set and a step is a field or a fragment.
 import { doTypesOverlap, getNamedType, isAbstractType, isCompositeType, isInterfaceType, isUnionType } from 'graphql';
 import { isRequiredArgument, OperationTypeNode, TypeNameMetaFieldDef } from 'graphql';
 import type { GraphQLCompositeType, GraphQLField, GraphQLInterfaceType, GraphQLObjectType } from 'graphql';
 import type { GraphQLSchema } from 'graphql';
 import { memo } from '../../core/memo.js';
+import { present } from '../../core/present.js';
 
 export type Field = GraphQLField<unknown, unknown>;
 
@@ -34,6 +36,11 @@ export interface Place {
   readonly operation?: OperationTypeNode;
 }
 
+/** The top of an operation. */
+export interface RootPlace extends Place {
+  readonly operation: OperationTypeNode;
+}
+
 export interface Root {
   readonly operation: OperationTypeNode;
   readonly type: GraphQLObjectType;
@@ -51,14 +58,14 @@ export const isLeaf = (step: Step): step is FieldStep => step.target === undefin
 /** What a selection in this place shrinks toward. Below the root it is always a leaf, so it always fits. */
 export function simplestStep({ steps }: Place): Step {
   const leaves = steps.filter(isLeaf);
-  return leaves.find(({ field }) => !field.args.some(isRequiredArgument)) ?? leaves[0] ?? steps[0]!;
+  return leaves.find(({ field }) => !field.args.some(isRequiredArgument)) ?? leaves[0] ?? present(steps[0]);
 }
 
 /** The schema as places joined by steps, from the roots outward. Any walk along it is a valid selection. */
 export class Graph {
   /** By id. */
   readonly steps: Step[] = [];
-  readonly roots: readonly Place[];
+  readonly roots: readonly RootPlace[];
   private readonly places = new Map<string, Place>();
   private readonly fieldSteps = new Map<Field, Step>();
   private readonly fragmentSteps = new Map<string, Step>();

@@ -1,3 +1,4 @@
+// Works out which arguments and input fields can be given a value, and why the others cannot.
 import { getNullableType, isEnumType, isInputObjectType, isNonNullType } from 'graphql';
 import { isRequiredArgument, isScalarType } from 'graphql';
 import type { GraphQLArgument, GraphQLInputField, GraphQLInputObjectType, GraphQLInputType } from 'graphql';

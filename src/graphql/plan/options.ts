@@ -1,3 +1,4 @@
+// The generators' options, and their checks.
 import type { Arbitrary } from 'fast-check';
 import { type DocumentNode, type GraphQLSchema, isScalarType, OperationTypeNode } from 'graphql';
 import {

@@ -1,3 +1,4 @@
+// Joins the schema and the options into the plan from which requests are drawn.
 import { DirectiveLocation, getNamedType, isLeafType, OperationTypeNode } from 'graphql';
 import type { GraphQLDirective, GraphQLSchema } from 'graphql';
 import { checkBoolean, show, suggest } from '../../core/options.js';
@@ -9,6 +10,7 @@ import { withPlatformScalars } from './platform-scalars.js';
 import { Routes, survey } from './routes.js';
 import { Steering } from './steering.js';
 
+/** Deep enough to go round a cycle of types, where resolvers often go wrong. */
 const LEAST_DEFAULT_DEPTH = 6;
 
 /** These change the protocol: the answer comes in parts, which a test of an ordinary answer does not expect. */
@@ -85,7 +87,7 @@ export class Plan {
     this.wanted = wantedRoots(where, schema, settings);
     this.graph = new Graph(schema, this.usableRoots(), { rich, isUsable: (field) => !this.inputs.obstacle(field) });
     const arrivals = survey(this.graph.roots);
-    const deepest = [...arrivals.values()].at(-1)!.depth;
+    const deepest = [...arrivals.values()].at(-1)?.depth ?? 0;
     // The deepest place's fields are one level down, and theirs another.
     this.maxDepth = Math.min(settings.maxFields, settings.maxDepth ?? Math.max(LEAST_DEFAULT_DEPTH, deepest + 2));
     this.steering = new Steering(this.graph, arrivals, this.maxDepth, rich);

@@ -1,3 +1,4 @@
+// Shortest routes through the graph, for steering, for shrinking, and for reaching the place of a fault.
 import { isInterfaceType, isUnionType } from 'graphql';
 import { memo } from '../../core/memo.js';
 import { type Place, type Step } from './graph.js';

@@ -1,5 +1,7 @@
+// The weights that let fresh requests reach deep and rare fields.
 import { OperationTypeNode, TypeNameMetaFieldDef } from 'graphql';
 import { memo } from '../../core/memo.js';
+import { present } from '../../core/present.js';
 import type { Random } from '../../core/random.js';
 import { type Graph, isLeaf, type Place, simplestStep, type Step } from './graph.js';
 import type { Arrival } from './routes.js';
@@ -55,15 +57,19 @@ export class Steering {
       ({ operation, steps }) =>
         steps.length * (operation === OperationTypeNode.SUBSCRIPTION ? this.rootPicks * 0.8 : 1),
     );
-    const allMass = sum(roots.map((root) => masses.get(root)!));
-    this.operationWeights = roots.map((root, i) => needs[i]! / sum(needs) + (0.3 * masses.get(root)!) / allMass + 0.03);
+    const massOf = (root: Place) => masses.get(root) ?? 0;
+    const allMass = sum(roots.map(massOf));
+    this.operationWeights = roots.map(
+      (root, i) => present(needs[i]) / sum(needs) + (0.3 * massOf(root)) / allMass + 0.03,
+    );
   }
 
   /** A place's mass is its fields and all beyond them. It is shared out among the shortest ways into the place. */
   private weigh(nearestFirst: readonly (readonly [Place, Arrival])[]): Map<Place, number> {
     const arrivals = new Map(nearestFirst.map(([place, arrival], order) => [place, { ...arrival, order }]));
     const isShortest = (place: Place, step: Step) => {
-      const [here, there] = [arrivals.get(place)!, step.target && arrivals.get(step.target)];
+      const here = present(arrivals.get(place));
+      const there = step.target && arrivals.get(step.target);
       if (!there || there.order <= here.order) return false;
       return step.field ? there.depth === here.depth + 1 : step.narrows && there.depth === here.depth;
     };
@@ -75,7 +81,7 @@ export class Steering {
     const masses = new Map<Place, number>();
     for (const [place] of nearestFirst.toReversed()) {
       const beyond = place.steps.map((step) =>
-        isShortest(place, step) ? masses.get(step.target!)! / ways.get(step.target)! : 0,
+        isShortest(place, step) ? present(step.target && masses.get(step.target)) / present(ways.get(step.target)) : 0,
       );
       this.beyond.set(place, beyond);
       masses.set(place, sum(beyond) + sum(place.steps.map(interest)));
@@ -110,10 +116,10 @@ export class Steering {
       place.operation && (taken.size > 0 || random.chance(place.operation === OperationTypeNode.QUERY ? 0.2 : 0.8));
     const weighedAs = even ? 'side' : role;
     const weights = (this.table(place).weights[weighedAs] ??= this.weights(place, weighedAs));
-    const step = place.steps[random.weighted(weights)]!;
+    const step = present(place.steps[random.weighted(weights)]);
     if (!taken.has(step) || random.chance(0.1)) return step;
-    const others = weights.map((weight, i) => (taken.has(place.steps[i]!) ? 0 : weight));
-    return sum(others) > LAST_RESORT ? place.steps[random.weighted(others)]! : step;
+    const others = place.steps.map((other, i) => (taken.has(other) ? 0 : (weights[i] ?? 0)));
+    return sum(others) > LAST_RESORT ? present(place.steps[random.weighted(others)]) : step;
   }
 
   /** How many selections a fresh set has. */

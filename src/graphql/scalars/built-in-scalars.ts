@@ -1,3 +1,4 @@
+// Values for the five scalars that GraphQL defines.
 import type { ConstValueNode } from 'graphql';
 import type { Random } from '../../core/random.js';
 import type { Source } from '../../core/source.js';
@@ -15,8 +16,9 @@ export interface Alphabet {
 const SURROGATES = { first: 0xd800, count: 0x800 };
 
 /** What tends to break quoting, escaping, trimming and decoding. */
-const AWKWARD = Array.from('\0\0"\'\\/\n\r\t %_<>&${}#,\u007f\u00a0é\u00ff\u0301\u2028\ufeff\uffff😀', (char) =>
-  char.codePointAt(0)!,
+const AWKWARD = Array.from(
+  '\0\0"\'\\/\n\r\t %_<>&${}#,\u007f\u00a0é\u00ff\u0301\u2028\ufeff\uffff😀',
+  (char) => char.codePointAt(0) ?? 0,
 );
 
 function freshCodePoint(random: Random, plain: boolean): number {

@@ -1,3 +1,4 @@
+// Draws from a user's arbitrary for a scalar, and checks that the value can be sent.
 import type { Arbitrary } from 'fast-check';
 import { type ConstValueNode, type GraphQLScalarType, isSpecifiedScalarType, Kind, valueFromAST } from 'graphql';
 import { discard, isDiscard } from '../../core/assume.js';

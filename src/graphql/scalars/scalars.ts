@@ -1,3 +1,4 @@
+// Ready values for the custom scalars that many schemas have.
 import type { Arbitrary } from 'fast-check';
 import { Gen } from '../../core/gen.js';
 import type { Random } from '../../core/random.js';
@@ -6,7 +7,8 @@ import { drawText, drawWhole, MAX_INT, MIN_INT } from './built-in-scalars.js';
 
 const DAY_MS = 86_400_000;
 const dayOf = (date: string) => Date.parse(date) / DAY_MS;
-const [FIRST_DAY, LAST_DAY] = [dayOf('0001-01-01'), dayOf('9999-12-31')];
+const FIRST_DAY = dayOf('0001-01-01');
+const LAST_DAY = dayOf('9999-12-31');
 const EDGE_DAYS = [FIRST_DAY, LAST_DAY, ...['1969-12-31', '1970-01-01', '2000-02-29', '2038-01-19'].map(dayOf)];
 const PRINTABLE = { first: 0x20, last: 0x7e };
 const LETTERS = { first: 0x61, last: 0x7a };
@@ -85,6 +87,15 @@ const ready = <T>(name: string, build: (source: Source) => T): Arbitrary<T> => n
 /**
  * Arbitraries for common custom scalars, all in printable ASCII. The whole record can be given as `customScalars`, or
  * spread into it: those that the schema lacks are passed over.
+ *
+ * @example
+ * ```ts
+ * import { sample } from 'tensorcheck';
+ * import { queries, scalars } from 'tensorcheck/graphql';
+ *
+ * const sdl = 'scalar Date  type Query { sales(on: Date!): Int }';
+ * console.log(sample(queries(sdl, { customScalars: scalars })));
+ * ```
  */
 export const scalars = Object.freeze({
   /** `YYYY-MM-DD`, in the years 1 to 9999. Shrinks toward 2000-01-01. */

@@ -1,3 +1,4 @@
+// Makes and checks value nodes, from users' values too.
 import { Kind } from 'graphql';
 import type { BooleanValueNode, ConstListValueNode, ConstObjectFieldNode, ConstObjectValueNode } from 'graphql';
 import type { ConstValueNode, EnumValueNode, FloatValueNode, IntValueNode, NameNode } from 'graphql';
@@ -12,7 +13,19 @@ function refuse(helper: string, expected: string, value: unknown): never {
   throw new TypeError(`nodes.${helper}: expected ${expected}, but got ${show(value)}.`);
 }
 
-/** Makes GraphQL value nodes, for the arbitraries in `customScalars`. Each function suits `arbitrary.map(...)`. */
+/**
+ * Makes GraphQL value nodes, for the arbitraries in `customScalars`. Each function suits `arbitrary.map(...)`.
+ *
+ * @example
+ * ```ts
+ * import * as fc from 'fast-check';
+ * import { sample } from 'tensorcheck';
+ * import { nodes, queries } from 'tensorcheck/graphql';
+ *
+ * const Unit = fc.constantFrom('KG', 'LB').map(nodes.Enum);
+ * console.log(sample(queries('scalar Unit  type Query { price(per: Unit!): Int }', { customScalars: { Unit } })));
+ * ```
+ */
 export const nodes = Object.freeze({
   /** The value as a string. A `Date` is written in ISO 8601. */
   String(value: unknown): StringValueNode {

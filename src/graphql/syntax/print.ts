@@ -1,3 +1,4 @@
+// The default printer of requests.
 import { Kind, OperationTypeNode } from 'graphql';
 import type { ArgumentNode, DirectiveNode, DocumentNode, ExecutableDefinitionNode, ObjectFieldNode } from 'graphql';
 import type { SelectionNode, SelectionSetNode, TypeNode, ValueNode, VariableDefinitionNode } from 'graphql';

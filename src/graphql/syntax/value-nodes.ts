@@ -1,3 +1,4 @@
+// Tells whether a value can travel as a literal or as JSON, and turns it into JSON.
 import { Kind, type ValueNode } from 'graphql';
 import { isName } from './nodes.js';
 

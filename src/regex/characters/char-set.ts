@@ -1,3 +1,6 @@
+// Sets of characters as sorted ranges, and conversions between strings and character codes.
+import { present } from '../../core/present.js';
+
 /** An inclusive range of character codes. */
 export type Range = readonly [first: number, last: number];
 
@@ -39,6 +42,16 @@ export class CharSet {
     return CharSet.ofCodes(codesOf(text, true));
   }
 
+  /** The least member. The set must have one. */
+  get first(): number {
+    return present(this.ranges[0])[0];
+  }
+
+  /** The greatest member. The set must have one. */
+  get last(): number {
+    return present(this.ranges.at(-1))[1];
+  }
+
   /** Equal for equal sets. */
   get key(): string {
     return this.ranges.join(';');
@@ -62,8 +75,10 @@ export class CharSet {
 
   intersect(other: CharSet): CharSet {
     const shared: Range[] = [];
-    for (let i = 0, j = 0; i < this.ranges.length && j < other.ranges.length;) {
-      const [mine, theirs] = [this.ranges[i]!, other.ranges[j]!];
+    for (let i = 0, j = 0; ;) {
+      const mine = this.ranges[i];
+      const theirs = other.ranges[j];
+      if (!mine || !theirs) break;
       const range: Range = [Math.max(mine[0], theirs[0]), Math.min(mine[1], theirs[1])];
       if (range[0] <= range[1]) shared.push(range);
       if (mine[1] < theirs[1]) i++;
@@ -111,9 +126,14 @@ export function textOfUnits(units: readonly number[]): string {
   return text;
 }
 
+/** The code point that a string starts with. */
+export function codeOf(character: string): number {
+  return present(character.codePointAt(0));
+}
+
 /** The characters of a string, as a pattern with or without a Unicode flag reads them. */
 export function codesOf(text: string, unicode: boolean): number[] {
-  return (unicode ? [...text] : text.split('')).map((character) => character.codePointAt(0)!);
+  return (unicode ? [...text] : text.split('')).map(codeOf);
 }
 
 /** The source of a class that matches the set, for a pattern with or without the flag `u`. */

@@ -1,3 +1,4 @@
+// Finds the members of properties of strings, such as `\p{RGI_Emoji}`, for patterns with the flag `v`.
 import { memo } from '../../core/memo.js';
 import { CharSet } from './char-set.js';
 import { propertySet } from './unicode.js';
@@ -26,9 +27,10 @@ function membersOf(name: string): string[] {
   const people = toned(listOf(propertySet('Emoji_Modifier_Base')));
   const letters = listOf(propertySet('Regional_Indicator'));
   const tagged = (region: string) => [...region].map((letter) => String.fromCodePoint(0xe0000 + letter.charCodeAt(0)));
-  const [adults, family] = [toned([...'👨👩🧑']), [...'👨👩🧑👦👧🧒']];
+  const adults = toned([...'👨👩🧑']);
+  const family = [...'👨👩🧑👦👧🧒'];
   const pairs = confirmed(joined([...'👨👩🧑🏴🏳❤🐕🐈🐻🐦😶😮😵🙂👁🍋🍄⛓'].map(styled), singles));
-  const seconds = [...new Set(pairs.map((pair) => pair.split(JOINER)[1]!))];
+  const seconds = [...new Set(pairs.flatMap((pair) => pair.split(JOINER).slice(1, 2)))];
   const figures = confirmed([...joined([...singles, ...people], [...'♀♂'].map(styled)), ...joined(adults, seconds)]);
   const bonds = [...[...'❤🤝🐰\u{1faef}'].map(styled), ...joined([styled('❤')], ['💋'])];
   const others = confirmed([

@@ -1,8 +1,10 @@
+// Orders the characters of a set for shrinking, and weights them for fresh draws.
 import { memo } from '../../core/memo.js';
+import { present } from '../../core/present.js';
 import type { Random } from '../../core/random.js';
-import { ASTRAL, CharSet, CODE_UNITS, type Range, SURROGATES } from './char-set.js';
+import { ASTRAL, CharSet, CODE_UNITS, codeOf, type Range, SURROGATES } from './char-set.js';
 
-const between = (first: string, last: string) => CharSet.range(first.codePointAt(0)!, last.codePointAt(0)!);
+const between = (first: string, last: string) => CharSet.range(codeOf(first), codeOf(last));
 
 /** Characters that code tends to mishandle: odd case mappings, invisible ones, other scripts' digits and spaces. */
 const AWKWARD = '\x85\xa0\xadµßİıſǅ\u0301ςΣ٣ẞ\u200b\u200d\u202e\u212a\u212b\u3000ﬁ\ufeff０\ufffd\uffff';
@@ -35,6 +37,7 @@ const TIERS = KINDS.map(([set, weight], i) => ({
 /** A set this small is drawn from evenly. */
 const SMALL = 32;
 
+/** How many members are kept in a plain list. Most draws are of ASCII, which comes first. */
 const HEAD = 128;
 
 /** A run of indices from which a fresh draw takes one evenly. */
@@ -98,7 +101,7 @@ export class Palette {
   }
 
   at(index: number): number {
-    return index < HEAD ? this.head[index]! : this.find(index);
+    return this.head[index] ?? this.find(index);
   }
 
   private find(index: number): number {
@@ -115,13 +118,13 @@ export class Palette {
   /** The index of a member. */
   indexOf(code: number): number {
     const at = this.ranges.findIndex(([first, last]) => first <= code && code <= last);
-    return this.starts[at]! + code - this.ranges[at]![0];
+    return present(this.starts[at]) + code - present(this.ranges[at])[0];
   }
 
   /** An index for a fresh draw. It favours the ends of a tier, where a range written slightly wrong would show. */
   sample(random: Random, allowAstral = true): number {
     let bucket = random.pick(this.buckets);
-    while (bucket.astral && !allowAstral && !this.buckets[0]!.astral) bucket = random.pick(this.buckets);
+    while (bucket.astral && !allowAstral && !this.buckets[0]?.astral) bucket = random.pick(this.buckets);
     const { first, last } = bucket;
     const margin = (last - first) >> 4;
     return Math.min(last, Math.max(first, random.integer(first - margin, last + margin)));

@@ -1,6 +1,7 @@
 // Unicode's tables are read off the running RegExp engine, so that they are always of the version that it has.
 import { memo } from '../../core/memo.js';
-import { CharSet, classSource, CODE_POINTS, CODE_UNITS, type Range, SURROGATES } from './char-set.js';
+import { present } from '../../core/present.js';
+import { CharSet, classSource, CODE_POINTS, CODE_UNITS, codeOf, codesOf, type Range, SURROGATES } from './char-set.js';
 
 const texts = new WeakMap<CharSet, string>();
 
@@ -20,7 +21,7 @@ function textOf(set: CharSet): string {
 function scan(source: string, flags: string, among: CharSet): CharSet {
   const text = memo(texts, among, () => textOf(among));
   const runs = Array.from(text.matchAll(new RegExp(`(?:${source}){1,4096}`, `g${flags}`)), ([run]): Range => {
-    return [run.codePointAt(0)!, [...run.slice(-2)].at(-1)!.codePointAt(0)!];
+    return [codeOf(run), present(codesOf(run.slice(-2), true).at(-1))];
   });
   return CharSet.of(runs).intersect(among);
 }

@@ -1,3 +1,4 @@
+// The table that describes a language. There is one for each in languages/.
 import type { CharSet } from '../characters/char-set.js';
 import type { Cursor, Rule } from './cursor.js';
 import type { Part } from './parts.js';

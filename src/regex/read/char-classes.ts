@@ -1,3 +1,4 @@
+// Works out the set that a JavaScript character, escape or class matches under its flags.
 import type { AST } from '@eslint-community/regexpp';
 import { CharSet, CODE_POINTS, codesOf, LINE_TERMINATORS } from '../characters/char-set.js';
 import { propertyStrings } from '../characters/emoji.js';
@@ -30,7 +31,7 @@ const negated = (negate: boolean, members: Members) => (negate ? only(CODE_POINT
 
 /** Strings that are equal under the flags get one spelling, so that set operations can compare them. */
 function ofStrings(strings: readonly string[], flags: Flags): Members {
-  const spell = (code: number) => (flags.ignoreCase ? caseVariants(code, true).ranges[0]![0] : code);
+  const spell = (code: number) => (flags.ignoreCase ? caseVariants(code, true).first : code);
   const lists = strings.map((text) => codesOf(text, true));
   return {
     set: CharSet.ofCodes(lists.filter((codes) => codes.length === 1).flat()),
@@ -69,8 +70,10 @@ function ofPart(node: Part, flags: Flags): Members {
       return negated(node.negate, ofPart(node.expression, flags));
     case 'ClassIntersection':
     case 'ClassSubtraction': {
-      const [left, right] = [ofPart(node.left, flags), ofPart(node.right, flags)];
-      const [keepShared, others] = [node.type === 'ClassIntersection', new Set(right.strings)];
+      const left = ofPart(node.left, flags);
+      const right = ofPart(node.right, flags);
+      const keepShared = node.type === 'ClassIntersection';
+      const others = new Set(right.strings);
       return {
         set: keepShared ? left.set.intersect(right.set) : left.set.minus(right.set),
         strings: left.strings.filter((text) => others.has(text) === keepShared),

@@ -1,3 +1,4 @@
+// Turns a `RegExp` into the tree that the later stages work on.
 import { type AST, RegExpParser, visitRegExpAST } from '@eslint-community/regexpp';
 import { memo } from '../../core/memo.js';
 import { checkRepeatLength } from '../limits.js';
@@ -20,7 +21,7 @@ const contains = (outer: AST.Node, inner: AST.Node) => outer.start <= inner.star
 const targetsOf = (node: AST.Backreference) => [node.resolved].flat().filter((target) => !contains(target, node));
 
 const soleElement = ({ alternatives: [first, ...others] }: AST.CapturingGroup | AST.LookaroundAssertion) =>
-  others.length === 0 && first!.elements.length === 1 ? first!.elements[0] : undefined;
+  others.length === 0 && first?.elements.length === 1 ? first.elements[0] : undefined;
 
 const isInLookbehind = ({ parent }: AST.Node): boolean =>
   parent !== null && ((parent.type === 'Assertion' && parent.kind === 'lookbehind') || isInLookbehind(parent));
@@ -76,12 +77,14 @@ class Translator {
 
   private sequence(elements: readonly AST.Element[], flags: Flags): Node {
     const items: Node[] = [];
-    for (let i = 0; i < elements.length; i++) {
-      const run = possessiveRun(elements[i]!, elements[i + 1]);
-      if (!run) items.push(this.element(elements[i]!, flags));
+    let taken: AST.Element | undefined;
+    for (const [i, element] of elements.entries()) {
+      if (element === taken) continue;
+      const run = possessiveRun(element, elements[i + 1]);
+      if (!run) items.push(this.element(element, flags));
       else {
         items.push(this.element(run.group, flags), look(this.element(run.character, flags), { negate: true }));
-        i++;
+        taken = elements[i + 1];
       }
     }
     return sequence(items);
@@ -125,7 +128,9 @@ class Translator {
   private assertion(node: AST.Assertion, flags: Flags): Node {
     if (node.kind === 'word') return edge(node.negate ? 'inside' : 'boundary', wordSet(flags));
     if (!('alternatives' in node)) return edge(node.kind, flags.multiline ? LINE_TERMINATORS : CharSet.EMPTY);
-    const [body, behind, { negate }] = [this.alternatives(node, flags), node.kind === 'lookbehind', node];
+    const body = this.alternatives(node, flags);
+    const behind = node.kind === 'lookbehind';
+    const { negate } = node;
     const readsInto = (other: AST.Backreference) => targetsOf(other).some((target) => contains(node, target));
     const exports = !negate && this.references.some((other) => !contains(node, other) && readsInto(other));
     // The solver lets such a lookahead capture by any way of matching, where the engine takes the first. And it shows

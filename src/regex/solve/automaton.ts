@@ -1,4 +1,6 @@
+// The states that a half-written string can be in, and the characters that lead from one to the next.
 import { memo } from '../../core/memo.js';
+import { present } from '../../core/present.js';
 import { OUTSIDE } from '../verify/backtrack.js';
 import {
   ASTRAL,
@@ -42,6 +44,7 @@ export interface Successors {
 /** Where only so many characters can come next, each of them is tried. */
 export const FEW = 4;
 
+/** How many ways of meeting a lookahead are kept before `narrowed` drops some. */
 const MAX_WAYS = 24;
 
 const textOf = ({ closed, open }: Memory) => closed.join('') + open.join('');
@@ -69,7 +72,8 @@ export class Automaton {
     private readonly tree: Node,
     request: Pick<Request, 'alphabet' | 'unicode' | 'mixesCase'>,
   ) {
-    const [alphabet, { unicode }] = [request.alphabet.set, request];
+    const alphabet = request.alphabet.set;
+    const { unicode } = request;
     this.alphabet = alphabet;
     this.unicode = unicode;
     const nodes = [...nodesOf(tree)];
@@ -96,7 +100,8 @@ export class Automaton {
 
   state(thread: Thread, condition: Condition, place: Place): State {
     return memo(this.states, `${thread.id} ${condition.id} ${place.id}`, () => {
-      const [min, max] = [Math.max(thread.min, condition.min), Math.min(thread.max, condition.max)];
+      const min = Math.max(thread.min, condition.min);
+      const max = Math.min(thread.max, condition.max);
       const effort = thread.effort + condition.effort + (thread.agenda.facts.looksBack ? place.effort : 0);
       return { thread, condition, place, min, max, effort };
     });
@@ -144,7 +149,7 @@ export class Automaton {
   /** As a rule, one character stands for its whole class, in captures too. */
   private standIn(code: number): number {
     if (this.compares) return code;
-    return memo(this.standIns, code, () => Palette.of(this.classes.find((set) => set.has(code))!).at(0));
+    return memo(this.standIns, code, () => Palette.of(present(this.classes.find((set) => set.has(code)))).at(0));
   }
 
   /** The characters that a backreference could tell from the others of their class. */
@@ -162,7 +167,8 @@ export class Automaton {
 
   /** A member of a class that the state does not remember: the first such from an index on. */
   newMember(state: State, set: CharSet, from = 0): number | undefined {
-    const [palette, remembered] = [Palette.of(set), this.remembered(state)];
+    const palette = Palette.of(set);
+    const remembered = this.remembered(state);
     for (let i = 0; i < palette.size; i++) {
       const code = palette.at((from + i) % palette.size);
       if (!remembered.has(code)) return code;
@@ -187,10 +193,11 @@ export class Automaton {
 
   private successors(state: State, codes: readonly number[]): Successors {
     const edges: [State, number][] = [];
-    const seen = [new Set<State>(), new Set<State>()];
+    const afterNarrow = new Set<State>();
+    const afterAstral = new Set<State>();
     for (const code of codes.filter((one) => this.alphabet.has(one))) {
       const width = widthOf(code);
-      const known = seen[width - 1]!;
+      const known = width === 1 ? afterNarrow : afterAstral;
       for (const next of this.advance(state, code)) if (known.size < known.add(next).size) edges.push([next, width]);
     }
     const threads = state.place.trails.reduce((sum, trail) => sum + trail.size, 1 + state.condition.size);

@@ -1,4 +1,6 @@
+// What lookarounds and anchors demand of the text that is still to be written, as Boolean formulas.
 import { memo } from '../../core/memo.js';
+import { present } from '../../core/present.js';
 import type { Thread } from './threads.js';
 
 interface Formula extends Pick<Thread, 'id' | 'min' | 'max' | 'effort'> {
@@ -19,12 +21,14 @@ const MAX_CASES = 256;
 
 function measure(kind: Formula['kind'], parts: readonly Condition[]): Pick<Formula, 'min' | 'max' | 'effort'> {
   if (kind === 'not') return ALWAYS;
+  const bounds: readonly Pick<Formula, 'min' | 'max' | 'effort'>[] = parts;
   const sum = (a: number, b: number) => a + b;
   const [min, max, effort] = kind === 'and' ? [Math.max, Math.min, sum] : [Math.min, Math.max, Math.min];
-  return parts.reduce<Pick<Formula, 'min' | 'max' | 'effort'>>(
-    (a, b) => ({ min: min(a.min, b.min), max: max(a.max, b.max), effort: effort(a.effort, b.effort) }),
-    parts[0]!,
-  );
+  return bounds.reduce((a, b) => ({
+    min: min(a.min, b.min),
+    max: max(a.max, b.max),
+    effort: effort(a.effort, b.effort),
+  }));
 }
 
 const partsOf = (kind: 'and' | 'or', condition: Condition) => (condition.kind === kind ? condition.parts : [condition]);
@@ -40,7 +44,7 @@ export class Conditions {
   not(condition: Condition): Condition {
     if (condition === ALWAYS) return NEVER;
     if (condition.kind === 'or') return this.and(condition.parts.map((part) => this.not(part)));
-    return condition.kind === 'not' ? condition.parts[0]! : this.formula('not', [condition]);
+    return condition.kind === 'not' ? present(condition.parts[0]) : this.formula('not', [condition]);
   }
 
   both(a: Condition, b: Condition): Condition {
@@ -49,7 +53,8 @@ export class Conditions {
 
   and(conditions: readonly Condition[]): Condition {
     const parts = new Set(conditions.flatMap((condition) => partsOf('and', condition)));
-    for (const part of parts) if (part === NEVER || (part.kind === 'not' && parts.has(part.parts[0]!))) return NEVER;
+    for (const part of parts)
+      if (part === NEVER || (part.kind === 'not' && parts.has(present(part.parts[0])))) return NEVER;
     return parts.size <= 1 ? ([...parts][0] ?? ALWAYS) : this.formula('and', [...parts]);
   }
 

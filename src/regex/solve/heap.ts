@@ -1,15 +1,20 @@
+import { present } from '../../core/present.js';
+
 /** A priority queue. The lowest priority leaves first, and among equals, the latest to come. */
 export class Heap<T> {
   private readonly entries: { item: T; priority: number; order: number }[] = [];
   private pushed = 0;
 
   private precedes(i: number, j: number): boolean {
-    const [a, b] = [this.entries[i], this.entries[j]!];
+    const a = this.entries[i];
+    const b = present(this.entries[j]);
     return a !== undefined && (a.priority - b.priority || b.order - a.order) < 0;
   }
 
   private swap(i: number, j: number): void {
-    [this.entries[i], this.entries[j]] = [this.entries[j]!, this.entries[i]!];
+    const entry = present(this.entries[i]);
+    this.entries[i] = present(this.entries[j]);
+    this.entries[j] = entry;
   }
 
   push(item: T, priority: number): void {

@@ -1,9 +1,11 @@
+// Advances conditions by one character. This is where each kind of assertion gets its meaning.
 import { memo } from '../../core/memo.js';
+import { present } from '../../core/present.js';
 import { Backtracker, edgeHolds, OUTSIDE, withSlot } from '../verify/backtrack.js';
 import { type CharSet, codesOf, LEAD_SURROGATES } from '../characters/char-set.js';
 import { ALWAYS, type Condition, Conditions, NEVER } from './conditions.js';
 import { outline } from '../tree/outline.js';
-import { type Rewind, type Thread, Threads } from './threads.js';
+import { restOf, type Rewind, type Thread, Threads } from './threads.js';
 import { chars, type Look, type Node, nodesOf, usesCaptures } from '../tree/tree.js';
 
 /** A place in a string, with as much of the text before it as any assertion can tell. Equal places are one object. */
@@ -38,6 +40,7 @@ export interface Reading {
   after?: Place;
 }
 
+/** The most backtracking steps for a lookbehind that deals in captures. Past that, the guard decides. */
 const LOOKBEHIND_STEPS = 2000;
 
 /**
@@ -89,9 +92,10 @@ export class Reader {
     );
     const kind = previous === OUTSIDE ? '' : this.edgeSets.map((set) => Number(set.has(previous))).join('');
     return memo(this.placesByKey, `${kind} ${trails.map(({ id }) => id).join()} ${recent}`, () => {
-      const effort = trails.reduce((sum, trail, i) => sum + (this.lookbehinds[i]!.negate ? 0 : trail.effort), 0);
-      this.places.push({ id: this.places.length, previous, trails, recent, effort, readings: new Map() });
-      return this.places.at(-1)!;
+      const effort = trails.reduce((sum, trail, i) => sum + (this.lookbehinds[i]?.negate ? 0 : trail.effort), 0);
+      const place: Place = { id: this.places.length, previous, trails, recent, effort, readings: new Map() };
+      this.places.push(place);
+      return place;
     });
   }
 
@@ -141,7 +145,7 @@ export class Reader {
 
   private rebuild(formula: Exclude<Condition, Thread>, change: (part: Condition) => Condition): Condition {
     const parts = formula.parts.map(change);
-    return formula.kind === 'not' ? this.conditions.not(parts[0]!) : this.conditions[formula.kind](parts);
+    return formula.kind === 'not' ? this.conditions.not(present(parts[0])) : this.conditions[formula.kind](parts);
   }
 
   /** The condition under which one of a lookbehind's threads ends just before the character. */
@@ -199,7 +203,10 @@ export class Reader {
       return [threads.past(thread), signed(this.derive(threads.start(node.body, 'accept', thread.memory), reading))];
     }
     if (!usesCaptures(node)) {
-      return [threads.past(thread), signed(this.arrived(place.trails[this.lookbehinds.indexOf(node)]!, reading))];
+      return [
+        threads.past(thread),
+        signed(this.arrived(present(place.trails[this.lookbehinds.indexOf(node)]), reading)),
+      ];
     }
     const text = place.recent + (code === OUTSIDE ? '' : String.fromCodePoint(code));
     const backtracker = new Backtracker(text, this.unicode, LOOKBEHIND_STEPS);
@@ -212,13 +219,14 @@ export class Reader {
   /** Now that a lookahead's captures are known, lets what follows it catch up over the text that it has passed. */
   private rewind({ slot, place: start, idle }: Rewind, { agenda, memory }: Thread, reading: Reading): Condition {
     const open = withSlot(memory.open, slot, undefined);
-    const passed = memory.open[slot]!;
+    const passed = present(memory.open[slot]);
     const earlier = open.map((text) => text?.slice(0, text.length - passed.length));
-    let condition: Condition = this.threads.of(agenda.next!, { closed: memory.closed, open: earlier }, idle);
-    let place = this.places[start]!;
+    let condition: Condition = this.threads.of(restOf(agenda), { closed: memory.closed, open: earlier }, idle);
+    let place = present(this.places[start]);
     for (const code of codesOf(passed, this.unicode)) {
       const again = this.read(place, code);
-      [condition, place] = [this.derive(condition, again), this.after(again)];
+      condition = this.derive(condition, again);
+      place = this.after(again);
     }
     return this.derive(condition, reading);
   }

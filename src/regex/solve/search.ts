@@ -1,3 +1,4 @@
+// Searches the automaton for a way to finish a string, within a budget of work.
 import { memo } from '../../core/memo.js';
 import type { Automaton, State, Successors } from './automaton.js';
 import { ALWAYS } from './conditions.js';
@@ -115,10 +116,10 @@ export class Search {
       }
       const { edges, cost } = this.open(parent, enqueue);
       this.spent += cost;
-      for (let i = edges.length - 1; i >= 0; i--) {
-        const [state, width] = edges[i]!;
+      for (const [state, width] of edges.toReversed()) {
         const depth = parent.depth + width;
-        const [missing, room] = [Math.max(0, min - depth), max - depth];
+        const missing = Math.max(0, min - depth);
+        const room = max - depth;
         if (this.ruledOut(state, missing, room) || covers(tried, state, missing, room)) continue;
         const rest = this.known(state, missing, room);
         if (rest !== undefined) return this.succeed(parent, depth + rest);

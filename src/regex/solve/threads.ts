@@ -1,4 +1,6 @@
+// A thread is one way through a pattern: what is left to match, and what its groups have captured.
 import { memo } from '../../core/memo.js';
+import { present } from '../../core/present.js';
 import { capturedBy, type Captures, withoutGroups, withSlot } from '../verify/backtrack.js';
 import { CharSet, codesOf } from '../characters/char-set.js';
 import {
@@ -64,6 +66,9 @@ export interface Thread extends Pick<Facts, 'min' | 'max' | 'effort'> {
   options?: readonly (Thread | undefined)[];
 }
 
+/** An agenda without its first step. Only a goal has nothing after it, and no thread moves past its goal. */
+export const restOf = (agenda: Agenda): Agenda => present(agenda.next);
+
 const BLANK: Memory = { closed: [], open: [] };
 
 const PROGRESS: Step = { ...NOTHING, kind: 'progress' };
@@ -88,7 +93,7 @@ function owedBefore(step: Step, { owed }: Agenda): readonly number[] {
 /** The characters that a thread has yet to copy from a capture. */
 export function echoesOf({ agenda }: Thread): CharSet[] {
   const sets = [];
-  for (let at = agenda; at.step.kind === 'chars' && at.step.effort === ECHO_EFFORT; at = at.next!)
+  for (let at = agenda; at.step.kind === 'chars' && at.step.effort === ECHO_EFFORT; at = restOf(at))
     sets.push(at.step.set);
   return sets;
 }
@@ -128,20 +133,21 @@ export class Threads {
   private push(step: Node | Step, next: Agenda): Agenda {
     return memo(next.longer, step, () => {
       if (step.kind === 'sequence') return step.items.reduceRight((rest, item) => this.push(item, rest), next);
-      const [facts, owed] = [factsBefore(step, next), owedBefore(step, next)];
+      const facts = factsBefore(step, next);
+      const owed = owedBefore(step, next);
       return { step, next, goal: next.goal, facts, owed, longer: new Map(), threads: new Map() };
     });
   }
 
   /** The thread past its first step, which is an assertion that holds. */
   past({ agenda, memory, idle }: Thread, closed = memory.closed): Thread {
-    return this.of(agenda.next!, { closed, open: memory.open }, idle);
+    return this.of(restOf(agenda), { closed, open: memory.open }, idle);
   }
 
   /** The thread past its first step, which has matched this character. */
   consume({ agenda, memory }: Thread, code: number): Thread {
     const open = memory.open.map((text) => (text === undefined ? text : text + String.fromCodePoint(code)));
-    return this.of(agenda.next!, { closed: memory.closed, open }, false);
+    return this.of(restOf(agenda), { closed: memory.closed, open }, false);
   }
 
   /** The thread inside the lookahead that is its first step. It notes in `slot` the text that it passes. */
@@ -150,7 +156,7 @@ export class Threads {
       return { ...NOTHING, kind: 'rewind', slot, place, idle, max: Infinity, plain: false, reads: true };
     });
     const open = withSlot(memory.open, slot, '');
-    return this.of(this.push(body, this.push(rewind, agenda.next!)), { closed: memory.closed, open }, false);
+    return this.of(this.push(body, this.push(rewind, restOf(agenda))), { closed: memory.closed, open }, false);
   }
 
   /** The characters that a backreference must match. */
@@ -171,7 +177,9 @@ export class Threads {
 
   private expand(thread: Thread): (Thread | undefined)[] {
     const { agenda, memory, idle } = thread;
-    const [{ step }, next, { closed, open }] = [agenda, agenda.next!, memory];
+    const { step, next } = agenda;
+    const { closed, open } = memory;
+    if (!next) return [];
     switch (step.kind) {
       case 'choice':
         return step.branches.map((branch) => this.of(this.push(branch, next), memory, idle));
@@ -211,7 +219,7 @@ export class Threads {
     const endless = required === 0 && most === Infinity;
     const rest = endless ? node : memo(this.rests, node, () => repeat(body, Math.max(0, required - 1), most - 1));
     const mayIdle = required === 0 && body.min === 0;
-    const after = this.push(rest, agenda.next!);
+    const after = this.push(rest, restOf(agenda));
     const cleared = { closed: withoutGroups(memory.closed, node), open: memory.open };
     return this.of(this.push(body, mayIdle ? this.push(PROGRESS, after) : after), cleared, idle || mayIdle);
   }

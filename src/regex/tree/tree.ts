@@ -1,3 +1,4 @@
+// The tree of a pattern. Each node is built with the facts about it that the solver and the writer need.
 import { CharSet, type Range, SURROGATES, widthOf } from '../characters/char-set.js';
 
 /** What is known of a part of a pattern without a search. Lengths are in UTF-16 code units. */
@@ -117,7 +118,9 @@ export function joined(a: Facts, b: Facts): Facts {
 }
 
 function either(a: Facts, b: Facts): Facts {
-  const [min, max, effort] = [Math.min(a.min, b.min), Math.max(a.max, b.max), Math.min(a.effort, b.effort)];
+  const min = Math.min(a.min, b.min);
+  const max = Math.max(a.max, b.max);
+  const effort = Math.min(a.effort, b.effort);
   const [low, high] = a.gapless[0] <= b.gapless[0] ? [a.gapless, b.gapless] : [b.gapless, a.gapless];
   const apart = high[1] - high[0] > low[1] - low[0] ? high : low;
   const gapless: Range = high[0] <= low[1] + 1 ? [low[0], Math.max(low[1], high[1])] : apart;
@@ -133,7 +136,8 @@ function gaplessRounds([from, to]: Range, least: number, most: number): Range {
 
 export function chars(set: CharSet, effort = 1): Chars {
   if (set.size === 0) return { ...NOTHING, kind: 'chars', set, min: Infinity, gapless: [Infinity, Infinity], effort };
-  const [min, max] = [widthOf(set.ranges[0]![0]), widthOf(set.ranges.at(-1)![1])];
+  const min = widthOf(set.first);
+  const max = widthOf(set.last);
   // Under a Unicode flag, a lone surrogate is only that if its neighbour does not complete it.
   const plain = set.intersect(SURROGATES).size < set.size;
   return { ...NOTHING, kind: 'chars', set, min, max, gapless: [min, max], plain, effort };
@@ -141,17 +145,19 @@ export function chars(set: CharSet, effort = 1): Chars {
 
 export function sequence(parts: readonly Node[]): Node {
   const items = parts.flatMap((part) => (part.kind === 'sequence' ? part.items : [part]));
-  return items.length === 1 ? items[0]! : { ...items.reduce(joined, NOTHING), kind: 'sequence', items };
+  return items.length === 1 && items[0] ? items[0] : { ...items.reduce(joined, NOTHING), kind: 'sequence', items };
 }
 
 export function choice(branches: readonly Node[]): Node {
-  if (branches.length <= 1) return branches[0] ?? chars(CharSet.EMPTY);
-  return { ...branches.reduce<Facts>(either, branches[0]!), kind: 'choice', branches };
+  const [first = chars(CharSet.EMPTY)] = branches;
+  if (branches.length <= 1) return first;
+  return { ...branches.reduce<Facts>(either, first), kind: 'choice', branches };
 }
 
 export function repeat(body: Node, least: number, most: number, style: Repeat['style'] = 'greedy'): Repeat {
   const required = body.plain && body.min === 0 && body.writes.length === 0 ? 0 : least;
-  const [min, max] = [times(least, body.min), times(most, body.max)];
+  const min = times(least, body.min);
+  const max = times(most, body.max);
   const gapless = gaplessRounds(body.gapless, least, body.min < Infinity ? most : least);
   const facts: Facts = { ...merged(body, NOTHING), min, max, gapless, effort: times(required, body.effort) };
   return { ...facts, kind: 'repeat', body, least, most, required, style };

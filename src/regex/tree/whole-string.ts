@@ -13,9 +13,10 @@ function unanchored(node: Node, end: 'start' | 'end'): Node | undefined {
     const branches = node.branches.map((branch) => unanchored(branch, end));
     return branches.every((branch) => branch !== undefined) ? choice(branches) : undefined;
   }
-  if (node.kind !== 'sequence' || node.items.length === 0) return undefined;
+  if (node.kind !== 'sequence') return undefined;
   const index = end === 'start' ? 0 : node.items.length - 1;
-  const item = unanchored(node.items[index]!, end);
+  const outermost = node.items[index];
+  const item = outermost && unanchored(outermost, end);
   return item && sequence(node.items.with(index, item));
 }
 

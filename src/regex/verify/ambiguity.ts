@@ -1,3 +1,4 @@
+// Bounds how badly a pattern can backtrack, so that most strings need no rehearsal before the real `RegExp`.
 import { memo } from '../../core/memo.js';
 import { OUTSIDE } from './backtrack.js';
 import { CharSet, CODE_POINTS } from '../characters/char-set.js';
@@ -99,7 +100,8 @@ function waysOf(node: Node, next: CharSet): Ways {
 /** A length up to which no string can make a backtracking engine slow, or -1 if none is known. */
 export function safeLength(tree: Node): number {
   const ways = waysOf(tree, END);
-  let [safe, unsafe] = [-1, LENGTH_LIMIT + 2];
+  let safe = -1;
+  let unsafe = LENGTH_LIMIT + 2;
   while (unsafe - safe > 1) {
     const length = (safe + unsafe) >> 1;
     if (ways(length) * (length + 1) <= SAFE_STEPS) safe = length;

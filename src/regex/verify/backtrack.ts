@@ -1,3 +1,5 @@
+// A backtracking matcher with a step limit. The guard rehearses with it, and the solver uses it for lookbehinds.
+import { present } from '../../core/present.js';
 import { codesOf, widthOf } from '../characters/char-set.js';
 import type { Edge, Node, Reference, Repeat } from '../tree/tree.js';
 import { caseVariants } from '../characters/unicode.js';
@@ -70,7 +72,7 @@ export class Backtracker {
         }
         case 'choice':
           if (done + 1 < node.branches.length) untried.push({ todo: task(node, next, done + 1), position, captures });
-          todo = task(node.branches[done]!, next);
+          todo = task(present(node.branches[done]), next);
           break;
         case 'repeat': {
           holds = done <= node.least || position !== from;
@@ -108,8 +110,9 @@ export class Backtracker {
         }
       }
       if (holds) continue;
-      if (untried.length === 0) return undefined;
-      ({ todo, position, captures } = untried.pop()!);
+      const alternative = untried.pop();
+      if (!alternative) return undefined;
+      ({ todo, position, captures } = alternative);
     }
     return captures;
   }

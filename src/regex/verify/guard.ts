@@ -1,3 +1,4 @@
+// The last check of every string.
 import { safeLength } from './ambiguity.js';
 import { Backtracker } from './backtrack.js';
 import type { Request } from '../request.js';
@@ -5,7 +6,7 @@ import type { Node } from '../tree/tree.js';
 import { engineSearch } from '../tree/whole-string.js';
 
 /** `costly`: the engine would backtrack too long to be asked. */
-export type Verdict = 'match' | 'miss' | 'costly';
+export type Judgement = 'match' | 'miss' | 'costly';
 
 /** The steps of backtracking that a string may cost: so many, and so many more for each character. */
 const STEPS = { free: 30_000, perCharacter: 50 };
@@ -32,7 +33,7 @@ export class Guard {
     return rehearsal.exhausted;
   }
 
-  judge(text: string): Verdict {
+  judge(text: string): Judgement {
     if (this.isCostly(text)) return 'costly';
     this.regexp.lastIndex = 0;
     return this.regexp.test(text) ? 'match' : 'miss';

@@ -1,3 +1,4 @@
+// Orders the branches of an alternation so that shrinking moves toward the shortest.
 import { memo } from '../../core/memo.js';
 import type { Choice, Node } from '../tree/tree.js';
 
@@ -11,6 +12,7 @@ export interface Branch {
   readonly ballast: number;
 }
 
+/** Filler costs time in every draw, so a branch gets no more than this. */
 const MAX_BALLAST = 32;
 
 const branchLists = new WeakMap<Choice, Branch[]>();

@@ -1,3 +1,5 @@
+// Edits of one character, from which near misses are made.
+import { present } from '../../core/present.js';
 import type { Source } from '../../core/source.js';
 import { CharSet, SURROGATES } from '../characters/char-set.js';
 import { Palette } from '../characters/palette.js';
@@ -49,7 +51,7 @@ export class Editor {
     const added = this.character(source);
     const places = Math.min(end + 1, MAX_PLACES);
     for (let turn = 0; turn < EDITS.length; turn++) {
-      const { removes, adds } = EDITS[(kind + turn) % EDITS.length]!;
+      const { removes, adds } = present(EDITS[(kind + turn) % EDITS.length]);
       for (let i = 0; i < places && removes <= end; i++) {
         const at = Math.min(end - removes, (place + Math.floor((i * (end + 1)) / places)) % (end + 1));
         yield characters.toSpliced(at, removes, adds ? added : '').join('');
@@ -60,7 +62,8 @@ export class Editor {
 
 /** A chain of strings from one text to another, each at most one edit from the last. */
 export function editChain(from: string, to: string): { readonly length: number; at(index: number): string } {
-  const [start, target] = [[...from], [...to]];
+  const start = [...from];
+  const target = [...to];
   const length = Math.max(start.length, target.length) + 1;
   return { length, at: (index) => target.slice(0, index).join('') + start.slice(index).join('') };
 }

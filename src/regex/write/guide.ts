@@ -1,4 +1,6 @@
+// Joins the writer to the search, for patterns in which not every way through is a match.
 import { discard } from '../../core/assume.js';
+import { present } from '../../core/present.js';
 import type { Random } from '../../core/random.js';
 import { type Automaton, FEW, type State } from '../solve/automaton.js';
 import { type CharSet, halvesOf, SURROGATES, widthOf } from '../characters/char-set.js';
@@ -9,7 +11,9 @@ import type { Search } from '../solve/search.js';
 import type { Thread } from '../solve/threads.js';
 import type { Edge, Look, Reference } from '../tree/tree.js';
 
-const [STOP, ROUND] = [0, 1];
+/** The two options of a thread at a repeat. */
+const STOP = 0;
+const ROUND = 1;
 
 /**
  * Goes along with a writer through the pattern, and allows only the choices after which the string can still be
@@ -77,9 +81,11 @@ export class Guide {
   }
 
   private moveTo(state: State | undefined, length = this.length): boolean {
-    const next = this.finish(state, length) === undefined ? undefined : this.settled(state!);
-    if (next) [this.state, this.length] = [next, length];
-    return next !== undefined;
+    const next = state && this.finish(state, length) !== undefined ? this.settled(state) : undefined;
+    if (!next) return false;
+    this.state = next;
+    this.length = length;
+    return true;
   }
 
   /** Takes a branch of the choice, if that can be. */
@@ -154,7 +160,7 @@ export class Guide {
   /** Enters a backreference, and gives the slot that it copies, if any of its groups has matched. */
   enterReference({ slots }: Reference): number | undefined {
     const { closed } = this.state.thread.memory;
-    this.state = this.settled(this.option(this.state, 0)!) ?? discard();
+    this.state = this.settled(present(this.option(this.state, 0))) ?? discard();
     return slots.find((slot) => closed[slot] !== undefined);
   }
 }

@@ -1,3 +1,4 @@
+// Chooses how a pattern's strings are made: by the solver, or by a cheaper way that the guard then filters.
 import { discard, isDiscard } from '../../core/assume.js';
 import { Random } from '../../core/random.js';
 import { Source } from '../../core/source.js';
@@ -42,6 +43,7 @@ function refusal({ where, description, advice }: Request, status: Exclude<Solver
   return new RangeError(`${where}: ${problems[status]}`);
 }
 
+/** How many of the solver's strings are looked at to see whether the guard accepts any. */
 const TRIES = 100;
 
 /** If this many trials are too costly for the engine, the pattern has few strings that are not. */
@@ -63,20 +65,21 @@ const forbidsRuns = (node: Look) =>
 function guarded(write: Write, guard: Guard, allowCostly = false): Write {
   return (source) => {
     const text = write(source);
-    const verdict = guard.judge(text);
-    return verdict === 'match' || (verdict === 'costly' && allowCostly) ? text : discard();
+    const judgement = guard.judge(text);
+    return judgement === 'match' || (judgement === 'costly' && allowCostly) ? text : discard();
   };
 }
 
 /** The solver's strings, if its trials show that it has any. */
 function solved(solver: Solver, guard: Guard, exact: boolean): Write | undefined {
   // A string on which the engine would hang is of no use to a test. It is given only if there seem to be no others.
-  let [costly, found] = [0, 0];
+  let costly = 0;
+  let found = 0;
   for (const text of trials(solver.write, TRIES)) {
-    const verdict = guard.judge(text);
+    const judgement = guard.judge(text);
     // The plainest string may be the only cheap one, so one is not enough.
-    if (verdict === 'match' && ++found === 2) break;
-    if (verdict === 'costly' && ++costly === COSTLY_TRIES && exact) return guarded(solver.write, guard, true);
+    if (judgement === 'match' && ++found === 2) break;
+    if (judgement === 'costly' && ++costly === COSTLY_TRIES && exact) return guarded(solver.write, guard, true);
   }
   return found > 0 ? guarded(solver.write, guard) : undefined;
 }
@@ -102,7 +105,7 @@ export function matches(request: Request, guard: Guard, lengths = request.length
   const pinning =
     request.tree.reads && (gaveUp || !request.exact) ? guarded(byPinning(request, lengths), guard) : undefined;
   const pinned = ifFruitful(pinning, PINNED_TRIES);
-  if (pinned && (gaveUp || solver.labours)) return pinned;
+  if (pinned && (gaveUp || solver.isLaborious)) return pinned;
 
   const write = !gaveUp && solved(solver, guard, request.exact);
   if (write) {

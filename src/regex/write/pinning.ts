@@ -1,4 +1,6 @@
+// A way around backreferences that are hard to solve: fix the captured texts first.
 import { discard } from '../../core/assume.js';
+import { present } from '../../core/present.js';
 import type { Source } from '../../core/source.js';
 import { CharSet, codesOf } from '../characters/char-set.js';
 import { outline, withParts } from '../tree/outline.js';
@@ -19,7 +21,7 @@ function pinned(node: Node, texts: ReadonlyMap<number, string>, request: Request
     return sequence(codesOf(texts.get(slot) ?? '', unicode).map((code) => chars(setOf(code).intersect(alphabet.set))));
   };
   if (node.kind === 'group') return literal(node.slot, false);
-  if (node.kind === 'reference') return literal(node.slots[0]!, node.ignoreCase);
+  if (node.kind === 'reference') return literal(present(node.slots[0]), node.ignoreCase);
   if (node.kind === 'look') return look(pinned(node.body, texts, request), { ...node, slot: undefined });
   return withParts(node, (part) => pinned(part, texts, request));
 }

@@ -1,3 +1,4 @@
+// How often a repeat goes round in a fresh draw.
 import type { Random } from '../../core/random.js';
 import type { Lengths } from '../request.js';
 import type { Repeat } from '../tree/tree.js';
@@ -30,6 +31,7 @@ const WITH_ECHOES = { string: 130, capture: 32 };
 /** How likely each of these is for a repeat that is in no other: its least count, its greatest, and a long run. */
 const UNUSUAL = 0.125;
 
+/** The most extra rounds of a long run. */
 const LONG_RUN = 64;
 
 /** How many rounds a repeat has in a fresh draw: mostly a few, and now and then one of its bounds. */

@@ -1,3 +1,4 @@
+// Finds out whether a tree has any strings, and sets up the writer and its guide to make them.
 import type { Source } from '../../core/source.js';
 import { Automaton } from '../solve/automaton.js';
 import { Guide } from './guide.js';
@@ -13,6 +14,7 @@ const FIRST_BUDGET = 1_000_000;
 /** The work that may go into one choice, on top of twice what the first string took. */
 const CHOICE_BUDGET = 20_000;
 
+/** How often the search is asked for a string shorter than the last that it found. */
 const SHORTENINGS = 8;
 
 /** An automaton that has grown past this size is dropped, and built again as needed. */
@@ -54,7 +56,7 @@ export class Solver {
   }
 
   /** True if even the first string took more work than one choice may. */
-  get labours(): boolean {
+  get isLaborious(): boolean {
     return (this.solution?.first.spent ?? 0) > CHOICE_BUDGET;
   }
 
@@ -76,10 +78,10 @@ export class Solver {
   private guide(source: Source): Guide | undefined {
     if (!this.solution) return undefined;
     if (this.solution.automaton.size > this.solution.size + MAX_SIZE) this.solution = this.solve();
-    const { automaton, first, length } = this.solution;
+    const { automaton, first, length = Infinity } = this.solution;
     // By lowering this, the shrinker has assertions met within fewer characters, which no edit of one part could do.
     const room = source.integer(0, ANY_ROOM, { sample: (random) => (random.chance(0.05) ? 0 : ANY_ROOM) });
-    const max = room === ANY_ROOM ? this.lengths.max : Math.min(this.lengths.max, length! + room);
+    const max = room === ANY_ROOM ? this.lengths.max : Math.min(this.lengths.max, length + room);
     return new Guide(automaton, new Search(automaton, CHOICE_BUDGET + 2 * first.spent, first), {
       min: this.lengths.min,
       max,

@@ -1,6 +1,8 @@
+// Draws a string from a tree. The order of its choices is the format of stored cases, and must not change.
 import { discard } from '../../core/assume.js';
 import { IntegerKind } from '../../core/integer-choice.js';
 import { memo } from '../../core/memo.js';
+import { present } from '../../core/present.js';
 import type { Random } from '../../core/random.js';
 import type { RepeatOptions, Source } from '../../core/source.js';
 import { branchesOf } from './branches.js';
@@ -19,6 +21,7 @@ type Part = () => void;
 /** How likely a character is drawn to help a lookahead: after one that was not, and after one that was. */
 const HELP = { start: 0.15, goOn: 0.75 };
 
+/** A choice with one outcome. It only makes a record longer, which the shrinker takes for less simple. */
 const BALLAST = new IntegerKind(0, 0);
 
 /**
@@ -28,7 +31,7 @@ const BALLAST = new IntegerKind(0, 0);
  */
 export class Writer {
   private readonly whole: Part;
-  private source!: Source;
+  private current: Source | undefined;
   private guide: Guide | undefined;
   /** The string so far, in code units. */
   private units: number[] = [];
@@ -45,8 +48,13 @@ export class Writer {
     this.whole = this.compile(tree, { depth: 0, echoes: tree.reads, captured: false });
   }
 
+  /** The source of the string in progress. */
+  private get source(): Source {
+    return present(this.current);
+  }
+
   write(source: Source, guide: Guide | undefined): string {
-    this.source = source;
+    this.current = source;
     this.guide = guide;
     this.units = [];
     this.helping = false;
@@ -59,7 +67,7 @@ export class Writer {
     switch (node.kind) {
       case 'chars': {
         const { set } = node;
-        const only = set.ranges[0]![0];
+        const only = set.first;
         return set.size > 1 ? this.character(set) : () => this.append(only, set, 0);
       }
       case 'sequence': {
@@ -98,7 +106,7 @@ export class Writer {
   private drawIndex(random: Random, set: CharSet, palette: Palette): number {
     // Left to itself, the guide would meet every lookahead at the last moment, at the string's end.
     this.helping = this.guide?.isWaiting === true && random.chance(this.helping ? HELP.goOn : HELP.start);
-    const helpful = this.helping ? this.guide!.helpful(set, random) : undefined;
+    const helpful = this.helping ? this.guide?.helpful(set, random) : undefined;
     if (helpful?.length) return palette.indexOf(random.pick(helpful));
     // No astral character comes early, so that minLength holds in code points too, as JSON Schema counts.
     return palette.sample(random, this.units.length + 1 >= this.minLength);
@@ -132,8 +140,8 @@ export class Writer {
       this.append(code, variants, 0);
     };
     const copy = () => {
-      const slot = this.guide!.enterReference(node);
-      if (slot !== undefined) codesOf(this.captures[slot]!, unicode).forEach(echo);
+      const slot = this.guide?.enterReference(node);
+      if (slot !== undefined) codesOf(present(this.captures[slot]), unicode).forEach(echo);
     };
     return () => this.source.span('echo', copy);
   }
@@ -148,7 +156,7 @@ export class Writer {
     const choose = () => {
       const wanted = this.source.choose(kind);
       for (let i = 0; i < branches.length; i++) {
-        const { index, part, ballast } = branches[(wanted + i) % branches.length]!;
+        const { index, part, ballast } = present(branches[(wanted + i) % branches.length]);
         if (this.guide && !this.guide.tryBranch(index)) continue;
         part();
         for (let entry = 0; entry < ballast; entry++) this.source.choose(BALLAST);
@@ -177,7 +185,7 @@ export class Writer {
       count: (random) => count(random, start, this.guide?.slack),
       while: () => (this.guide ? this.guide.mayGoRound() : !pair || roundsLeft() > 0),
     };
-    const leave = () => this.guide!.leaveRepeat(() => this.source.span('round', body));
+    const leave = () => this.guide?.leaveRepeat(() => this.source.span('round', body));
     return () => {
       start = this.units.length;
       this.source.repeat('round', options, round);
