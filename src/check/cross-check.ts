@@ -7,14 +7,15 @@ import { comparePair } from '../compare/compare.js';
 import { dataIn, pairResults } from '../compare/pair.js';
 import { allowanceOf, checkTolerance, type Tolerance } from '../compare/tolerance.js';
 import { type Arbitraries, recordOf, type ValuesOf } from '../core/composite.js';
-import type { CaseContext } from '../core/minimize.js';
 import { checkFunction, checkOptions, show } from '../core/options.js';
 import { copyTensors, mapTensors } from '../tensor/traverse.js';
 import { type Check, defineCheck } from './check.js';
+import { onMachines } from './on-machines.js';
 import { runAsParty } from './party.js';
 import { outputsOfAgreeing } from './result-outputs.js';
 import { SETTINGS, type Settings } from './settings.js';
 import { withLooseFunctions } from './sides.js';
+import { SimulatorFallback } from './simulator-fallback.js';
 import { keepResult, type KeptResult, sharedStores, snapshotInputs, withScrambled } from './snapshot.js';
 
 export interface CrossCheckOptions<A extends Arbitraries, B extends Backend> extends Settings<NoInfer<ValuesOf<A>>> {
@@ -83,13 +84,59 @@ export function crossCheck<A extends Arbitraries, B extends Backend>(options: Cr
   }
   backends.forEach((backend, i) => checkBackend(where, `backends[${i}]`, backend));
 
-  const resultOn = (session: Session, values: ValuesOf<A>, context?: CaseContext) =>
+  const resultOn = (session: Session, values: ValuesOf<A>) =>
     isolated(session.backend.name, values, () =>
       session.run(async (place) => {
         const placed = mapTensors(values, place) as Placed<ValuesOf<A>, TensorOf<B>>;
         return keepResult(await toHost(await run(placed, session.backend as B)));
-      }, context),
+      }),
     );
+
+  /** `first` is the first of `open`, and stands in for a missing reference. */
+  function comparisonOf(first: Session, open: readonly Session[]) {
+    const baseline = reference ? 'the reference' : first.backend.name;
+    // The simulator goes first, so that no driver is given a shader that does not end.
+    const others = (reference ? open : open.slice(1)).toSorted((a, b) => Number(!a.simulated) - Number(!b.simulated));
+    const scout = !reference && !first.simulated && others[0]?.simulated ? others[0] : undefined;
+    const expectedOf = (values: ValuesOf<A>) =>
+      reference
+        ? isolated(baseline, values, async () => keepResult(await toHost(await reference(copyTensors(values)))))
+        : resultOn(first, values);
+    const auto = new AutoTolerance(generator, async (values) => dataIn((await expectedOf(values)).value));
+    return {
+      async compare(values: ValuesOf<A>) {
+        if (scout) await resultOn(scout, values);
+        const [expected, looseBaseline] = await withLooseFunctions(() => expectedOf(values));
+        const results = reference ? [] : [expected.value];
+        for (const session of others) {
+          const { name } = session.backend;
+          const sides = {
+            heading: `${name} differs from ${baseline}`,
+            kind: name,
+            reference: reference !== undefined,
+          };
+          const [actual, loose] = await withLooseFunctions(
+            () =>
+              ownResult(
+                expected,
+                () => expectedOf(values),
+                () => resultOn(session, values),
+              ),
+            looseBaseline,
+          );
+          results.push(actual);
+          const pairs = pairResults(actual, expected.value, sides);
+          const allowances =
+            tolerance === 'auto'
+              ? await auto.allowances(values, pairs, loose)
+              : pairs.map((pair) => allowanceOf(tolerance, pair.actual.dtype));
+          pairs.forEach((pair, i) => comparePair(pair, allowances[i]!, sides));
+        }
+        return outputsOfAgreeing(results, 'the result', tolerance === 'auto' ? undefined : tolerance);
+      },
+      finish: () => auto.finish(),
+    };
+  }
 
   return defineCheck({
     where,
@@ -102,44 +149,18 @@ export function crossCheck<A extends Arbitraries, B extends Backend>(options: Cr
       const open = await sessions.openSides<unknown>(backends);
       const [first] = open;
       if (!first || open.length < needed) return undefined;
-      const baseline = reference ? 'the reference' : first.backend.name;
-      const others = reference ? open : open.slice(1);
-      const expectedOf = (values: ValuesOf<A>, context?: CaseContext) =>
-        reference
-          ? isolated(baseline, values, async () => keepResult(await toHost(await reference(copyTensors(values)))))
-          : resultOn(first, values, context);
-      const auto = new AutoTolerance(generator, async (values) => dataIn((await expectedOf(values)).value));
+      const fallback = new SimulatorFallback(open, needed);
+      const all = comparisonOf(first, open);
+      const rest = comparisonOf(fallback.rest[0] ?? first, fallback.rest);
       return {
         async test(values, context) {
-          const [expected, looseBaseline] = await withLooseFunctions(() => expectedOf(values, context));
-          const results = reference ? [] : [expected.value];
-          for (const session of others) {
-            const { name } = session.backend;
-            const sides = {
-              heading: `${name} differs from ${baseline}`,
-              kind: name,
-              reference: reference !== undefined,
-            };
-            const [actual, loose] = await withLooseFunctions(
-              () =>
-                ownResult(
-                  expected,
-                  () => expectedOf(values, context),
-                  () => resultOn(session, values, context),
-                ),
-              looseBaseline,
-            );
-            results.push(actual);
-            const pairs = pairResults(actual, expected.value, sides);
-            const allowances =
-              tolerance === 'auto'
-                ? await auto.allowances(values, pairs, loose)
-                : pairs.map((pair) => allowanceOf(tolerance, pair.actual.dtype));
-            pairs.forEach((pair, i) => comparePair(pair, allowances[i]!, sides));
-          }
-          evidence.add(values, outputsOfAgreeing(results, 'the result', tolerance === 'auto' ? undefined : tolerance));
+          const withSimulator = () => onMachines(open, context, () => all.compare(values));
+          evidence.add(values, await fallback.run(withSimulator, () => rest.compare(values)));
         },
-        finish: () => auto.finish(),
+        finish() {
+          fallback.conclude(sessions);
+          return [...all.finish(), ...rest.finish()];
+        },
       };
     },
   });

@@ -1,6 +1,13 @@
 // `given`: a property in the user's own words, with its tensors on any backend.
 import type { Arbitrary } from 'fast-check';
-import { type Backend, checkBackend, type Placed, type Session, type TensorOf } from '../backend/backend.js';
+import {
+  type Backend,
+  checkBackend,
+  isSameBackend,
+  type Placed,
+  type Session,
+  type TensorOf,
+} from '../backend/backend.js';
 import { cpu } from '../backend/cpu.js';
 import { discard, isDiscard } from '../core/assume.js';
 import { type Arbitraries, recordOf, type ValuesOf } from '../core/composite.js';
@@ -14,6 +21,8 @@ import { awaitingAssertions, stopTrackingAssertions } from './assert-close.js';
 import { BodyResults } from './body-result.js';
 import { type Check, defineCheck } from './check.js';
 import { rollOf } from './devices.js';
+import type { Output } from './evidence.js';
+import { onMachines } from './on-machines.js';
 import type { Sessions } from './sessions.js';
 import { SETTINGS, type Settings } from './settings.js';
 import { snapshotInputs } from './snapshot.js';
@@ -41,7 +50,7 @@ type BackendsIn<V> = Extract<V[keyof V] | { [K in keyof V]: V[K][keyof V[K]] }[k
 type LikelyBackend<V> = [BackendsIn<V>] extends [never] ? Backend : BackendsIn<V>;
 
 /** Given as `on`, these functions lack their parentheses. */
-const UNCALLED = ['cpu', 'webgpu', 'tfjs', 'devices'];
+const UNCALLED = ['cpu', 'webgpu', 'simulator', 'tfjs', 'devices'];
 
 const HOST = cpu();
 
@@ -69,7 +78,7 @@ function lazySessions(where: string, inputs: Arbitraries, choose: Chooser, sessi
     try {
       const chosen = checkBackend(where, 'what on gives', choose(values));
       // A function like ({ name }) => tfjs(name) makes a new object for each case.
-      const same = known.find(({ name, ownDevice }) => name === chosen.name && ownDevice === chosen.ownDevice);
+      const same = known.find((other) => isSameBackend(other, chosen));
       if (!same) known.push(chosen);
       return (await sessions.open(same ?? chosen)) ?? discard();
     } catch (cause) {
@@ -128,12 +137,18 @@ export function given(
         const restore = settings.examples?.includes(values) ? snapshotInputs(values) : undefined;
         const judged = async () => results.judge(await body(placed as never, backend));
         const outputs = await awaitingAssertions(judged).finally(restore);
-        evidence.add(values, intended ? outputs.map((output) => ({ ...output, intended })) : outputs);
+        return intended ? outputs.map((output) => ({ ...output, intended })) : outputs;
       };
       const runOn = (session: Session, values: Values, context: CaseContext) =>
-        session.run((place) => call(values, mapTensors(values, place), session.backend), context);
-      const trial = (test: (values: Values, context: CaseContext) => Promise<void>) => ({
-        test,
+        onMachines(
+          [session],
+          context,
+          () => session.run((place) => call(values, mapTensors(values, place), session.backend)),
+          // A body that compares nothing has not shown that it expects a NaN.
+          (outputs) => intended || outputs.length > 0,
+        );
+      const trial = (test: (values: Values, context: CaseContext) => Promise<Output[]>) => ({
+        test: async (values: Values, context: CaseContext) => evidence.add(values, await test(values, context)),
         finish: () => results.notes(),
         close: stopTrackingAssertions,
       });

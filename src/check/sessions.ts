@@ -1,5 +1,12 @@
 // Opens a check's backends, and decides whether a missing one is a skip or a failure.
-import { type Backend, type DeviceKind, type Requirement, type Session, Unavailable } from '../backend/backend.js';
+import {
+  type Backend,
+  type DeviceKind,
+  isSameBackend,
+  type Requirement,
+  type Session,
+  Unavailable,
+} from '../backend/backend.js';
 import { CheckError } from '../core/errors.js';
 import { type BackendSummary, showBackend, type Skip } from '../report/summary.js';
 import type { Environment } from './environment.js';
@@ -46,8 +53,8 @@ export class Sessions {
     for (const backend of backends) {
       const session = await this.open(backend);
       if (!session) continue;
-      const { name, ownDevice } = session.backend;
-      if (sides.some((other) => other.backend.name === name && other.backend.ownDevice === ownDevice))
+      const { name } = session.backend;
+      if (sides.some((other) => isSameBackend(other.backend, session.backend)))
         if (name === backend.name) this.notes.push(`${name} is named twice, so it was compared with itself.`);
       if (name === backend.name || !backends.some((other) => other.name === name)) sides.push(session);
       else
@@ -90,22 +97,32 @@ export class Sessions {
   }
 
   summaries(): BackendSummary[] {
-    return this.opened.filter((session) => !this.spare.has(session)).map(summarize);
+    const isSimulator = ({ backend }: Session) => Number(backend.name === 'simulator');
+    return this.used()
+      .sort((a, b) => isSimulator(a) - isSimulator(b))
+      .map(summarize);
+  }
+
+  private used(): Session[] {
+    return this.opened.filter((session) => !this.spare.has(session));
   }
 
   /** Closes them all, last first, and then throws the first error that closing met. */
   async close(): Promise<void> {
     const errors: unknown[] = [];
     for (const session of this.opened.toReversed()) await session.close().catch((error) => errors.push(error));
+    this.notes.push(...new Set(this.opened.flatMap(({ simulated }) => [...(simulated?.notes ?? [])])));
     if (errors.length > 0) throw errors[0];
   }
 
   /** A GPU that ran none of the code under test has shown nothing about it. */
   assertUsed(): void {
-    const idle = this.summaries().find(({ kind, dispatches }) => kind !== 'cpu' && dispatches === 0);
+    const idle = this.used().find(
+      ({ kind, simulated, usage }) => (kind !== 'cpu' || simulated) && usage.dispatches === 0,
+    );
     if (!idle) return;
     throw new CheckError(
-      `${showBackend(idle)} dispatched none of the code under test, so this is no check of it. ` +
+      `${showBackend(summarize(idle))} dispatched none of the code under test, so this is no check of it. ` +
         'Run a kernel on the tensors that the test is given, or take that backend out.',
     );
   }

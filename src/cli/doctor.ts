@@ -3,6 +3,7 @@ import { parseArgs } from 'node:util';
 import { type Backend, BACKEND_NAMES, type DeviceKind, Unavailable } from '../backend/backend.js';
 import { backendNamed } from '../backend/by-name.js';
 import { toHost } from '../backend/read.js';
+import { SimulatorSession } from '../backend/simulator/session.js';
 import { loadCore } from '../backend/tfjs/load.js';
 import { CUDA_VARIABLES } from '../backend/tfjs/native.js';
 import { refusals } from '../backend/webgpu/drivers.js';
@@ -28,6 +29,17 @@ type Diagnosis = { readonly name: string } & (
   | { readonly status: 'missing' | 'broken'; readonly problem: string }
 );
 
+/** The simulator is given its tensors by the host, so they alone do not show that it can run a shader. */
+async function dispatchSomething(session: SimulatorSession): Promise<void> {
+  const pipeline = await session.gpu.pipeline('@compute @workgroup_size(1) fn main() {}');
+  await session.run(() =>
+    session.queue.run((batch) => {
+      batch.dispatch(pipeline, [], [1]);
+      return () => {};
+    }),
+  );
+}
+
 /** Opens a backend and has it compute something, since one that opens may still not work. */
 async function examine(backend: Backend): Promise<Diagnosis> {
   const { name } = backend;
@@ -41,6 +53,7 @@ async function examine(backend: Backend): Promise<Diagnosis> {
         return toHost(tf.neg(tf.neg(place(x) as never)));
       });
       compareResults(result, x, 'exact', { heading: 'a test tensor came back wrong', kind: '', reference: false });
+      if (session instanceof SimulatorSession) await dispatchSomething(session);
       const driver = session instanceof GpuSession ? session.gpu.origin : undefined;
       const cuda = Object.keys(CUDA_VARIABLES).map((variable) => [variable, process.env[variable]] as const);
       const variables = name === 'tfjs-tensorflow' ? Object.fromEntries(cuda) : undefined;

@@ -1,6 +1,6 @@
 /** Runs `out[i] = <expression>` over a float32 tensor on its device, as a user's own code would. */
-export function mapOnGpu({ device, buffer, shape, dtype }, expression, { workgroups, prelude = '' } = {}) {
-  const code = `
+export function mapOnGpu({ device, buffer, shape, dtype }, expression, { workgroups, prelude = '', header = '' } = {}) {
+  const code = `${header}
     @group(0) @binding(0) var<storage, read> x: array<f32>;
     @group(0) @binding(1) var<storage, read_write> out: array<f32>;
     @compute @workgroup_size(64) fn main(@builtin(global_invocation_id) id: vec3u) {
