@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { prepareForCuda } from './backend/tfjs/native.js';
 import { stripVTControlCharacters } from 'node:util';
 import { readEnvironment } from './check/environment.js';
+import { setMochaRunning } from './check/framework.js';
 import { writeAtomically } from './core/text-file.js';
 import { closingTable, totalsOf } from './report/closing-table.js';
 import { type LedgerEntry, listenToLedger } from './report/ledger.js';
@@ -45,6 +46,7 @@ function flush(entries = recent): void {
 
 /** Called by mocha around each test. mocha says nothing of an attempt that it retries, so the table does. */
 export const mochaHooks = {
+  beforeAll: (): void => setMochaRunning(true),
   afterEach(this: unknown): void {
     const test = (this as HookContext).currentTest;
     const retried = test && test.state === undefined && test.currentRetry() < test.retries();
@@ -55,7 +57,10 @@ export const mochaHooks = {
     };
     flush(recent.map(told));
   },
-  afterAll: (): void => flush(),
+  afterAll(): void {
+    setMochaRunning(false);
+    flush();
+  },
 };
 
 /** Makes the folder for the workers' entries, and sees that it goes even if the run is cut short. */

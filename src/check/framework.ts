@@ -103,18 +103,35 @@ export function enterFramework(self: unknown, argument: unknown): Framework {
 const CALLS_TEST = /^(Test\.|_callCircusTest)/;
 const CALLS_HOOK = /^(Hook\.|TestHook\.|Suite\.|_callCircusHook)/;
 
-/** Whether a test, and not a hook or the loading of a file, is known to be running. `frames` are those of the runner. */
-export function isInsideTest(frames: readonly NodeJS.CallSite[]): boolean {
+let mochaIsRunning = false;
+
+/** For `tensorcheck/mocha`, which knows when the files have been loaded and their tests run. */
+export function setMochaRunning(running: boolean): void {
+  mochaIsRunning = running;
+}
+
+/**
+ * Whether the code with this call stack belongs to a test, and not to a hook or to the loading of a file. After an
+ * `await` the runner's frames are gone, and a test cannot be told from a hook.
+ */
+export function insideTest(frames: readonly NodeJS.CallSite[]): 'yes' | 'perhaps' | 'no' {
   const vitest = vitestState();
-  if (vitest) return vitest.current?.type === 'test';
+  if (vitest) return vitest.current?.type === 'test' ? 'yes' : 'no';
   const names = frames.map((frame) =>
     `${frame.getTypeName()}.${frame.getFunctionName()}`.replace(/^(null|Object)\./, ''),
   );
-  return CALLS_TEST.test(names.find((name) => CALLS_TEST.test(name) || CALLS_HOOK.test(name)) ?? '');
+  const caller = names.find((name) => CALLS_TEST.test(name) || CALLS_HOOK.test(name));
+  if (caller) return CALLS_TEST.test(caller) ? 'yes' : 'no';
+  const running =
+    mochaIsRunning || jestState()?.currentTestName || names.some((name) => /^(Test)?Context\./.test(name));
+  return running ? 'perhaps' : 'no';
 }
 
 const atExit: (() => void)[] = [];
 let failedAtExit = false;
+
+/** Whether `whenTestsEnd` waits only for this test, so that a later one may still call a check that it built. */
+export const endsWithTest = () => vitestState() !== undefined;
 
 /** Calls `listener` once no more tests will run. vitest kills its workers, so there it is when this test ends. */
 export function whenTestsEnd(listener: () => void): void {
@@ -131,8 +148,9 @@ export function whenTestsEnd(listener: () => void): void {
   real.once('beforeExit', () => real.once('exit', finish));
 }
 
-/** For a listener of `whenTestsEnd`, when the runner's console may be gone. With `fails`, the process ends in failure. */
+/** For a listener of `whenTestsEnd`, when the runner's console may be gone. With `fails`, the run ends in failure. */
 export function reportAtEnd(message: string, fails: boolean): void {
+  if (fails && vitestState()) throw new Error(message);
   realProcess().stderr.write(`tensorcheck: ${message}\n`);
   failedAtExit ||= fails;
 }

@@ -49,7 +49,8 @@ function outputsOf(result: unknown, title: string, tolerance: Tolerance | undefi
     if (isScalar(value)) return [output(path, held([value], 'float64'))];
     if (typeof value === 'string') return [output(path, BLANK_TEXT.test(value) ? 'not finite' : 'values')];
     if (Array.isArray(value)) {
-      if (value.every(isScalar)) return numbers(path, value);
+      // A long list is taken to be all of one kind.
+      if (value.slice(0, LONGEST_TUPLE + 1).every(isScalar)) return numbers(path, value as number[]);
       const index = (i: number) => (value.length > LONGEST_TUPLE ? '*' : i);
       return withWhole(
         path,

@@ -58,11 +58,12 @@ function remember(value: object): { restore: () => void; children: readonly unkn
   }
   if (!isPlainObject(value)) return undefined;
   return container(
-    () => Object.entries(value).flat(),
+    () => [...Object.keys(value), ...Object.values(value)],
     (items) => {
       for (const key of Object.keys(value)) delete value[key];
-      for (let i = 0; i < items.length; i += 2)
-        Object.defineProperty(value, String(items[i]), { value: items[i + 1], ...ORDINARY });
+      const count = items.length / 2;
+      for (let i = 0; i < count; i++)
+        Object.defineProperty(value, String(items[i]), { value: items[count + i], ...ORDINARY });
     },
   );
 }
@@ -110,8 +111,10 @@ export function keepResult(result: unknown): KeptResult {
   const sources: Store[] = [];
   const copy = (value: unknown): unknown => {
     if (isHostTensor(value)) return cameFromBackend(value) ? value : value.withData(copy(value.data) as Float32Array);
-    if (isNumbers(value)) sources.push(value);
-    if (isTypedArray(value)) return copyOf(value);
+    if (isNumbers(value)) {
+      sources.push(value);
+      return isTypedArray(value) ? copyOf(value) : value.slice();
+    }
     if (Array.isArray(value)) return value.map(copy);
     if (!isPlainObject(value)) return value;
     sources.push(value);

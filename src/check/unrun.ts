@@ -5,7 +5,7 @@
 // Both `await check` and an async function's `return check` look for a `then` method, and only the first may get one:
 // the second is a check that is handed back to be called later. Most of this file tells the two apart.
 import { framesAbove, isRunnerFrame, siteOf } from './call-sites.js';
-import { isInsideTest, reportAtEnd, whenTestsEnd } from './framework.js';
+import { endsWithTest, insideTest, reportAtEnd, whenTestsEnd } from './framework.js';
 
 /** Enough to get from a user's helper functions out to the runner. */
 const FRAMES = 24;
@@ -61,6 +61,22 @@ function isTestResult(frames: readonly NodeJS.CallSite[]): boolean {
   return isRunnerFrame(inner) || isRunnerFrame(outer) || (inner.getTypeName() === 'Context' && !outer?.getTypeName());
 }
 
+/** As in `await Promise.all([given(…), given(…)])`. */
+const isCombining = (frames: readonly NodeJS.CallSite[]) =>
+  frames
+    .slice(0, 2)
+    .some(
+      (frame) => !frame.isAsync() && !frame.getFileName() && /^(all|allSettled)$/.test(frame.getFunctionName() ?? ''),
+    );
+
+/** A test that does not wait for its check ends green, and some runners are gone before the check can fail. */
+function watchUnawaited<R>(where: string, running: Promise<R>): Promise<R> {
+  let ended = false;
+  const problem = `${where} was still running when its test ended. Await it, or return its promise.`;
+  whenTestsEnd(() => ended || reportAtEnd(problem, true));
+  return running.finally(() => (ended = true));
+}
+
 const checks = new WeakSet<object>();
 
 export const isCheck = (value: unknown): boolean => typeof value === 'function' && checks.has(value);
@@ -85,8 +101,10 @@ export function testFunction<R>(
     ran = true;
     awaits.stop();
     // A registered check is called through one more function of ours.
-    const callers = framesAbove(check, 3).slice(registered ? 1 : 0);
-    return run(this, context[0], isRunnerFrame(callers.find(isOwnCode)));
+    const callers = framesAbove(check, FRAMES).slice(registered ? 1 : 0);
+    const direct = isRunnerFrame(callers.find(isOwnCode));
+    const running = run(this, context[0], direct);
+    return !direct && insideTest(callers) !== 'no' ? watchUnawaited(where, running) : running;
   }
   // vitest reads a test function's source for the fixtures that it wants, and refuses a rest parameter.
   Object.defineProperty(check, 'toString', { value: () => 'async function check() {}' });
@@ -95,9 +113,10 @@ export function testFunction<R>(
 
   function thenIfWaitedFor() {
     if (ran) return undefined;
-    const direct = !awaits.awaiting && isTestResult(framesAbove(thenIfWaitedFor, 4));
+    const frames = framesAbove(thenIfWaitedFor, 4);
+    const direct = !awaits.awaiting && isTestResult(frames);
     handedOn = true;
-    if (!direct && !awaits.awaiting) return undefined;
+    if (!direct && !awaits.awaiting && !isCombining(frames)) return undefined;
     return (resolve: (value: unknown) => void, reject: (error: unknown) => void) => {
       ran = true;
       awaits.stop();
@@ -110,12 +129,18 @@ export function testFunction<R>(
   Object.defineProperty(check, 'then', { get: thenIfWaitedFor });
   awaits.start();
 
-  if (!isInsideTest(framesAbove(testFunction, FRAMES))) return check;
+  const inside = insideTest(framesAbove(testFunction, FRAMES));
+  if (inside === 'no') return check;
+  // A hook may build a check for tests that are filtered out, and that must not fail the run.
+  const isSurelyLost = () => handedOn && inside === 'yes' && !endsWithTest();
   const built = new Error();
   whenTestsEnd(() => {
     // The frames are of this function, defineCheck, and the function that the user called.
     if (!ran)
-      reportAtEnd(`${where} at ${siteOf(built, 3)} was built in a test and never run. ${ADVICE(where)}`, handedOn);
+      reportAtEnd(
+        `${where} at ${siteOf(built, 3)} was built in a test and never run. ${ADVICE(where)}`,
+        isSurelyLost(),
+      );
   });
   return check;
 }

@@ -32,6 +32,13 @@ describe('the parties of a crossCheck', () => {
     }
   });
 
+  it("do not see each other's changes to a record", async () => {
+    const inputs = { a: fc.record({ p: fc.nat(), q: fc.nat() }) };
+    const move = ({ a }) => ((a.r = a.p + a.q), delete a.p, a);
+    await check(inputs, move, move)();
+    await rejection(check(inputs, move, ({ a }) => a));
+  });
+
   it('may each change an input in place, and may know one by its identity', async () => {
     const double = ({ a }) => (a.forEach((value, i) => (a[i] = 2 * value)), a);
     await check({ a: numbers }, double, double)();

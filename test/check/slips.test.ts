@@ -29,7 +29,8 @@ describe('a check that is not called', () => {
 
   it('runs if it is awaited', async () => {
     await build();
-    assert.equal(calls, 3);
+    await Promise.all([build(), build()]);
+    assert.equal(calls, 9);
   });
 
   it('does not run if it is handed back, until it is called', async () => {
@@ -38,6 +39,7 @@ describe('a check that is not called', () => {
       async () => (await new Promise(setImmediate), build()),
       () => Promise.resolve(build()),
       () => Promise.resolve().then(build),
+      () => Promise.all([Promise.resolve().then(build)]).then(([check]) => check),
     ];
     for (const make of makers) {
       calls = 0;
@@ -59,6 +61,7 @@ describe("a new user's run of mocha", () => {
         it('awaited ' + holds, async () => { await check(holds); });
       }
       it('dropped', () => { given({ n: fc.nat() }, () => false); });
+      it('dropped late', async () => { await null; check(false); });
       it('namesake', check(true, { n: fc.string() }));
       it('namesake', check(false));
       let attempts = 0;
@@ -79,7 +82,7 @@ describe("a new user's run of mocha", () => {
 
   it('warns of a check that was dropped', () => {
     assert.match(run.stderr, /given at \S+script\.ts:13 was built in a test and never run/);
-    assert.equal(run.stderr.match(/never run/g).length, 1);
+    assert.equal(run.stderr.match(/never run/g).length, 2);
   });
 
   it('shows an attempt that was retried', () => {
@@ -97,14 +100,16 @@ describe("a new user's run of mocha", () => {
     assert.match(failures[0].err.message, /The replayed case failed/);
   });
 
-  it('fails in the end if a test let a promise of a check go', async () => {
+  it('fails in the end if a test let a check go, or did not wait for it', async () => {
     const { status, stderr } = await mocha(
       scriptFile(`${IMPORTS}
         const make = async () => check(false);
         it('forgets the call', async () => { await make(); });
-        it('right', check(true));`),
+        it('right', check(true));
+        it('does not wait', () => { given({}, () => new Promise(() => {}), { database: false })(); });`),
+      '--exit',
     );
     assert.equal(status, 1);
-    assert.match(stderr, /1 check ran.*never run/s);
+    assert.match(stderr, /1 check ran.*never run.*still running/s);
   });
 });

@@ -30,6 +30,7 @@ const VITEST = `
   import { setTimeout as sleep } from 'node:timers/promises';
   ${SHARED}
   it('skipped with no device', absent());
+  it('failed when it is not waited for', () => { check(() => sleep(50))(); });
   const extended = it.extend({ fixture: async ({}, use) => use(1) });
   extended('passed with fixtures', check(() => true));
   extended('skipped with fixtures and no device', absent());
