@@ -1,21 +1,16 @@
 import { defaultGpu } from '../src/backend/webgpu/backend.js';
 import { Workshop } from '../src/backend/webgpu/batch.js';
 import { JobQueue } from '../src/backend/webgpu/queue.js';
-import { matchBindings } from '../src/kernel/bindings.js';
-import { Dispatcher } from '../src/kernel/dispatches.js';
 import type { KernelCheckOptions } from '../src/kernel/options.js';
-import { checkSpec } from '../src/kernel/spec.js';
-import { reflect } from '../src/kernel/wgsl/reflect.js';
+import { reflectKernel } from './kernel-dispatches.js';
 
 /** Dispatches a kernel of one pass many times in one submit, with no data and no check. No harness can be faster. */
 export async function bareDispatches(options: KernelCheckOptions, side: number) {
-  const spec = checkSpec(options);
+  const { spec, code, dispatchesFor } = reflectKernel(options);
   const gpu = await defaultGpu();
-  const shader = await reflect(spec.code);
   const values = Object.fromEntries(spec.signature.names.map((name) => [name, side]));
-  const dispatcher = new Dispatcher(spec, shader, matchBindings(spec, shader), Infinity);
-  const { entry, uniforms, workgroups } = dispatcher.dispatchesFor(values, { inputs: [], outputs: [] })[0]!;
-  const pipeline = await gpu.pipeline(spec.code, entry.declaration.name, {});
+  const { entry, uniforms, workgroups } = dispatchesFor(values, { inputs: [], outputs: [] })[0]!;
+  const pipeline = await gpu.pipeline(code, entry.name, {});
   const queue = new JobQueue(await Workshop.of(gpu), { dispatches: 0, bytesUploaded: 0 }, 60_000);
   const bytes = 4 * side ** spec.signature.inputs[0]!.length;
 
@@ -23,7 +18,7 @@ export async function bareDispatches(options: KernelCheckOptions, side: number) 
     queue.run((batch) => {
       const bindings = entry.resources.map((each) => {
         const uniform = uniforms.get(each);
-        return [each.binding, uniform ? batch.constant(uniform) : batch.allocate(bytes)] as const;
+        return [each.binding ?? 0, uniform ? batch.constant(uniform) : batch.allocate(bytes)] as const;
       });
       for (let i = 0; i < count; i++) batch.dispatch(pipeline, bindings, workgroups);
       batch.read(bindings[0]![1]);

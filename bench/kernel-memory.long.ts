@@ -27,7 +27,7 @@ await kernelCheck({
         shop.storage.live + shop.constants.live + shop.staging.live,
       ]);
     }
-    return elementwise.reference(args, values);
+    return elementwise.reference?.(args, values);
   },
 })();
 report(`Memory over ${RUNS} cases on ${shop.gpu.description}`, [

@@ -1,15 +1,14 @@
 import * as fc from 'fast-check';
 import { defaultGpu } from '../src/backend/webgpu/backend.js';
 import { STORAGE_USAGE, USAGE } from '../src/backend/webgpu/gpu.js';
-import { matchBindings, slotOf } from '../src/kernel/bindings.js';
-import { Dispatcher } from '../src/kernel/dispatches.js';
 import type { KernelCheckOptions } from '../src/kernel/options.js';
-import { checkSpec } from '../src/kernel/spec.js';
-import { reflect } from '../src/kernel/wgsl/reflect.js';
+import { dtypeOf } from '../src/kernel/layout/leaves.js';
 import { DTYPES } from '../src/tensor/dtype.js';
 import type { ElementBounds } from '../src/tensor/elements.js';
 import { wrap } from '../src/tensor/host-tensor.js';
 import { sizeOf } from '../src/tensor/shape.js';
+import { scalarOf } from '../src/wgsl/types.js';
+import { reflectKernel } from './kernel-dispatches.js';
 
 /** The defaults of PyTorch's `assert_close` for float32. */
 const [RTOL, ATOL] = [1.3e-6, 1e-5];
@@ -24,14 +23,13 @@ export async function plainHarness(
   sideOf: (name: string) => fc.Arbitrary<number>,
   { judge = true } = {},
 ) {
-  const spec = checkSpec(options);
+  const { spec, code, storage: declared, dispatchesFor } = reflectKernel(options);
   const gpu = await defaultGpu();
   const { device } = gpu;
-  const shader = await reflect(spec.code);
-  const bindings = matchBindings(spec, shader);
-  const dispatcher = new Dispatcher(spec, shader, bindings, Infinity);
   const { inputs, outputs, names } = spec.signature;
-  const { min = -10, max = 10 } = (spec.elements ?? {}) as ElementBounds;
+  const { min = -10, max = 10 } = (options.elements ?? {}) as ElementBounds;
+
+  const dtypes = declared.map(({ type }) => dtypeOf(scalarOf(type)));
 
   const buffers = new Map<string, GPUBuffer>();
   const bufferFor = (key: string, size: number, usage: number) => {
@@ -50,7 +48,7 @@ export async function plainHarness(
       const shapes = { inputs: inputs.map(shapeOf), outputs: outputs.map(shapeOf) };
       const arrays = shapes.inputs.map((shape, i): fc.Arbitrary<Float32Array | Uint32Array> => {
         const length = { minLength: sizeOf(shape), maxLength: sizeOf(shape) };
-        const floats = bindings.buffers[i]!.layout.dtype === 'float32';
+        const floats = dtypes[i] === 'float32';
         return floats
           ? fc.float32Array({ ...length, min: Number(min), max: Number(max), noNaN: true })
           : fc.uint32Array(length);
@@ -60,27 +58,28 @@ export async function plainHarness(
 
   const property = fc.asyncProperty(cases, async ({ values, shapes, data }) => {
     const encoder = device.createCommandEncoder();
-    const storage = bindings.buffers.map(({ name, slot, input, output }) => {
-      const shape = shapes.inputs[input ?? -1] ?? shapes.outputs[output ?? -1] ?? [spec.scratch[name]!(values, shapes)];
-      const resource = bufferFor(slot, 4 * sizeOf(shape), STORAGE_USAGE);
-      if (input === undefined) encoder.clearBuffer(resource.buffer, 0, resource.size);
+    const storage = declared.map(({ name }, input) => {
+      const scratch = spec.scratch(values, shapes) as Record<string, number>;
+      const shape = [...shapes.inputs, ...shapes.outputs][input] ?? [scratch[name]!];
+      const resource = bufferFor(name, 4 * sizeOf(shape), STORAGE_USAGE);
+      if (input >= inputs.length) encoder.clearBuffer(resource.buffer, 0, resource.size);
       else device.queue.writeBuffer(resource.buffer, 0, data[input] as Float32Array<ArrayBuffer>);
       return resource;
     });
     const pass = encoder.beginComputePass();
-    for (const { entry, uniforms, workgroups } of dispatcher.dispatchesFor(values, shapes)) {
-      const pipeline = await gpu.pipeline(spec.code, entry.declaration.name, {});
+    for (const { entry, uniforms, workgroups } of dispatchesFor(values, shapes)) {
+      const pipeline = await gpu.pipeline(code, entry.name, {});
       const entries = entry.resources.map((each) => {
         const bytes = uniforms.get(each)?.buffer as ArrayBuffer | undefined;
         const resource = bytes
-          ? bufferFor(slotOf(each), bytes.byteLength, USAGE.uniform | USAGE.copyTarget)
-          : storage[bindings.buffers.findIndex(({ slot }) => slot === slotOf(each))]!;
+          ? bufferFor(each.name, bytes.byteLength, USAGE.uniform | USAGE.copyTarget)
+          : storage[declared.indexOf(each)]!;
         if (bytes) device.queue.writeBuffer(resource.buffer, 0, bytes);
-        return { binding: each.binding, resource };
+        return { binding: each.binding ?? 0, resource };
       });
       pass.setPipeline(pipeline);
       pass.setBindGroup(0, device.createBindGroup({ layout: pipeline.getBindGroupLayout(0), entries }));
-      pass.dispatchWorkgroups(workgroups[0], workgroups[1] ?? 1, workgroups[2] ?? 1);
+      pass.dispatchWorkgroups(...workgroups);
     }
     pass.end();
     const results = storage.slice(inputs.length, inputs.length + outputs.length);
@@ -92,10 +91,10 @@ export async function plainHarness(
     let bytes = staging.getMappedRange(0, total).slice(0);
     staging.unmap();
 
-    const args = data.map((array, i) => wrap(bindings.buffers[i]!.layout.dtype, shapes.inputs[i]!, array));
-    const expected = spec.reference(args, values);
+    const args = data.map((array, i) => wrap(dtypes[i]!, shapes.inputs[i]!, array));
+    const expected = spec.reference?.(args, values);
     const agree = ((outputs.length > 1 ? expected : [expected]) as number[][]).every((wanted, i) => {
-      const { dtype } = bindings.buffers[inputs.length + i]!.layout;
+      const dtype = dtypes[inputs.length + i]!;
       const got = DTYPES[dtype].format
         ? new Float32Array(bytes, 0, wanted.length)
         : new Uint32Array(bytes, 0, wanted.length);

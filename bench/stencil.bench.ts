@@ -14,7 +14,11 @@ import type { Program } from '../src/stencil/ir/ir.js';
 import { testsOf } from '../src/stencil/suite/suite.js';
 import type { FieldSymbol } from '../src/stencil/symbols.js';
 import { compileJavaScript } from '../src/stencil/targets/javascript.js';
-import { CompiledShader } from '../src/stencil/targets/wgsl/target.js';
+import { memo } from '../src/core/memo.js';
+import { Launcher } from '../src/kernel/launch/launcher.js';
+import { Parties } from '../src/kernel/launch/parties.js';
+import { type BufferResource, dispatchesOf, type Resource } from '../src/kernel/launch/work.js';
+import { wgsl } from '../src/stencil/targets/wgsl/target.js';
 import { wrap } from '../src/tensor/host-tensor.js';
 import { webgpu } from '../src/webgpu.js';
 import { race, report } from './measure.js';
@@ -79,7 +83,9 @@ async function raceJavaScript(stencil: Stencil, byHand: Record<string, (arrays: 
 /** The fields go to the device once. Each round is one submit of the dispatches, and a read of one word to wait for it. */
 async function raceWgsl(stencil: Stencil, source: string, scratch: number, groups: Workgroups) {
   const { program, call, arrays } = prepared(stencil);
-  const [compiled, pipeline] = [await CompiledShader.of(program, gpu), await gpu.pipeline(source)];
+  const launcher = new Launcher('bench', Parties.of(await webgpu().open({ allowed: () => true, timeoutMs: 60_000 })));
+  const { work, places } = (await wgsl.compile!(program, launcher))(call);
+  const pipeline = await gpu.pipeline(source);
   const keep = (size: number): Slice => ({
     buffer: gpu.device.createBuffer({ size, usage: STORAGE_USAGE }),
     offset: 0,
@@ -90,10 +96,24 @@ async function raceWgsl(stencil: Stencil, source: string, scratch: number, group
     gpu.device.queue.writeBuffer(slice.buffer, 0, array);
     return slice;
   });
-  const ours = await queue.run((batch) => {
-    const resident = compiled.place(batch, call, keep);
-    return () => resident;
-  });
+  const ours = new Map<Resource, Slice>();
+  const resident = (resource: Resource) =>
+    memo(ours, resource, () => {
+      const { bytes } = (resource as BufferResource).initial;
+      const slice = {
+        buffer: gpu.device.createBuffer({ size: bytes.length, usage: STORAGE_USAGE | USAGE.uniform }),
+        offset: 0,
+        size: bytes.length,
+      };
+      gpu.device.queue.writeBuffer(slice.buffer, 0, bytes);
+      return slice;
+    });
+  const dispatches = await Promise.all(
+    dispatchesOf(work).map(async ({ entry, bindings, workgroups }) => {
+      const bound = [...bindings].map(([{ binding = 0 }, resource]) => [binding, resident(resource)] as const);
+      return [await gpu.pipeline(entry.module.source.code, entry.name, {}), bound, workgroups as Workgroups] as const;
+    }),
+  );
   const finish = (slice: Slice, size: number, record: (batch: Batch) => void) =>
     queue.run((batch) => {
       record(batch);
@@ -101,7 +121,10 @@ async function raceWgsl(stencil: Stencil, source: string, scratch: number, group
       return (bytes) => new Float32Array(bytes.slice(at, at + size));
     });
   const last = arrays.length - 1;
-  const generated = (size = 4) => finish(ours.slices[last]!, size, ours.dispatch);
+  const generated = (size = 4) =>
+    finish({ ...resident(places[last]!.buffer), offset: places[last]!.offset }, size, (batch) => {
+      for (const dispatch of dispatches) batch.dispatch(...dispatch);
+    });
   const byHand = (size = 4) =>
     finish(theirs[last]!, size, (batch) =>
       batch.dispatch(pipeline, [batch.constant(paramsFor(LARGE, WEIGHT)), ...theirs].entries(), groups),

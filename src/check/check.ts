@@ -15,6 +15,7 @@ import type { Buildable } from '../core/source.js';
 import { writeFailureFiles } from '../report/failure-files.js';
 import { type Account, foldCause } from '../report/falsified.js';
 import { type LedgerEntry, record, warn } from '../report/ledger.js';
+import type { Listing } from '../report/page/listing.js';
 import { replayCommand } from '../report/replay-command.js';
 import type { RunSummary } from '../report/summary.js';
 import { type Environment, readEnvironment } from './environment.js';
@@ -37,6 +38,8 @@ export type Check = (context?: unknown) => Promise<RunSummary>;
 export interface Trial<T> extends Omit<Property<T>, 'generator'> {
   /** Called if every case passed. It may still fail the check, and may return remarks for the closing table. */
   finish?(): readonly string[] | void;
+  /** The shaders of the latest case, for the page about a failure. */
+  listings?(): readonly Listing[];
   /** Called when no more cases will run, whatever became of them. */
   close?(): void;
 }
@@ -51,8 +54,6 @@ export interface CheckSpec<T> {
   readonly settings: Settings<T>;
   /** Tells this check's saved failures from others' where no framework gives a title, such as its body's source. */
   readonly identity: string;
-  /** The shader under test, for the page about a failure. */
-  readonly listing?: string;
   /** The default of `timeoutMs` for the device alone, if not 60,000. */
   readonly timeoutMs?: number;
   /** If true, a skip that no framework can show is an error. */
@@ -117,7 +118,7 @@ class CheckRun<T> {
     return new FailureFolder(database, this.framework.title ?? this.spec.where, this.keyFor(this.spec.inputs), warn);
   }
 
-  private reporter(folder: FailureFolder | undefined): FailureReporter<T> {
+  private reporter(trial: Trial<T>, folder: FailureFolder | undefined): FailureReporter<T> {
     const accountOf = (failure: Failure<T>): Account => {
       const replay = this.replays.tokenFor(failure);
       const origin = this.replayed ? 'replayed' : this.outcome.runs === 0 ? 'saved' : 'generated';
@@ -126,7 +127,7 @@ class CheckRun<T> {
     const { report = this.environment.report } = this.spec.settings;
     const title = this.framework.title ?? this.spec.where;
     return new FailureReporter(folder, accountOf, (failure, account) =>
-      report ? [writeFailureFiles(report, title, this.spec.listing, failure, account)] : [],
+      report ? [writeFailureFiles(report, title, trial.listings?.() ?? [], failure, account)] : [],
     );
   }
 
@@ -145,7 +146,7 @@ class CheckRun<T> {
     this.replayed = replayed !== undefined;
     const folder = replayed ? undefined : this.folder();
     const saved = folder?.load() ?? [];
-    const reporter = this.reporter(folder);
+    const reporter = this.reporter(trial, folder);
     const grace = this.sessions.opened.some(({ kind }) => kind !== 'cpu') ? GRACE_MS : 0;
     const plan: RunPlan<T> = {
       runs: settings.runs ?? this.environment.runs ?? 100,

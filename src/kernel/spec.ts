@@ -1,76 +1,64 @@
-import { readFileSync } from 'node:fs';
+// Checks the options of a `kernelCheck`, as far as that can be done without the shader's compiler.
 import { type Backend, checkBackend } from '../backend/backend.js';
+import { checkSimulatorOptions } from '../backend/simulator/options.js';
 import { webgpu } from '../backend/webgpu/backend.js';
+import { SETTINGS } from '../check/settings.js';
 import { checkTolerance, type Tolerance } from '../compare/tolerance.js';
 import { type Arbitraries, recordOf } from '../core/composite.js';
-import { messageOf } from '../core/errors.js';
 import type { Gen } from '../core/gen.js';
 import { checkFunction, checkInteger, checkOneOf, checkOptions, isPlainObject, show } from '../core/options.js';
-import { decodeText } from '../core/text-file.js';
-import { byInput, GUFUNC_OPTIONS, type GufuncOptions } from '../tensor/gufunc/args.js';
+import type { HazardKind } from '../simulator/findings.js';
+import { GUFUNC_OPTIONS } from '../tensor/gufunc/args.js';
 import { type SideBound, SignatureShapes } from '../tensor/gufunc/shapes.js';
 import { parseSignature, type Signature } from '../tensor/gufunc/signature.js';
-import type { AnyTensor } from '../tensor/host-tensor.js';
 import { MAX_ELEMENTS } from '../tensor/shape.js';
-import { SETTINGS } from '../check/settings.js';
-import type { KernelCheckOptions, KernelOutput, KernelPass, KernelShapes, NamedValues } from './options.js';
+import type { ShaderSource } from '../wgsl/source.js';
+import type { KernelCheckOptions, KernelConstants, KernelStep, NamedValues } from './options.js';
+import { readShader } from './shader-text.js';
+import { checkTensors, type InputSpec, type OutputSpec, type Sized } from './spec-tensors.js';
+import { calling, WHERE } from './user-code.js';
 
-export const WHERE = 'kernelCheck';
-
-type Sized<R> = (values: NamedValues, shapes: KernelShapes) => R;
-
-/** The options of a `kernelCheck`, checked as far as they can be without the shader's compiler. */
-export interface KernelSpec extends Pick<GufuncOptions, 'dtype' | 'elements' | 'unique'> {
+export interface KernelSpec {
   readonly signature: Signature;
   readonly signatureText: string;
+  readonly inputs: readonly InputSpec[];
+  readonly outputs: readonly OutputSpec[];
+  /** Whether the user gave `bindings`. */
+  readonly bindsByName: boolean;
   /** A side that the user did not bound has `MAX_ELEMENTS` for its maximum. */
   readonly shapes: SignatureShapes;
   readonly multiples: ReadonlyMap<string, number>;
   readonly budget: number;
-  readonly code: string;
+  readonly budgetIsGiven: boolean;
+  /** A function if it depends on the case, and undefined if every pass has its own. */
+  readonly shader: ShaderSource | Sized<unknown> | undefined;
   readonly entryPoint: string | undefined;
   /** Whether the user gave `passes`, in which any entry point may appear. */
   readonly multiPass: boolean;
-  readonly passes: Sized<readonly KernelPass[]>;
-  readonly reference: (args: AnyTensor[], values: NamedValues) => unknown;
+  readonly passes: Sized<readonly KernelStep[]>;
+  readonly reference: ((args: unknown[], values: NamedValues) => unknown) | undefined;
+  readonly verify: ((outputs: unknown[], args: unknown[], values: NamedValues) => unknown) | undefined;
   readonly parameters: Gen<NamedValues> | undefined;
-  readonly constants: Readonly<Record<string, number | boolean>>;
-  readonly derived: Readonly<Record<string, Sized<number>>>;
-  readonly scratch: Readonly<Record<string, Sized<number>>>;
+  readonly constants: KernelConstants;
+  readonly derived: Readonly<Record<string, Sized<unknown>>>;
+  /** It gives a record of sizes. What the user's functions throw is a `CheckError` already. */
+  readonly scratch: Sized<unknown>;
+  /** The names in `scratch` that every case has. */
+  readonly scratchNames: readonly string[];
+  readonly samplers: Readonly<Record<string, GPUSamplerDescriptor | Sized<GPUSamplerDescriptor>>>;
   /** Every name that has a value in a case. */
   readonly names: readonly string[];
-  readonly outputs: readonly KernelOutput[];
   readonly tolerance: Tolerance;
+  readonly allow: readonly HazardKind[] | undefined;
   readonly on: Backend;
 }
 
 // prettier-ignore
 const OPTIONS = [
-  'signature', 'wgsl', 'workgroups', 'passes', 'reference', 'entryPoint', 'parameters', 'constants', 'derived',
-  'scratch', 'outputs', 'multipleOf', 'budget', 'tolerance', 'on', ...GUFUNC_OPTIONS, ...SETTINGS,
+  'signature', 'wgsl', 'bindings', 'workgroups', 'passes', 'reference', 'verify', 'entryPoint', 'parameters',
+  'constants', 'derived', 'scratch', 'samplers', 'inputs', 'outputs', 'multipleOf', 'budget', 'tolerance', 'allow', 'on',
+  ...GUFUNC_OPTIONS, ...SETTINGS,
 ];
-
-function readShader(wgsl: unknown): string {
-  let text = wgsl;
-  try {
-    if (wgsl instanceof URL || wgsl instanceof Uint8Array)
-      text = decodeText(wgsl instanceof URL ? readFileSync(wgsl) : wgsl);
-  } catch (cause) {
-    throw new TypeError(`${WHERE}: wgsl cannot be read (${messageOf(cause)}). Give a file that is saved as UTF-8.`, {
-      cause,
-    });
-  }
-  if (typeof text !== 'string' || /^[^{]*\.wgsl$/.test(text) || text.trim() === '') {
-    throw new TypeError(
-      `${WHERE}: wgsl must be a shader's text, but got ${show(text)}. For a file, give new URL(path, import.meta.url).`,
-    );
-  }
-  if (text.includes('\0'))
-    throw new TypeError(
-      `${WHERE}: wgsl holds NUL characters, as UTF-16 does if read as UTF-8. Give the file's bytes or URL.`,
-    );
-  return text.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n');
-}
 
 function checkRecord<T>(name: string, record: unknown, checkItem: (label: string, item: unknown) => void) {
   if (!isPlainObject(record))
@@ -80,39 +68,47 @@ function checkRecord<T>(name: string, record: unknown, checkItem: (label: string
 }
 
 function checkConstant(label: string, value: unknown): void {
-  if (typeof value === 'boolean' || Number.isFinite(value)) return;
+  if (Array.isArray(value)) return value.forEach((item) => checkConstant(label, item));
+  if (typeof value === 'boolean' || Number.isFinite(value) || ArrayBuffer.isView(value)) return;
   throw new TypeError(
-    `${WHERE}: ${label} must be a number or a boolean, but got ${show(value)}. An arbitrary belongs in parameters.`,
+    `${WHERE}: ${label} must be a number, a boolean or a list of numbers, but got ${show(value)}. An arbitrary belongs in parameters.`,
   );
 }
 
-function checkOutputs({ inputs, outputs }: Signature, given: unknown): KernelOutput[] {
-  if (given === undefined) return outputs.map(() => ({}));
-  if (!Array.isArray(given) || given.length !== outputs.length) {
-    throw new TypeError(
-      `${WHERE}: outputs must be a list of ${outputs.length}, one for each output, but got ${show(given)}.`,
-    );
+const checkFunctions = (name: string, record: unknown = {}) =>
+  checkRecord<Sized<unknown>>(name, record, (label, item) => checkFunction(WHERE, label, item));
+
+function checkScratch(given: unknown): Pick<KernelSpec, 'scratch' | 'scratchNames'> {
+  if (typeof given === 'function') {
+    const sizesFor = given as Sized<unknown>;
+    return {
+      scratch: (values, shapes) => calling('scratch', values, () => sizesFor(values, shapes)),
+      scratchNames: [],
+    };
   }
-  const overwritten = new Set<number>();
-  return Array.from(given as (KernelOutput | undefined)[], (output = {}, i) => {
-    const where = `${WHERE}: outputs[${i}]`;
-    checkOptions(where, output, ['inPlace', 'initial', 'dtype']);
-    const { inPlace, initial, dtype } = output;
-    if (dtype !== undefined) checkOneOf(where, 'dtype', dtype, ['float32', 'int32', 'uint32']);
-    if (initial !== undefined && typeof initial !== 'number')
-      throw new TypeError(`${where}: initial must be a number, but got ${show(initial)}.`);
-    if (inPlace === undefined) return output;
-    const core = inputs[checkInteger(where, 'inPlace', inPlace, 0, inputs.length - 1)]!;
-    if (initial !== undefined || dtype)
-      throw new TypeError(`${where}: inPlace clashes with initial and dtype, which the input sets.`);
-    if (overwritten.has(inPlace) || JSON.stringify(core) !== JSON.stringify(outputs[i])) {
-      throw new RangeError(
-        `${where}: it cannot overwrite input ${inPlace}, which has other dimensions or is overwritten already.`,
-      );
-    }
-    overwritten.add(inPlace);
-    return output;
-  });
+  const sizers = Object.entries(checkFunctions('scratch', given));
+  const scratch: Sized<unknown> = (values, shapes) =>
+    Object.fromEntries(
+      sizers.map(([name, sizer]) => [name, calling(`scratch.${name}`, values, () => sizer(values, shapes))]),
+    );
+  return { scratch, scratchNames: sizers.map(([name]) => name) };
+}
+
+const SAMPLER_OPTIONS = {
+  addressModeU: ['clamp-to-edge', 'repeat', 'mirror-repeat'],
+  addressModeV: ['clamp-to-edge', 'repeat', 'mirror-repeat'],
+  addressModeW: ['clamp-to-edge', 'repeat', 'mirror-repeat'],
+  magFilter: ['nearest', 'linear'],
+  minFilter: ['nearest', 'linear'],
+  mipmapFilter: ['nearest', 'linear'],
+};
+
+export function checkSampler(where: string, given: unknown): GPUSamplerDescriptor {
+  checkOptions(where, given, [...Object.keys(SAMPLER_OPTIONS), 'label']);
+  const descriptor = given as Record<string, unknown>;
+  for (const [name, known] of Object.entries(SAMPLER_OPTIONS))
+    checkOneOf(where, name, descriptor[name] ?? known[0], known);
+  return descriptor;
 }
 
 /** A bound for every dimension, so that those which a record leaves out get this check's default. */
@@ -141,54 +137,62 @@ function multiplesOf({ names }: Signature, option: SideBound = {}): Map<string, 
   );
 }
 
+function namesOf(
+  signature: Signature,
+  { derived = {}, parameters = {}, constants = {} }: KernelCheckOptions,
+): string[] {
+  const names = [
+    ...new Set([...signature.names, ...Object.keys(derived)]),
+    ...Object.keys(parameters),
+    ...Object.keys(constants),
+  ];
+  const twice = names.find((name, i) => names.indexOf(name) < i);
+  if (!twice) return names;
+  throw new TypeError(
+    `${WHERE}: ${show(twice)} gets a value from two of the signature, parameters, constants and derived. Rename one; to fix a side, use minSide and maxSide.`,
+  );
+}
+
 export function checkSpec(options: KernelCheckOptions): KernelSpec {
   checkOptions(WHERE, options, OPTIONS);
-  const { workgroups, passes, reference, entryPoint, dtype, elements, unique } = options;
+  const { wgsl, workgroups, passes, reference, verify, entryPoint } = options;
   const signature = parseSignature(WHERE, options.signature);
   if (workgroups !== undefined && passes !== undefined)
     throw new TypeError(`${WHERE}: workgroups clashes with passes. Give one of them.`);
   checkFunction(WHERE, passes === undefined ? 'workgroups' : 'passes', passes ?? workgroups);
-  checkFunction(WHERE, 'reference', reference);
-  for (const [name, option] of Object.entries({ dtype, elements, unique }))
-    byInput(WHERE, name, option, signature.inputs.length);
+  if (reference !== undefined && verify !== undefined)
+    throw new TypeError(`${WHERE}: reference clashes with verify. Give one of them.`);
+  if ((reference ?? verify) !== undefined)
+    checkFunction(WHERE, reference ? 'reference' : 'verify', reference ?? verify);
+  const ownShaders = wgsl === undefined && passes !== undefined;
+  if (ownShaders && options.bindings === undefined)
+    throw new TypeError(`${WHERE}: give wgsl. Or if every pass has its own, name the inputs and outputs in bindings.`);
 
-  const functions = (name: 'derived' | 'scratch') =>
-    checkRecord<Sized<number>>(name, options[name] ?? {}, (label, item) => checkFunction(WHERE, label, item));
-  const derived = functions('derived');
-  const constants = checkRecord<number | boolean>('constants', options.constants ?? {}, checkConstant);
-  const parameters = options.parameters && recordOf<Arbitraries>(`${WHERE}: parameters`, options.parameters);
-  const names = [
-    ...new Set([...signature.names, ...Object.keys(derived)]),
-    ...Object.keys(options.parameters ?? {}),
-    ...Object.keys(constants),
-  ];
-  const twice = names.find((name, i) => names.indexOf(name) < i);
-  if (twice) {
-    throw new TypeError(
-      `${WHERE}: ${show(twice)} gets a value from two of the signature, parameters, constants and derived. Rename one; to fix a side, use minSide and maxSide.`,
-    );
-  }
   return {
     signature,
     signatureText: options.signature,
+    ...checkTensors(signature, options),
+    bindsByName: options.bindings !== undefined,
     shapes: shapesOf(signature, options),
     multiples: multiplesOf(signature, options.multipleOf),
     budget: checkInteger(WHERE, 'budget', options.budget ?? 250_000, 4, MAX_ELEMENTS),
-    code: readShader(options.wgsl),
+    budgetIsGiven: options.budget !== undefined,
+    shader: ownShaders || typeof wgsl === 'function' ? (wgsl as Sized<unknown>) : readShader(`${WHERE}: wgsl`, wgsl),
     entryPoint,
     multiPass: passes !== undefined,
     passes: (passes as KernelSpec['passes']) ?? ((...args) => [{ workgroups: (workgroups as Sized<number>)(...args) }]),
     reference: reference as KernelSpec['reference'],
-    parameters,
-    constants,
-    derived,
-    scratch: functions('scratch'),
-    names,
-    outputs: checkOutputs(signature, options.outputs),
-    dtype,
-    elements,
-    unique,
+    verify: verify as KernelSpec['verify'],
+    parameters: options.parameters && recordOf<Arbitraries>(`${WHERE}: parameters`, options.parameters),
+    constants: checkRecord('constants', options.constants ?? {}, checkConstant),
+    derived: checkFunctions('derived', options.derived),
+    ...checkScratch(options.scratch),
+    samplers: checkRecord('samplers', options.samplers ?? {}, (label, item) => {
+      if (typeof item !== 'function') checkSampler(`${WHERE}: ${label}`, item);
+    }),
+    names: namesOf(signature, options),
     tolerance: checkTolerance(WHERE, options.tolerance ?? 'auto'),
+    allow: checkSimulatorOptions(WHERE, { allow: options.allow }).allow,
     on: checkBackend(WHERE, 'on', options.on ?? webgpu()),
   };
 }

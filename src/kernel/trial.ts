@@ -1,166 +1,240 @@
-import type { GpuSession } from '../backend/webgpu/session.js';
-import { looseFunctionsIn } from '../backend/webgpu/wgsl-text.js';
-import { AutoTolerance, type Insight, type LooseFunctions } from '../compare/auto.js';
-import { allowanceOf } from '../compare/tolerance.js';
-import { findDifference } from '../compare/values.js';
-import { discard } from '../core/assume.js';
-import { CheckError } from '../core/errors.js';
-import { show } from '../core/options.js';
-import type { Buildable } from '../core/source.js';
-import type { DType } from '../tensor/dtype.js';
-import { FLOAT32 } from '../tensor/float-format.js';
-import { type AnyTensor, wrap } from '../tensor/host-tensor.js';
-import { sizeOf } from '../tensor/shape.js';
+// Runs a kernel's cases through the launcher, and judges what each run leaves.
 import type { Trial } from '../check/check.js';
 import { type Evidence, heldIn } from '../check/evidence.js';
-import type { Bindings } from './bindings.js';
-import { type Case, describeCase, regimenOf } from './cases.js';
-import { Pipelines } from './compile.js';
-import { Diagnosis } from './diagnosis.js';
-import { Dispatcher } from './dispatches.js';
-import { Image } from './image.js';
-import { forgiveIndeterminate } from './indeterminate.js';
-import { Launch, type Run } from './launch.js';
-import type { KernelShapes, NamedValues } from './options.js';
-import { OwnNumbers } from './own-numbers.js';
-import { Pace } from './pace.js';
-import { POISONS } from './poison.js';
-import { expectedFor } from './reference.js';
-import { checkWrites } from './stray-writes.js';
+import { CheckError, Fault } from '../core/errors.js';
+import type { CaseContext } from '../core/minimize.js';
+import { show } from '../core/options.js';
+import type { Buildable } from '../core/source.js';
+import type { Listing } from '../report/page/listing.js';
+import { FLOAT32 } from '../tensor/float-format.js';
+import { tensorsIn } from '../tensor/traverse.js';
+import { nest, outerShapeOf } from './bind/argument.js';
+import type { Bindings } from './bind/bindings.js';
+import { type CaseBuilder, poisonOf } from './cases/cases.js';
+import { type Case, describeCase, type Described } from './cases/describe.js';
+import { fitExample } from './cases/examples.js';
+import { checkGaps, checkUnchanged, inspect, neverWritten, stillPoisoned, tensorIn } from './judge/memory.js';
+import { expectedFor } from './judge/reference.js';
+import { checkVariation } from './judge/variation.js';
+import { verifyOutputs } from './judge/verify.js';
+import type { Launcher } from './launch/launcher.js';
+import type { Resimulate, Run, Work } from './launch/work.js';
+import { CaseStores, type Placed } from './lay-out.js';
+import type { Planner } from './plan.js';
+import type { Setup } from './setup.js';
 import type { KernelSpec } from './spec.js';
-import { calling, setupError } from './user-code.js';
-import { LoopBounds } from './wgsl/loop-bounds.js';
-import type { Shader } from './wgsl/reflect.js';
+import { StepBuilder } from './steps.js';
+import { refusal, setupError } from './user-code.js';
+import { type Rerun, ValueJudge } from './values.js';
 
-/** Runs a kernel's cases on one device, and judges them. */
+/** One case, ready to be run and judged. */
+interface Prepared extends Described {
+  readonly kernelCase: Case;
+  readonly bindings: Bindings;
+  readonly stores: CaseStores;
+  readonly work: Work;
+  /** The inputs that must come back as they went in. */
+  readonly kept: readonly Placed[];
+  readonly outputs: readonly Placed[];
+  /** One for each of `outputs`, if there is a reference. */
+  readonly expected: readonly Float64Array[] | undefined;
+}
+
+export interface TrialParts {
+  readonly spec: KernelSpec;
+  readonly launcher: Launcher;
+  readonly planner: Planner;
+  readonly setup: Setup;
+  readonly cases: CaseBuilder;
+  readonly generator: Buildable<Case>;
+  readonly examples: readonly Case[];
+  readonly evidence: Evidence;
+}
+
+const dtypesOf = (bindings: Bindings) =>
+  bindings.arguments.flatMap(({ parts }) => parts.map(({ dtype }) => dtype)).join();
+
 export class KernelTrial implements Trial<Case> {
-  private readonly diagnosis = new Diagnosis();
-  private readonly pace = new Pace();
-  private readonly pipelines: Pipelines;
-  private readonly ownNumbers: OwnNumbers;
-  private readonly loopBounds: LoopBounds;
-  private readonly dispatcher: Dispatcher;
-  private readonly auto: AutoTolerance<Case>;
-  private readonly loose: LooseFunctions;
-  /** For each output, the position of its buffer. */
-  private readonly outputs: readonly number[];
-  private readonly dtypes: readonly DType[];
+  private readonly valueJudge: ValueJudge;
+  private readonly notes = new Set<string>();
+  private wasSimulated = false;
 
-  constructor(
-    private readonly spec: KernelSpec,
-    shader: Shader,
-    private readonly bindings: Bindings,
-    generator: Buildable<Case>,
-    private readonly session: GpuSession,
-    private readonly evidence: Evidence,
-  ) {
-    const { gpu } = session;
-    this.pipelines = new Pipelines(gpu, shader);
-    this.ownNumbers = new OwnNumbers(gpu, shader);
-    this.dispatcher = new Dispatcher(spec, shader, bindings, gpu.device.limits.maxComputeWorkgroupsPerDimension);
-    this.outputs = spec.outputs.map((_, output) => bindings.buffers.findIndex((buffer) => buffer.output === output));
-    this.dtypes = this.outputs.map((index) => bindings.buffers[index]!.layout.dtype);
-    this.auto = new AutoTolerance(generator, (kernelCase) => expectedFor(spec, this.dtypes, kernelCase));
-    const text = bindings.entryPoints.map((entry) => entry.text).join('\n');
-    this.loose = looseFunctionsIn(text);
-    this.loopBounds = new LoopBounds(text, spec.signature.names);
-  }
-
-  private imagesFor(args: readonly AnyTensor[], values: NamedValues, shapes: KernelShapes): Image[] {
-    return this.bindings.buffers.map((buffer) => {
-      const { name, input, output, layout } = buffer;
-      const dtype = args[input ?? -1]?.dtype ?? layout.dtype;
-      if (dtype !== layout.dtype && (dtype !== 'bool' || layout.dtype.startsWith('float'))) {
-        throw setupError(
-          values,
-          `an example gives ${dtype} for ${name}, which holds ${layout.dtype}. Tell hostTensor the dtype.`,
-        );
-      }
-      const shape = shapes.inputs[input ?? -1] ?? shapes.outputs[output ?? -1];
-      if (input !== undefined && output !== undefined && sizeOf(shape!) !== sizeOf(shapes.outputs[output]!)) discard();
-      if (shape) return new Image(buffer, sizeOf(shape));
-      const length = calling(`scratch.${name}`, values, () => this.spec.scratch[name]!(values, shapes));
-      if (Number.isInteger(length) && length >= 0) return new Image(buffer, length * layout.lanes.length);
-      throw setupError(values, `scratch.${name} gave ${show(length)}, but must give the whole number of its elements.`);
+  constructor(private readonly parts: TrialParts) {
+    const { spec, setup, generator } = parts;
+    const sources = new Set(setup.usual.stores.uses.map(({ entry }) => entry.module.source.code));
+    this.valueJudge = new ValueJudge({
+      tolerance: spec.tolerance,
+      generator,
+      expectedFor: (kernelCase) => expectedFor(spec, setup.usual.outputs, kernelCase.args, this.describe(kernelCase)),
+      code: [...sources].join('\n'),
+      sides: spec.signature.names,
     });
   }
 
   get concurrency(): number {
-    return this.pace.concurrency;
+    return this.parts.launcher.concurrency;
   }
 
-  async test(kernelCase: Case): Promise<void> {
-    await this.session.queue.turn();
-    const described = describeCase(this.spec, kernelCase);
-    const { values, shapes } = described;
-    const { args } = kernelCase;
-    const images = this.imagesFor(args, values, shapes);
-    for (const { bytes, buffer } of images) this.session.gpu.checkSize(bytes, `The binding ${buffer.name}`);
-    const dispatches = this.dispatcher.dispatchesFor(values, shapes);
-    const launch = new Launch(this.session.queue, this.pipelines, dispatches, images, args);
-    // Reading them now lets the reference's copies be copied, and not computed again.
-    for (const arg of args) void arg.data;
-    // The reference comes first: it may set the case aside, and the kernel need not end on such inputs.
-    const expected = await expectedFor(this.spec, this.dtypes, kernelCase, described);
+  get landmarks(): Buildable<Case>[] {
+    return this.parts.cases.landmarks;
+  }
 
-    const { poison = 0, mirrored = false, twice = true } = regimenOf(kernelCase) ?? {};
-    const count = !regimenOf(kernelCase) ? POISONS.length : twice ? 2 : 1;
-    const conditions = Array.from({ length: count }, (_, i) =>
-      launch.conditions((poison + i) % POISONS.length, mirrored === (i % 2 === 0)),
+  private describe(kernelCase: Case): Described {
+    const { spec, setup } = this.parts;
+    return describeCase(
+      spec,
+      kernelCase,
+      setup.usual.inputs.map((input, i) => outerShapeOf(input, kernelCase.args[i])),
     );
-    const runs = await Promise.all(conditions.map((each) => launch.run(each))).catch((error: unknown) => {
-      if (!(error instanceof CheckError && error.fatal)) throw error;
-      error.message += `\nIt was running ${show(values)}, perhaps among other cases.`;
-      throw error;
-    });
-    this.pace.count();
-    for (const run of runs) await this.judge(kernelCase, launch, run, expected, shapes);
-    const outputs = expected.map((data, output) => ({
-      name: `the output ${this.bindings.buffers.find((buffer) => buffer.output === output)?.name}`,
-      // Past the range of f32, any large value is taken for right.
-      held: heldIn(data, FLOAT32.max),
+  }
+
+  private async prepare(given: Case): Promise<Prepared> {
+    const { spec, launcher, planner, setup, examples } = this.parts;
+    const args = examples.includes(given)
+      ? setup.usual.inputs.map((input, i) => fitExample(input, given.args[i]))
+      : given.args;
+    const kernelCase = { ...given, args };
+    const described = this.describe(kernelCase);
+    // Reading them now lets the reference's copies be copied, and not computed again.
+    for (const tensor of tensorsIn(args)) void tensor.data;
+    // The reference comes first, since it may set aside a case that the rest of the test cannot serve.
+    const expected = spec.reference && (await expectedFor(spec, setup.usual.outputs, args, described));
+    const plan = await planner.plan(described);
+    const bindings = setup.bindingsFor(plan);
+    if (bindings !== setup.usual && dtypesOf(bindings) !== dtypesOf(setup.usual))
+      throw setupError(
+        described.values,
+        "the shader's bindings have other types than in other cases. Write one check for each dtype.",
+      );
+
+    const poison = poisonOf(given);
+    const checkSize = (bytes: number, what: string) => launcher.checkSize(bytes, what);
+    const setting = { spec, bindings, described, args, scratch: plan.scratch, poison, checkSize };
+    const stores = new CaseStores(setting);
+    const builder = new StepBuilder(setting, stores);
+    const steps = builder.build(plan);
+    const outputs = bindings.outputs.flatMap((output) => stores.placedOf(output));
+    const kept = bindings.inputs
+      .filter((input) => !bindings.outputs.includes(input))
+      .flatMap((input) => stores.placedOf(input))
+      .filter(({ store }) => !builder.reused.has(store));
+    const results = [...new Set([...kept, ...outputs, ...stores.gaps].map(({ store }) => store))];
+    const work = { steps, results, poison: poison.float32 };
+    return { ...described, kernelCase, bindings, stores, work, kept, outputs, expected };
+  }
+
+  private checkMemory({ stores, kept, outputs, expected }: Prepared, run: Run, driverIsAlone: boolean): void {
+    const found = outputs.map((placed, i) => ({
+      placed,
+      wanted: expected?.[i],
+      unwritten: (driverIsAlone ? stillPoisoned : inspect)(run, placed, expected?.[i]),
     }));
-    this.evidence.add(args, outputs);
-  }
-
-  private insightInto(kernelCase: Case, { images }: Launch, { conditions }: Run): Insight {
-    return {
-      steps: () => this.loopBounds.greatest(describeCase(this.spec, kernelCase).values),
-      rerun: async (direction, step) => {
-        const { values, shapes } = describeCase(this.spec, kernelCase);
-        const moved = this.ownNumbers.moved(values, direction, step);
-        if (!moved) return undefined;
-        const dispatches = this.dispatcher.dispatchesFor(moved.values, shapes);
-        const launch = new Launch(this.session.queue, moved.pipelines, dispatches, images, kernelCase.args);
-        const { after } = await launch.run({ ...conditions, mirrored: false });
-        return this.outputs.map((index) => images[index]!.dataOf(after[index]!));
-      },
-    };
-  }
-
-  private async judge(kernelCase: Case, launch: Launch, run: Run, expected: Float64Array[], shapes: KernelShapes) {
-    const { tolerance } = this.spec;
-    checkWrites(launch, kernelCase.args, run);
-    const pairs = this.outputs.map((index, output) => {
-      const [data, shape, wanted] = [
-        launch.images[index]!.dataOf(run.after[index]!),
-        shapes.outputs[output]!,
-        expected[output]!,
-      ];
-      const meant = tolerance === 'auto' ? forgiveIndeterminate(data, wanted, kernelCase.args) : wanted;
-      return { path: '', actual: wrap(this.dtypes[output]!, shape, data), expected: wrap('float64', shape, meant) };
-    });
-    const allowances =
-      tolerance === 'auto'
-        ? await this.auto.allowances(kernelCase, pairs, this.loose, this.insightInto(kernelCase, launch, run))
-        : this.dtypes.map((dtype) => allowanceOf(tolerance, dtype));
-    for (const [output, pair] of pairs.entries()) {
-      const difference = findDifference(pair.actual, pair.expected, allowances[output]!);
-      if (difference) throw await this.diagnosis.of(launch, run, this.outputs[output]!, difference);
+    for (const placed of kept) checkUnchanged(run, placed);
+    checkGaps(run, stores);
+    for (const { placed, wanted, unwritten } of found) {
+      if (unwritten.length === 0) continue;
+      // An append leaves the end of its output alone.
+      if (!this.parts.spec.verify) throw neverWritten(run, placed, unwritten, wanted);
+      this.notes.add(`Some cells of ${placed.part.name} were never written, and verify was given their poison.`);
     }
   }
 
+  private async judge(prepared: Prepared, run: Run, resimulate: Resimulate | undefined): Promise<void> {
+    const { spec, launcher } = this.parts;
+    const { kernelCase, values, bindings, stores, outputs, expected } = prepared;
+    const { args } = kernelCase;
+    this.checkMemory(prepared, run, !resimulate);
+    const dataIn = (each: Run) => outputs.map(({ store, cells }) => cells.read(each.memoryOf(store).bytes));
+    if (expected) {
+      const rerun: Rerun | undefined =
+        resimulate &&
+        ((floats) => {
+          const again = resimulate({ floats });
+          return { outputs: dataIn(again), simulation: again.simulation };
+        });
+      const compared = outputs.map(({ part: { name, dtype }, shape, store, cells }, i) => {
+        const actual = cells.read(run.memoryOf(store).bytes);
+        return {
+          name,
+          dtype,
+          shape,
+          actual,
+          expected: expected[i] ?? new Float64Array(),
+          stepAt: cells.stepAt?.bind(cells),
+        };
+      });
+      await this.valueJudge.judge({
+        kernelCase,
+        values,
+        outputs: compared,
+        party: run.simulation ? 'simulator' : 'driver',
+        rerun,
+      });
+    } else if (spec.verify) {
+      const results = bindings.outputs.map((output) =>
+        nest(stores.placedOf(output).map((placed) => [placed.part, tensorIn(run, placed)])),
+      );
+      await verifyOutputs(spec, results, args, values);
+    } else if (resimulate) {
+      const hasFloats = bindings.stores.uses.some(({ entry }) => entry.usage?.hasFloats);
+      checkVariation({ run, resimulate, outputs, args, subgroupSize: launcher.subgroupSize, hasFloats });
+    }
+  }
+
+  /** What to throw for a case that did not pass. A signature that may not mean what it seems to is pointed out. */
+  private explained(error: unknown, { values, bindings }: Prepared): unknown {
+    if (error instanceof CheckError && error.fatal)
+      error.message += `\nIt was running ${show(values)}, perhaps among other cases.`;
+    const [doubt] = bindings.arguments
+      .flatMap((argument) => argument.doubt ?? [])
+      .sort((a, b) => Number(b.likely) - Number(a.likely));
+    if (!(error instanceof Fault) || !doubt) return error;
+    if (doubt.likely) return refusal(`the signature counts padding. ${doubt.text}`);
+    error.message += `\n${doubt.text}`;
+    return error;
+  }
+
+  async test(kernelCase: Case, { turn }: CaseContext): Promise<void> {
+    const { launcher, evidence } = this.parts;
+    await launcher.waitForRoom();
+    const prepared = await this.prepare(kernelCase);
+    let last: Run | undefined;
+    try {
+      await launcher.check(prepared.work, turn, (run, resimulate) => {
+        this.wasSimulated ||= resimulate !== undefined;
+        return this.judge(prepared, (last = run), resimulate);
+      });
+    } catch (error) {
+      throw this.explained(error, prepared);
+    }
+    const shown = prepared.outputs.map((placed, i) => ({
+      name: `the output ${placed.part.name}`,
+      // Past the range of f32, any large value is taken for right.
+      held: heldIn(prepared.expected?.[i] ?? (last ? tensorIn(last, placed).data : []), FLOAT32.max),
+    }));
+    evidence.add(kernelCase.args, shown);
+  }
+
+  listings(): Listing[] {
+    return this.parts.launcher.listings();
+  }
+
   finish(): string[] {
-    return this.auto.finish();
+    const { spec, launcher, cases } = this.parts;
+    const unjudged = !spec.reference && !spec.verify;
+    if (unjudged && !this.wasSimulated)
+      throw refusal(
+        `with no reference or verify, only the simulator can check anything, and it ran no case. ${launcher.notes().join(' ')}`,
+      );
+    return [
+      ...(unjudged
+        ? ['Values were not checked, only hazards and results that vary. Give a reference or verify to check them.']
+        : []),
+      ...this.valueJudge.finish(),
+      ...launcher.notes(),
+      ...this.notes,
+      ...cases.notes,
+      ...launcher.coverageNotes(),
+    ];
   }
 }

@@ -6,9 +6,11 @@ import { Fault, messageOf } from '../core/errors.js';
 import type { Failure } from '../core/minimize.js';
 import { isPlainObject } from '../core/options.js';
 import { writeAtomically } from '../core/text-file.js';
+import { HazardFault } from '../simulator/findings.js';
 import { type AnyTensor, isHostTensor } from '../tensor/host-tensor.js';
 import { type Account, showInputs } from './falsified.js';
 import { encodeNpy } from './npy.js';
+import type { Listing } from './page/listing.js';
 import { renderPage } from './page/page.js';
 import { showBackend } from './summary.js';
 
@@ -36,7 +38,7 @@ const slug = (text: string, fallback: string) =>
 export function writeFailureFiles(
   folder: string,
   title: string,
-  listing: string | undefined,
+  listings: readonly Listing[],
   failure: Failure<unknown>,
   account: Account,
 ): string {
@@ -62,9 +64,20 @@ export function writeFailureFiles(
     const message = error instanceof Fault ? error.message : String(error);
     const backends = account.summary.backends.map(showBackend);
     const { command } = account;
+    const marks = error instanceof HazardFault ? error.hazard.marks : [];
     writeAtomically(
       `${stem}.html`,
-      renderPage({ title, message, difference, tensors, inputs: showInputs(value), backends, listing, command }),
+      renderPage({
+        title,
+        message,
+        difference,
+        tensors,
+        inputs: showInputs(value),
+        backends,
+        listings,
+        marks,
+        command,
+      }),
     );
     return `Report: ${stem}.html${files.size > 0 ? ', with the tensors beside it as .npy files' : ''}`;
   } catch (problem) {

@@ -71,16 +71,12 @@ describe('kernelCheck, as it runs,', () => {
       },
       /x has room for 8 numbers, but needs 9/,
     ],
-    'a binding of two dtypes': [
-      { wgsl: 'struct S { a: f32, b: u32 }\n' + bind('in x: array<S>', 'out y: array<f32>') + main('y[i] = x[i].a;') },
-      /x mixes float32 and uint32/,
-    ],
     "a dtype that is not the shader's": [
       { dtype: 'int32' },
       /dtype gives 'int32' for input 0, but its binding x holds float32/,
     ],
     'a uniform member with no source': [
-      { wgsl: withStruct('n: u32, stride: u32') },
+      { wgsl: withStruct('n: u32, stride: u32').replace('x[i]', 'x[i * p.stride]') },
       /the uniform p.stride has no source/,
     ],
     'a parameter that its uniform cannot hold': [
@@ -115,7 +111,7 @@ describe('kernelCheck, as it runs,', () => {
       /workgroups gave \[ 1, 2147483648 \], past the device's limit of \d+/,
     ],
     'a count of workgroups that is not whole': [{ workgroups: ({ m }) => [m / 64] }, /workgroups gave \[ NaN \]/],
-    'a backend that runs no WGSL': [{ on: cpu() }, /on must be webgpu\(\), but is cpu/],
+    'a backend that runs no WGSL': [{ on: cpu() }, /on must be webgpu\(\) or simulator\(\), but is cpu/],
   };
   for (const [name, [options, message]] of Object.entries(REFUSED)) {
     it(`refuses ${name}, and blames no input`, async () => {
@@ -131,6 +127,6 @@ describe('kernelCheck, as it runs,', () => {
     writeFileSync(path, text, 'utf16le');
     for (const wgsl of [text, Buffer.from(text), pathToFileURL(path)])
       assert.equal((await vectorCheck({ wgsl, runs: 3 })()).runs, 3);
-    await assert.rejects(vectorCheck({ wgsl: text.replace('i < n', 'i <= n') })(), /Write past the end/);
+    await assert.rejects(vectorCheck({ wgsl: text.replace('i < n', 'i <= n') })(), /Write out of bounds[^]*line 8/);
   });
 });

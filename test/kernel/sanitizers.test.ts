@@ -19,20 +19,20 @@ describe("kernelCheck's sanitizers", () => {
       65,
     ],
     'a zero that is never written': ['if (i < n && x[i] != 0) { y[i] = 2 * x[i]; }', /^Never written/, 1],
-    'a stale read': ['if (i < n) { y[i] += 2 * x[i]; }', /^Stale read: the result depends on what y held/, 1],
+    'a stale read': ['if (i < n) { y[i] += 2 * x[i]; }', /reads y\[0\], which nothing had written, at line 7/, 1],
     'a stale read that drops a NaN': [
       'if (i < n) { y[i] = select(2 * x[i], y[i] / 2, y[i] > 100); }',
-      /^Stale read/,
+      /reads y\[0\], which nothing had written/,
       1,
     ],
-    'a stale read that adds nothing': ['if (i < n) { y[i] += x[i] * f32(n / 99999); }', /^Stale read/, 1],
+    'a stale read that adds nothing': ['if (i < n) { y[i] += x[i] * f32(n / 99999); }', /reads y\[0\], which nothing had written/, 1],
     'a write past the end': [
       'if (i <= n) { y[i] = 2 * x[i]; }',
-      /^Write past the end: y has 1 element, .* y\[1\]\./,
+      /^Write out of bounds[^]*writes y\[1\], but y has 1 element, at line 7/,
       1,
     ],
-    'a read past the end': ['if (i < n) { y[i] = 2 * x[i] + 1e-9 * x[i + 1]; }', /^Read past the end: .* of x,/, 1],
-    'a read before the start': ['if (i < n) { y[i] = select(2 * x[i], 0, x[i - 1] < -99); }', /^Read past the end/, 1],
+    'a read past the end': ['if (i < n) { y[i] = 2 * x[i] + 1e-9 * x[i + 1]; }', /reads x\[1\], but x has 1 element/, 1],
+    'a read before the start': ['if (i < n) { y[i] = select(2 * x[i], 0, x[i - 1] < -99); }', /reads x\[4294967295\]/, 1],
     'a plain wrong value': ['if (i < n) { y[i] = 2 * x[lane]; }', /^Wrong value.\ny differs .* times the allowed/, 65],
   };
   for (const [name, [body, message, side]] of Object.entries(KINDS)) {
@@ -57,7 +57,7 @@ describe("kernelCheck's sanitizers", () => {
       const shader = (barrier) =>
         `var<workgroup> two: f32;\n${VECTORS}${main(`workgroupBarrier(); if (lane == ${writer}) { two = 2; } ${barrier} if (i < n) { y[i] = two * x[i]; }`)}`;
       await vectorCheck({ wgsl: shader('workgroupBarrier();') })();
-      assert.match((await failing('', { wgsl: shader('') })).cause.message, /^Results vary.* missing barrier/);
+      assert.match((await failing('', { wgsl: shader('') })).cause.message, /^Data race[^]*workgroupBarrier/);
     });
   }
 
@@ -94,16 +94,22 @@ describe("kernelCheck's sanitizers", () => {
     assert.ok((await live(2000)) <= settled + 48);
   });
 
-  it('fails a kernel that never ends, runs the next test, and lets the process exit', async () => {
+  it('fails a kernel that never ends at its loop, and never gives it to the driver', async () => {
+    const error = await failing('while (x[0] < 99) { y[i] = f32(n); }', { minSide: 64, maxSide: 64, shrinkTimeMs: 0 });
+    assert.match(error.cause.message, /line 7[^]*while/);
+    assert.equal(error.cause.hazard.kind, 'no-end');
+  });
+
+  it('fails one that a driver runs alone, runs the next test, and lets the process exit', async () => {
     const script = scriptFile(`
       import { webgpu } from 'tensorcheck/webgpu';
-      import { main, vectorCheck, VECTORS } from './shaders.js';
+      import { main, vectorCheck, VECTORS } from '../../test/kernel/shaders.js';
       const on = webgpu({ adapter: 'SwiftShader' });
       const wgsl = VECTORS + main('while (x[0] < 99) { y[i] += f32(n); }');
       await vectorCheck({ on, wgsl, minSide: 4000, timeoutMs: 1000 })().catch((error) => console.log(error.message));
       console.log('then', (await vectorCheck({ on, minSide: 4000, runs: 5 })()).runs);
       process.exitCode = 7;`);
-    const { status, output } = await shell(`${NODE} ${script}`);
+    const { status, output } = await shell(`${NODE} ${script}`, { TENSORCHECK_BACKENDS: 'webgpu' });
     assert.match(output, /did not finish within 1000 ms.*\nIt was running { n: \d+ }.*\nthen 5/);
     assert.equal(status, 7);
   });

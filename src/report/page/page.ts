@@ -1,5 +1,7 @@
 import type { Difference } from '../../compare/values.js';
+import type { Mark } from '../../simulator/findings.js';
 import type { AnyTensor } from '../../tensor/host-tensor.js';
+import { escape, type Listing, renderListings } from './listing.js';
 import { SCRIPT } from './script.js';
 import { STYLE } from './style.js';
 import { inputGroup, resultGroup } from './window.js';
@@ -14,11 +16,11 @@ export interface PageContents {
   /** All the inputs, as the terminal shows them. */
   readonly inputs: string;
   readonly backends: readonly string[];
-  readonly listing: string | undefined;
+  readonly listings: readonly Listing[];
+  /** The places of a hazard. */
+  readonly marks: readonly Mark[];
   readonly command: string;
 }
-
-const escape = (text: string) => text.replace(/[&<>"']/g, (char) => `&#${char.charCodeAt(0)};`);
 
 const RESULT = `<h2>Result</h2>
 <p class="note">A corner flag marks each wrong cell. Grey is NaN or infinite. Point at a cell for its values.</p>
@@ -32,17 +34,14 @@ export function renderPage({
   tensors,
   inputs,
   backends,
-  listing,
+  listings,
+  marks,
   command,
 }: PageContents): string {
   const data = {
     result: difference && resultGroup(difference),
     inputs: Array.from(tensors, ([name, tensor]) => inputGroup(name, tensor)),
   };
-  const lines = listing
-    ?.trimEnd()
-    .split('\n')
-    .map((line) => `<span>${escape(line)}</span>`);
   return `<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -57,7 +56,7 @@ ${difference ? RESULT : ''}
 <h2>Inputs</h2>
 <div id="inputs"></div>
 <pre>${escape(inputs)}</pre>
-${lines ? `<h2>Shader</h2>\n<pre id="shader">${lines.join('')}</pre>` : ''}
+${renderListings(listings, marks)}
 <h2>Replay</h2>
 <pre id="replay">${escape(command)}</pre>
 <div id="tip" role="tooltip" hidden></div>

@@ -17,9 +17,13 @@ h2 { margin: 28px 0 8px; font-size: 17px; border-bottom: 1px solid var(--line); 
 pre { margin: 8px 0; padding: 12px; background: var(--panel); border-radius: 6px; white-space: pre-wrap; overflow-wrap: anywhere; }
 pre, #tip, .scale, small { font: 13px/1.45 ui-monospace, Menlo, Consolas, monospace; }
 #replay { user-select: all; }
-#shader { counter-reset: line; }
-#shader span { display: block; min-height: 1.45em; padding-left: 4em; text-indent: -4em; }
-#shader span::before { counter-increment: line; content: counter(line); display: inline-block; width: 3em; margin-right: 1em; text-align: right; text-indent: 0; color: var(--faint); }
+.shader { counter-reset: line; }
+.shader span { display: block; min-height: 1.45em; padding-left: 4em; text-indent: -4em; }
+.shader span::before { counter-increment: line; content: counter(line); display: inline-block; width: 3em; margin-right: 1em; text-align: right; text-indent: 0; color: var(--faint); }
+.shader .marked { background: color-mix(in srgb, var(--positive) 24%, transparent); box-shadow: inset 4px 0 var(--positive); }
+.shader em { display: block; text-indent: 0; font-style: normal; font-weight: 600; }
+.shader em::before { content: '\\25B2  '; }
+.shader .unreached { color: var(--faint); background: repeating-linear-gradient(135deg, transparent 0 5px, color-mix(in srgb, var(--line) 55%, transparent) 5px 7px); }
 #inputs, .maps { display: flex; flex-wrap: wrap; gap: 12px 28px; }
 figure { margin: 0; }
 figcaption { font-weight: 600; }

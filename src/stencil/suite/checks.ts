@@ -1,4 +1,3 @@
-import { setImmediate } from 'node:timers/promises';
 import { defineCheck, type Trial } from '../../check/check.js';
 import type { Sessions } from '../../check/sessions.js';
 import type { Settings } from '../../check/settings.js';
@@ -6,7 +5,6 @@ import type { Tolerance } from '../../compare/tolerance.js';
 import type { RunSummary } from '../../report/summary.js';
 import { type Call, makeCall, type Runner } from '../call.js';
 import { isFloat, type Pair, type Program } from '../ir/ir.js';
-import { needsVetting } from '../ir/walk.js';
 import { type Bounds, Reference } from '../reference/reference.js';
 import type { Engine } from '../targets/target.js';
 import { casesOf, type Geometry, rangeOf, type StencilCase } from './cases.js';
@@ -14,6 +12,7 @@ import { Coverage } from './coverage.js';
 import { fitted } from './examples.js';
 import { checkRunnable, obstacleFor } from './generation.js';
 import { Tally } from './inconclusive.js';
+import { LaunchedSubject } from './launched.js';
 import type { Subject } from './subjects.js';
 import type { Variant } from './variants.js';
 import { expectations, judge } from './verdict.js';
@@ -29,10 +28,10 @@ export interface Plan extends Geometry {
 /** `inconclusive` is the share of the written cells whose bounds could show nothing. */
 export type StencilCheck = (context?: unknown) => Promise<RunSummary & { readonly inconclusive: number }>;
 
-interface Comparison {
-  readonly concurrency?: number;
+interface Comparison extends Pick<Trial<StencilCase>, 'concurrency' | 'listings'> {
   /** `expected` runs the reference. */
-  compare(program: Program, call: Call, expected: () => (Bounds | undefined)[]): Promise<void>;
+  compare(program: Program, call: Call, expected: () => (Bounds | undefined)[], turn?: number): Promise<void>;
+  notes?(): string[];
 }
 
 function declaredRange({ stencil, dtypes }: Variant, name: string): Pair {
@@ -65,21 +64,29 @@ function checkOf(
       const tally = new Tally((name) => declaredRange(variant, name), tolerance === 'auto');
       const coverage = new Coverage();
       return {
-        concurrency: comparison.concurrency,
-        test(inputs) {
+        get concurrency() {
+          return comparison.concurrency;
+        },
+        listings: comparison.listings,
+        test(inputs, { turn }) {
           const program = variant.program(inputs.globals);
           const isExample = settings.examples?.includes(inputs);
           const call = makeCall(program, isExample ? fitted(variant, program, inputs, side.needsTight) : inputs);
-          return comparison.compare(program, call, () => {
-            const bounds = expectations(program, call, tolerance, coverage.of(program));
-            tally.add(program, bounds);
-            return bounds;
-          });
+          return comparison.compare(
+            program,
+            call,
+            () => {
+              const bounds = expectations(program, call, tolerance, coverage.of(program));
+              tally.add(program, bounds);
+              return bounds;
+            },
+            turn,
+          );
         },
         finish() {
           const { share, notes } = tally.close(variant.program(), evidence);
           inconclusive = share;
-          return [...notes, ...coverage.notes()];
+          return [...notes, ...coverage.notes(), ...(comparison.notes?.() ?? [])];
         },
       };
     },
@@ -92,26 +99,48 @@ function checkOf(
 /** Cases that overlap all stay in memory, so large ones go in smaller batches. */
 const CELLS_AT_ONCE = 2 ** 21;
 
+/** The reference runs first, since it refuses a call that would not end. */
+async function wgslComparison(
+  plan: Plan,
+  variant: Variant,
+  subject: Subject,
+  sessions: Sessions,
+): Promise<Comparison | undefined> {
+  const launched = await LaunchedSubject.open(plan.where, sessions, subject, variant.programs);
+  if (!launched) return undefined;
+  const cells = plan.domainRange.reduce((product, [, max]) => product * max, 1);
+  return {
+    get concurrency() {
+      return Math.min(launched.concurrency, subject.engine.concurrency, Math.ceil(CELLS_AT_ONCE / cells));
+    },
+    async compare(program, call, expected, turn) {
+      const bounds = expected();
+      await launched.check(program, call, turn, bounds, ({ results }) =>
+        judge(subject, program, call, results, bounds),
+      );
+      Reference.of(program).recycle(bounds);
+    },
+    notes: () => launched.notes(),
+    listings: () => launched.listings(),
+  };
+}
+
 /** Compares a subject with the reference. */
 export function implementationCheck(plan: Plan, variant: Variant, subject: Subject): StencilCheck {
   const { name, backend, engine } = subject;
   return checkOf(plan, variant, { name, needsTight: engine.needsTight?.bind(engine) }, async (sessions) => {
     const obstacle = obstacleFor(subject, variant);
     if (obstacle) return void sessions.skipped.push({ name: backend.name, reason: `${obstacle}.` });
+    if (engine.compile) return wgslComparison(plan, variant, subject, sessions);
     const session = await sessions.open(backend);
     if (!session) return undefined;
     const runners = new Map<Program, Runner>();
     for (const program of variant.programs) runners.set(program, await engine.load(program, session));
-    const vetted = variant.programs.some(needsVetting);
-    const cells = plan.domainRange.reduce((product, [, max]) => product * max, 1);
     return {
-      concurrency: Math.min(engine.concurrency, Math.ceil(CELLS_AT_ONCE / cells)),
       async compare(program, call, expected) {
         const run = runners.get(program) ?? (await engine.load(program, session));
-        // An endless loop must never reach a device. Otherwise the host waits for the submit, and works while it runs.
-        const early = vetted || engine.concurrency === 1 ? expected() : undefined;
-        const [results, bounds] = await Promise.all([run(call), early ?? setImmediate().then(expected)]);
-        judge({ name }, program, call, results, bounds);
+        const bounds = expected();
+        judge({ name }, program, call, await run(call), bounds);
         Reference.of(program).recycle(bounds);
       },
     };

@@ -7,6 +7,7 @@ import { argumentsOf, checkSide, present } from '../call.js';
 import { AXES, K, type Pair, type Program } from '../ir/ir.js';
 import { accessesOf, statementsOf } from '../ir/walk.js';
 import { obstacleTo } from '../targets/index.js';
+import { LaunchedSubject } from './launched.js';
 import type { Subject } from './subjects.js';
 import type { Variant } from './variants.js';
 
@@ -83,6 +84,10 @@ export async function tryCompiling(
   if (obstacle) return obstacle;
   const sessions = new Sessions(readEnvironment(), timeoutMs);
   try {
+    if (subject.engine.compile) {
+      const launched = await LaunchedSubject.open(subject.name, sessions, subject, variant.programs);
+      return launched ? undefined : sessions.skipped[0]?.reason;
+    }
     const session = await sessions.open(subject.backend);
     if (!session) return sessions.skipped[0]!.reason;
     for (const program of variant.programs) await subject.engine.load(program, session);

@@ -50,7 +50,13 @@ function engineOf(where: string, name: string, given: unknown, symbols: Symbols)
     if (typeof edited === 'string') return edited;
     throw new TypeError(`${where}: edit must give the changed source, but gave ${show(edited)}.`);
   };
-  return [{ ...target, load: (program, session) => target.load(program, session, edit) }, target];
+  const compile = target.compile?.bind(target);
+  const engine: Engine = {
+    ...target,
+    load: (program, session) => target.load(program, session, edit),
+    compile: compile && ((program, launcher) => compile(program, launcher, edit)),
+  };
+  return [engine, target];
 }
 
 /** The generated code on each backend, and then each implementation on those of the backends that suit it. */

@@ -1,6 +1,9 @@
 import type { Backend, Session } from '../../backend/backend.js';
+import type { Launcher } from '../../kernel/launch/launcher.js';
+import type { HazardKind } from '../../simulator/findings.js';
 import type { Runner } from '../call.js';
 import type { Program, StencilDType } from '../ir/ir.js';
+import type { WorkMaker } from './wgsl/memory.js';
 
 /** A way to run checked programs: generated code, or a user's own. */
 export interface Engine {
@@ -13,6 +16,11 @@ export interface Engine {
   needsTight?(program: Program, field: string): boolean;
   /** Compiles. */
   load(program: Program, session: Session): Promise<Runner>;
+  /** Only for WGSL, which a check runs through a launcher in place of `load`. */
+  compile?(program: Program, launcher: Launcher): Promise<WorkMaker>;
+  /** Kinds of hazard that are only notes. */
+  readonly allow?: readonly HazardKind[];
+  readonly isHandWritten?: boolean;
 }
 
 /** The engine that a kind of backend gets. */
@@ -22,4 +30,5 @@ export interface Target extends Engine {
   source?(program: Program): string;
   /** `edit` changes the generated source first. */
   load(program: Program, session: Session, edit?: (source: string) => string): Promise<Runner>;
+  compile?(program: Program, launcher: Launcher, edit?: (source: string) => string): Promise<WorkMaker>;
 }

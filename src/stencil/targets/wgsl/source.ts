@@ -89,7 +89,7 @@ export interface Shader {
 }
 
 /** WebGPU's default limit on the storage bindings of a shader. */
-export const DEFAULT_BINDINGS = 8;
+const DEFAULT_BINDINGS = 8;
 
 /** One module, with an entry point for each kernel. */
 export function writeShader(plan: Schedule, bindingLimit = DEFAULT_BINDINGS): Shader {

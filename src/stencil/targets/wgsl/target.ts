@@ -1,122 +1,106 @@
-import type { Batch, Slice } from '../../../backend/webgpu/batch.js';
-import type { Gpu } from '../../../backend/webgpu/gpu.js';
-import type { GpuSession } from '../../../backend/webgpu/session.js';
+// The generated WGSL as an engine: it turns each call into dispatches for the launcher.
+import type { Launcher } from '../../../kernel/launch/launcher.js';
+import type { Entry } from '../../../kernel/launch/module.js';
+import type { BufferResource, Counts, Dispatch } from '../../../kernel/launch/work.js';
+import { Memory } from '../../../simulator/memory.js';
+import { ShaderSource } from '../../../wgsl/source.js';
 import type { Call } from '../../call.js';
 import { type Kernel, type Schedule, schedule } from '../../codegen/schedule.js';
 import { K, type Program } from '../../ir/ir.js';
 import { indexAt, levelsOf } from '../../ir/walk.js';
 import type { Target } from '../target.js';
-import { readBack, spoil, upload } from './memory.js';
-import { DEFAULT_BINDINGS, gridOf, LAUNCH, type Shader, writeShader } from './source.js';
+import { bufferOfFields, callWork, type FieldPlace, runnerOn, runsWgsl, type WorkMaker } from './memory.js';
+import { gridOf, LAUNCH, type Shader, writeShader } from './source.js';
 
-/** A call's fields on the device. */
-export interface Resident {
-  /** By field. */
-  readonly slices: readonly (Slice | undefined)[];
-  /** Records one run of the stencil. */
-  dispatch(batch: Batch): void;
+const NO_CONSTANTS = {};
+
+/** Cuts a kernel's grid into dispatches of at most `limit` workgroups on each axis. */
+function launchesOf({ program }: Schedule, kernel: Kernel, { domain }: Call, level: number, limit: number) {
+  const { axes, size } = gridOf(program, kernel);
+  const { start, end } = kernel.sweeps[0]!.levels;
+  let launches = [{ first: [0, 0, level], groups: [1, 1, 1] as Counts }];
+  for (const [n, axis] of axes.entries()) {
+    const side = size[n] ?? 1;
+    const cells =
+      axis === K
+        ? indexAt(end, domain[K]) - indexAt(start, domain[K])
+        : domain[axis] + kernel.extent[axis][1] - kernel.extent[axis][0];
+    const total = Math.ceil(cells / side);
+    const cuts = Array.from({ length: Math.ceil(total / limit) }, (_, cut) => cut * limit);
+    launches = launches.flatMap(({ first, groups }) =>
+      cuts.map((cut) => ({
+        first: first.with(axis, cut * side),
+        groups: groups.with(n, Math.min(limit, total - cut)) as unknown as Counts,
+      })),
+    );
+  }
+  return launches;
 }
 
-/** A program's pipelines on one device. */
-export class CompiledShader {
-  private constructor(
-    private readonly gpu: Gpu,
-    private readonly plan: Schedule,
-    private readonly shader: Shader,
-    private readonly pipelines: ReadonlyMap<Kernel, GPUComputePipeline>,
-  ) {}
-
-  static async of(program: Program, gpu: Gpu, edit: (source: string) => string = String): Promise<CompiledShader> {
-    const plan = schedule(program);
-    const shader = writeShader(plan, Math.min(DEFAULT_BINDINGS, gpu.device.limits.maxStorageBuffersPerShaderStage));
-    const source = edit(shader.source);
-    const pipelines = new Map<Kernel, GPUComputePipeline>();
-    for (const kernel of shader.used.keys()) pipelines.set(kernel, await gpu.pipeline(source, kernel.name));
-    return new CompiledShader(gpu, plan, shader, pipelines);
+/** The uniform of a call, with room at its start for where each dispatch begins. */
+function scalarWords(
+  { scalars }: Shader,
+  call: Call,
+  places: readonly (FieldPlace | undefined)[],
+): Int32Array<ArrayBuffer> {
+  const words = new Int32Array(LAUNCH.length + scalars.length);
+  const floats = new Float32Array(words.buffer);
+  for (const [n, scalar] of scalars.entries()) {
+    const shift = (places[scalar.startOf ?? -1]?.offset ?? 0) / 4;
+    (scalar.dtype === 'float32' ? floats : words)[LAUNCH.length + n] = scalar.valueIn(call) + shift;
   }
+  return words;
+}
 
-  /** Cuts a kernel's grid into dispatches that the device allows. */
-  private launches(kernel: Kernel, { domain }: Call, level: number) {
-    const { axes, size } = gridOf(this.plan.program, kernel);
-    const { start, end } = kernel.sweeps[0]!.levels;
-    const limit = this.gpu.device.limits.maxComputeWorkgroupsPerDimension;
-    let launches = [{ first: [0, 0, level], groups: [1, 1, 1] as [number, number, number] }];
-    for (const [n, axis] of axes.entries()) {
-      const cells =
-        axis === K
-          ? indexAt(end, domain[K]) - indexAt(start, domain[K])
-          : domain[axis] + kernel.extent[axis][1] - kernel.extent[axis][0];
-      const total = Math.ceil(cells / size[n]!);
-      const cuts = Array.from({ length: Math.ceil(total / limit) }, (_, cut) => cut * limit);
-      launches = launches.flatMap(({ first, groups }) =>
-        cuts.map((cut) => ({
-          first: first.with(axis, cut * size[n]!),
-          groups: groups.with(n, Math.min(limit, total - cut)) as typeof groups,
-        })),
-      );
-    }
-    return launches;
-  }
+async function compile(
+  program: Program,
+  launcher: Launcher,
+  edit: (source: string) => string = String,
+): Promise<WorkMaker> {
+  const plan = schedule(program);
+  const shader = writeShader(plan, launcher.maxStorageBindings);
+  const module = await launcher.load(new ShaderSource(edit(shader.source), { label: `${program.name}, as generated` }));
+  const entries = new Map<Kernel, Entry>([...shader.used.keys()].map((kernel) => [kernel, module.entry(kernel.name)]));
+  for (const entry of entries.values()) await launcher.prepare({ entry, constants: NO_CONSTANTS });
 
-  /** By default the fields last as long as the batch. */
-  place(batch: Batch, call: Call, allocate: Batch['allocate'] = batch.allocate.bind(batch)): Resident {
-    const { plan, shader } = this;
-    const slices: Slice[] = [];
-    const bound = shader.bindings.map(({ name, fields }) => {
-      const sizes = fields.map((field) => 4 * call.layouts[field]!.length);
-      const whole = allocate(
-        sizes.reduce((a, b) => a + b),
-        `The binding ${name} of ${plan.program.name}`,
-      );
-      let offset = 0;
-      for (const [n, field] of fields.entries()) {
-        const slice = (slices[field] = { ...whole, offset, size: sizes[n]! });
-        if (call.tensors[field]) upload(batch, slice, call.tensors[field]);
-        else spoil(batch, slice);
-        offset += slice.size;
-      }
-      return whole;
+  return (call) => {
+    const places: (FieldPlace | undefined)[] = [];
+    const buffers = shader.bindings.map(({ name, fields }) => {
+      const words = fields.reduce((sum, field) => sum + (call.layouts[field]?.length ?? 0), 0);
+      launcher.checkSize(4 * words, `The binding ${name} of ${program.name}`);
+      return bufferOfFields(name, fields, call, places);
     });
-
-    const words = new Int32Array(LAUNCH.length + shader.scalars.length);
-    const floats = new Float32Array(words.buffer);
-    for (const [n, scalar] of shader.scalars.entries()) {
-      const shift = scalar.startOf === undefined ? 0 : slices[scalar.startOf]!.offset / 4;
-      (scalar.dtype === 'float32' ? floats : words)[LAUNCH.length + n] = scalar.valueIn(call) + shift;
-    }
-    const launch = (into: Batch, kernel: Kernel, level: number) => {
-      for (const { first, groups } of this.launches(kernel, call, level)) {
+    const words = scalarWords(shader, call, places);
+    const dispatchesOf = (kernel: Kernel, level: number) =>
+      launchesOf(plan, kernel, call, level, launcher.maxWorkgroups).map(({ first, groups }): Dispatch => {
+        const entry = entries.get(kernel) ?? module.entry(kernel.name);
         words.set(first);
-        const all = [into.constant(words), ...bound];
-        const bindings = shader.used.get(kernel)!.map((binding) => [binding, all[binding]!] as const);
-        into.dispatch(this.pipelines.get(kernel)!, bindings, groups);
-      }
-    };
-    const dispatch = (into: Batch) => {
-      for (const { kernels, byLevel } of plan.steps) {
-        for (const level of byLevel ? levelsOf(byLevel, call.domain[K]) : [0]) {
-          for (const kernel of kernels) launch(into, kernel, level);
-        }
-      }
-    };
-    return { slices, dispatch };
-  }
+        const args: BufferResource = {
+          kind: 'buffer',
+          name: 'args',
+          initial: new Memory(new Uint8Array(words.slice().buffer)),
+        };
+        // The uniform is binding 0, and the buffers follow it.
+        const bindings = new Map(
+          entry.resources.map((variable) => [variable, buffers[(variable.binding ?? 0) - 1] ?? args]),
+        );
+        return { kind: 'dispatch', entry, constants: NO_CONSTANTS, bindings, workgroups: groups };
+      });
+    const steps = plan.steps.flatMap(({ kernels, byLevel }) =>
+      [...(byLevel ? levelsOf(byLevel, call.domain[K]) : [0])].flatMap((level) =>
+        kernels.flatMap((kernel) => dispatchesOf(kernel, level)),
+      ),
+    );
+    return callWork(call, steps, places);
+  };
 }
 
 /** Compute shaders. Calls that overlap share one submit and one read-back. */
 export const wgsl: Target = {
   dtypes: ['bool', 'uint32', 'int32', 'float32'],
   concurrency: 16,
-  serves: ({ name }) => name.split(':')[0] === 'webgpu',
+  serves: runsWgsl,
   source: (program) => writeShader(schedule(program)).source,
-  async load(program, session, edit) {
-    const { gpu, queue } = session as GpuSession;
-    const compiled = await CompiledShader.of(program, gpu, edit);
-    return (call) =>
-      queue.run((batch) => {
-        const { slices, dispatch } = compiled.place(batch, call);
-        dispatch(batch);
-        return readBack(batch, call, slices);
-      });
-  },
+  compile,
+  load: (program, session, edit) => runnerOn(program.name, session, (launcher) => compile(program, launcher, edit)),
 };

@@ -1,0 +1,25 @@
+// What a hand-written harness knows of its own kernel, worked out for any kernel whose bindings are in the usual order.
+import { ShaderModule } from '../src/kernel/launch/module.js';
+import { packByName } from '../src/kernel/layout/fields.js';
+import type { KernelCheckOptions, KernelPass, KernelShapes, NamedValues } from '../src/kernel/options.js';
+import { findEntry } from '../src/kernel/plan.js';
+import { readShader } from '../src/kernel/shader-text.js';
+import { checkSpec } from '../src/kernel/spec.js';
+
+export function reflectKernel(options: KernelCheckOptions) {
+  const spec = checkSpec(options);
+  const module = new ShaderModule(readShader('wgsl', options.wgsl));
+  const dispatchesFor = (values: NamedValues, shapes: KernelShapes) =>
+    (spec.passes(values, shapes) as KernelPass[]).map(({ entryPoint, workgroups = 1 }) => {
+      const entry = findEntry(module, entryPoint);
+      const uniforms = entry.resources.filter(({ space }) => space === 'uniform');
+      const [x = 1, y = 1, z = 1] = [workgroups].flat();
+      return {
+        entry,
+        uniforms: new Map(uniforms.map((variable) => [variable, packByName(variable, values).initial.bytes])),
+        workgroups: [x, y, z] as const,
+      };
+    });
+  const storage = module.resources.filter(({ space }) => space === 'storage');
+  return { spec, code: module.source.code, storage, dispatchesFor };
+}

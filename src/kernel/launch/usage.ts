@@ -1,0 +1,112 @@
+// What an entry point does with its resources, as far as its text tells. Every answer errs toward "it may".
+import type { EntryPoint, Expression, Local } from '../../wgsl/ir.js';
+import { contains, isFloat, type StructType, type Type } from '../../wgsl/types.js';
+import { expressionsIn, operandsOf, statementsIn } from '../../wgsl/walk.js';
+
+/** Names a member of a struct type, whichever variable it is in. */
+export const memberKey = (struct: StructType, member: string) => `${struct.name}.${member}`;
+
+export interface Usage {
+  /** The names of the variables that it writes. */
+  readonly written: ReadonlySet<string>;
+  /** The names of the variables whose length it asks for. */
+  readonly measured: ReadonlySet<string>;
+  /** The names of the textures that it reads through a sampler. */
+  readonly sampled: ReadonlySet<string>;
+  /** The members that it names or copies, as `memberKey` gives them. */
+  readonly usedMembers: ReadonlySet<string>;
+  readonly writtenMembers: ReadonlySet<string>;
+  /** WGSL has no float atomics, so a float sum is kept as bits in an integer one, and updated by compare-exchange. */
+  readonly addsFloatsAtomically: boolean;
+  readonly hasFloats: boolean;
+  /** The whole numbers in its code, with the counts of its arrays. */
+  readonly integers: readonly number[];
+  /** Those that have a name, as a tile's size usually has. */
+  readonly namedIntegers: readonly number[];
+  /** The constants that it compares values with, or that a variable starts as. */
+  readonly thresholds: readonly number[];
+}
+
+const COMPARISONS = ['<', '<=', '>', '>=', '==', '!=', 'min', 'max', 'clamp', 'step', 'smoothstep'];
+const SAMPLING = /^texture(Sample|Gather)/;
+const WRITING = /^(textureStore|atomic(?!Load))/;
+const NAME = /^[\p{XID_Start}_]\p{XID_Continue}*$/u;
+
+const pointee = (type: Type) => (type.kind === 'pointer' ? type.target : type);
+
+function keyOf(expression: Expression): string[] {
+  if (expression.kind !== 'member') return [];
+  const struct = pointee(expression.base.type);
+  if (struct.kind !== 'struct') return [];
+  return struct.members.slice(expression.member, expression.member + 1).map(({ name }) => memberKey(struct, name));
+}
+
+function membersIn(type: Type): string[] {
+  if (type.kind === 'array') return membersIn(type.element);
+  if (type.kind !== 'struct') return [];
+  return type.members.flatMap((member) => [memberKey(type, member.name), ...membersIn(member.type)]);
+}
+
+const countsIn = (type: Type): number[] => (type.kind === 'array' ? [type.count ?? 0, ...countsIn(type.element)] : []);
+
+function numbersOf(expression: Expression | undefined): number[] {
+  if (expression?.kind === 'swizzle') return numbersOf(expression.base);
+  // A table of constants is data, and no threshold.
+  return expression?.kind === 'constant' && expression.type.kind !== 'array' ? expression.values.map(Number) : [];
+}
+
+export function usageOf({ functions, variables, source }: EntryPoint): Usage {
+  const statements = functions.flatMap(({ body }) => statementsIn(body));
+  const expressions = functions.flatMap(({ body }) => expressionsIn(body));
+
+  // A `let` or a parameter may stand for a pointer or a texture. These are all that each may stand for.
+  const meanings = new Map<Local, Expression[]>();
+  const addMeaning = (local: Local, values: Expression[]) =>
+    meanings.set(local, [...(meanings.get(local) ?? []), ...values]);
+  for (const statement of statements) if (statement.kind === 'let') addMeaning(statement.local, [statement.value]);
+  for (const call of expressions) {
+    if (call.kind === 'call')
+      call.callee.parameters.forEach((local, i) => addMeaning(local, call.args.slice(i, i + 1)));
+  }
+
+  /** Some pointers or textures, and all the expressions that they are made from, back to their variables. */
+  const traced = (starts: readonly Expression[]) => {
+    const found = new Set(starts);
+    for (const step of found) {
+      const before = step.kind === 'local' ? (meanings.get(step.local) ?? []) : operandsOf(step).slice(0, 1);
+      for (const earlier of before) found.add(earlier);
+    }
+    return [...found];
+  };
+  const namesBehind = (starts: readonly Expression[]) =>
+    new Set(traced(starts).flatMap((step) => (step.kind === 'variable' ? [step.variable.name] : [])));
+  const subjectsOf = (name: RegExp) =>
+    expressions
+      .flatMap((call) => (call.kind === 'intrinsic' && name.test(call.name) ? call.args : []))
+      .filter(({ type }) => type.kind === 'pointer' || type.kind === 'texture');
+  const operations = (names: readonly string[]) =>
+    expressions.filter((each) => each.kind === 'operation' && names.includes(each.name));
+  const isFloating = ({ type }: Expression) => contains(type, (part) => 'scalar' in part && isFloat(part.scalar));
+
+  const stores = statements.flatMap((statement) => (statement.kind === 'store' ? [statement.pointer] : []));
+  const targets = [...stores, ...subjectsOf(WRITING)].filter(
+    ({ type }) => type.kind !== 'pointer' || type.space === 'storage' || type.space === 'handle',
+  );
+  const copied = targets.flatMap(({ type }) => membersIn(pointee(type)));
+  const locals = statements.filter((statement) => statement.kind === 'var');
+  const integers = expressions.filter((each) => each.kind === 'constant' && !isFloating(each));
+  const counts = [...variables, ...locals.map(({ variable }) => variable)].flatMap(({ type }) => countsIn(type));
+  const thresholds = [...operations(COMPARISONS).flatMap(operandsOf), ...locals.map(({ value }) => value)];
+  return {
+    written: namesBehind(targets),
+    measured: namesBehind(subjectsOf(/Length$/)),
+    sampled: namesBehind(subjectsOf(SAMPLING)),
+    usedMembers: new Set([...expressions.flatMap(keyOf), ...copied]),
+    writtenMembers: new Set([...traced(targets).flatMap(keyOf), ...copied]),
+    addsFloatsAtomically: subjectsOf(/^atomicCompareExchange/).length > 0 && operations(['bitcast']).some(isFloating),
+    hasFloats: expressions.some(isFloating),
+    integers: [...new Set([...integers.flatMap(numbersOf), ...counts])],
+    namedIntegers: [...new Set(integers.filter(({ span }) => NAME.test(source.textOf(span))).flatMap(numbersOf))],
+    thresholds: [...new Set(thresholds.flatMap(numbersOf))],
+  };
+}
