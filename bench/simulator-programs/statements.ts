@@ -121,7 +121,7 @@ export class Statements {
       return [`${text} = ${expressions.of(type)};`];
     const size = type.kind === 'vector' ? type.size : 1;
     let endings = [' += $T', ' -= $S', ' *= $T', ' /= $K', ' %= $K', ' &= $T', ' |= $T', ' ^= $T', ' += $A'];
-    endings.push(' <<= #U($k)', ' >>= #U($n)', ...(size === 1 ? ['++', '--'] : []));
+    endings.push(' <<= #U($k)', ' >>= #U($k)', ...(size === 1 ? ['++', '--'] : []));
     if (type.scalar === 'bool') endings = [' &= $T', ' |= $T'];
     if (isFloat(type.scalar)) endings = [' *= sign($T)', ' *= -1'];
     return [`${text}${expressions.fill(random.pick(endings), type.scalar, size, 1)};`];

@@ -3,7 +3,7 @@ import type { Constant, Expression, Variable } from '../ir.js';
 import { itemAt } from '../item-at.js';
 import type { Span } from '../source.js';
 import type { Name, Syntax } from '../syntax/tree.js';
-import { BOOL, scalarType, type Type, vectorType } from '../types.js';
+import { BOOL, scalarCount, scalarType, type Type, vectorType } from '../types.js';
 import { constant, index, isConstant, load, member, swizzle } from './build.js';
 import { inferType, resolveConstructor } from './constructors.js';
 import { concretize, convertTo } from './conversions.js';
@@ -21,6 +21,9 @@ export interface Reference {
   readonly components?: readonly number[];
   readonly span: Span;
 }
+
+/** A constant holds each of its scalars, and a few words such as `array<array<f32, 9999>, 9999>()` can ask for many. */
+const MAX_CONSTRUCTED_SCALARS = 2 ** 18;
 
 type Resolved = Expression | Reference;
 type SyntaxOf<K> = Extract<Syntax, { kind: K }>;
@@ -90,6 +93,8 @@ function resolveCall({ callee, args: written, span }: SyntaxOf<'call'>, scope: S
     return { kind: 'call', callee: meaning.callee, args: converted, type: result, span };
   }
   const type = typeNamed(callee, scope) ?? inferType(name, args);
+  if (type && scalarCount(type) > MAX_CONSTRUCTED_SCALARS)
+    throw scope.refuse(span, `A value of more than ${MAX_CONSTRUCTED_SCALARS} scalars`);
   if (type) return resolveConstructor(type, args, span);
   if (isOperation(name)) return resolveOperation(name, args, span);
   const template = callee.template[0] && resolveType(callee.template[0], scope);
