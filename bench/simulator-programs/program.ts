@@ -64,11 +64,11 @@ const WORD_EDGES = [0, 1, 2, 3, 7, 31, 32, 33, 127, 128, 255, 256, 0x7fff, 0x800
 /** Words at which integer code tends to go wrong, as signed or as unsigned numbers. */
 export const EDGE_WORDS = [...WORD_EDGES, 0x7fffffff, 0x7fffffc0, 0x80808080].flatMap((word) => [word, ~word >>> 0]);
 
-/** A literal of exactly this type and value. */
+/** A literal of this type and value. A zero loses its sign, as it does when Dawn folds `-0f`. */
 export function literal(scalar: ScalarName, value: number): string {
   if (scalar === 'bool') return String(value !== 0);
   if (scalar === 'u32') return `${value >>> 0}u`;
   if (scalar === 'i32') return (value | 0) < 0 ? `i32(${value | 0})` : `${value | 0}i`;
   const text = `${Math.abs(value)}${scalar === 'f16' ? 'h' : 'f'}`;
-  return value < 0 || Object.is(value, -0) ? `(-${text})` : text;
+  return value < 0 ? `(-${text})` : text;
 }
