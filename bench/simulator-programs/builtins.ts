@@ -27,6 +27,15 @@ function scalarFor({ family }: BuiltinCall, random: Random, features: Features):
 /** Both buffers hold 32-bit words. An f16 goes through an f32, which is exact. */
 const stored = (scalar: ScalarName): ScalarName => (isFloat(scalar) ? 'f32' : scalar === 'bool' ? 'u32' : scalar);
 
+/**
+ * What shaken runs do not show. Any subnormal result may be flushed. And `fract` of a tiny negative number may be
+ * rounded down from 1, though in float64, where the shaking starts, it is 1 exactly.
+ */
+function slackOf(expression: string): number {
+  const format = /f16|F16/.test(expression) ? FLOAT16 : FLOAT32;
+  return expression.startsWith('fract') ? format.epsilon / 2 : format.minNormal;
+}
+
 export function builtinProgram(seed: number, features: Features): RandomProgram {
   const random = new Random(seed);
   const available = BUILTIN_CALLS.filter(({ family }) => family !== 'f16' || features.f16);
@@ -39,9 +48,10 @@ export function builtinProgram(seed: number, features: Features): RandomProgram 
     const first = cells.length;
     const size = scalarCount(type);
     const scalar = stored(type.scalar);
+    const slack = slackOf(expression);
     for (const at of range(labels.length * size)) {
       const accuracyOf = 4 * ((accuracyFrom ?? first) + at);
-      cells.push({ offset: 4 * (first + at), scalar, label: labels[Math.floor(at / size)], accuracyOf });
+      cells.push({ offset: 4 * (first + at), scalar, label: labels[Math.floor(at / size)], accuracyOf, slack });
     }
     const stores = range(size).map((at) => {
       const place = `${first + at}${labels.length > 1 ? ` + index * ${size}` : ''}`;

@@ -5,7 +5,6 @@ import { type Machine, PLAIN_MACHINE } from '../../src/simulator/machines.js';
 import { Memory } from '../../src/simulator/memory.js';
 import { Program } from '../../src/simulator/program.js';
 import { Simulation, type SimulationOptions } from '../../src/simulator/simulation.js';
-import { FLOAT16, FLOAT32 } from '../../src/tensor/float-format.js';
 import { Shader } from '../../src/wgsl/shader.js';
 import { ShaderSource } from '../../src/wgsl/source.js';
 import { isFloat } from '../../src/wgsl/types.js';
@@ -27,7 +26,7 @@ function simulate(compiled: Program, { buffers, workgroups }: RandomProgram, opt
 
 /**
  * Says how the simulator, on one machine, disagrees with a driver. A hazard is a disagreement, since these programs
- * have none. An inexact float may differ by twice the spread of the loose shaken runs, and by a subnormal.
+ * have none. An inexact float may differ by the distance between the least and the greatest of its loose shaken runs.
  *
  * @param expected The bytes of each buffer, as the driver left them.
  */
@@ -39,12 +38,11 @@ export function disagreements(program: RandomProgram, expected: readonly Uint8Ar
 
   for (const [binding, ours] of buffers.entries()) {
     const theirs = expected[binding]?.slice() ?? new Uint8Array(ours.length);
-    const allowance = ({ scalar, accuracyOf, label }: Cell) => {
+    const allowance = ({ scalar, accuracyOf, slack = 0 }: Cell) => {
       if (accuracyOf === undefined || !isFloat(scalar)) return 0;
       shaken ??= SHAKEN_RUNS.map((floats) => simulate(compiled, program, { machine: PLAIN_MACHINE, floats }).buffers);
       const values = shaken.map((run) => readCell(run[binding] ?? ours, { scalar, offset: accuracyOf }));
-      const { minNormal } = /f16|F16/.test(label ?? '') ? FLOAT16 : FLOAT32;
-      return Math.max(...values) - Math.min(...values) + minNormal;
+      return Math.max(...values) - Math.min(...values) + slack;
     };
     for (const cell of program.buffers[binding]?.cells ?? []) {
       const simulated = readCell(ours, cell);

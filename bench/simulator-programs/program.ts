@@ -18,6 +18,8 @@ export interface Cell {
   readonly label?: string;
   /** The offset of the cell whose rounding errors this one may have. Without one, it must be exact. */
   readonly accuracyOf?: number;
+  /** An error that it may have besides. */
+  readonly slack?: number;
 }
 
 export interface ProgramBuffer {

@@ -70,6 +70,11 @@ export class ScalarWriter implements ScalarOps<Atom> {
     return this.undefinedIf(`${value} !== ${value}`, word, to, `${to} of NaN`);
   }
 
+  eitherWay(usual: Atom, other: () => Atom): Atom {
+    const { code, unit } = this;
+    return unit.variant === 'shaken' ? code.constant(`${code.run}.floats.takesOtherWay ? ${other()} : ${usual}`) : usual;
+  }
+
   undefinedIf(outside: Atom, value: Atom, scalar: ScalarName, why: string): Atom {
     const { code, unit } = this;
     if (!unit.checks) return value;

@@ -14,6 +14,8 @@ const JUST_OVER_HALF = 0.501;
 export class Floats {
   /** In a moved run, the largest finite input that was read. */
   largestInput = 0;
+  /** Whether a built-in that drivers compute in two ways takes the second. Every other pair of loose runs does. */
+  readonly takesOtherWay: boolean;
   private readonly pattern: number;
   private readonly isWide: boolean;
   private readonly isShaken: boolean;
@@ -31,6 +33,7 @@ export class Floats {
     this.isLoose = run?.kind === 'shaken' && run.loose;
     this.isMoved = run?.kind === 'moved';
     this.isWide = this.isMoved || run?.kind === 'wide';
+    this.takesOtherWay = this.isLoose && (this.pattern & 2) !== 0;
     this.flushes = this.isLoose && this.pattern === PATTERNS.inward;
   }
 

@@ -30,7 +30,10 @@ const FORMULAS: Record<string, Componentwise> = {
   radians: (f, x) => f.multiply(x, f.number(Math.PI / 180)),
   fract: (f, x) => f.subtract(x, f.call('floor', x)),
   fma: (f, x, y, z) => f.add(f.multiply(x, y), z),
-  mix: (f, x, y, share) => f.add(f.multiply(x, f.subtract(f.number(1), share)), f.multiply(y, share)),
+  mix: (f, x, y, share) =>
+    f.ops.eitherWay(f.add(f.multiply(x, f.subtract(f.number(1), share)), f.multiply(y, share)), () =>
+      f.add(x, f.multiply(f.subtract(y, x), share)),
+    ),
   step: (f, edge, x) => f.call('select', f.number(0), f.number(1), f.call('<=', edge, x)),
   saturate,
   quantizeToF16: (f, x) => f.ops.convert(narrowToF16(f, x, 'quantizeToF16'), 'f16', 'f32'),

@@ -101,6 +101,10 @@ class Folding implements ScalarOps<ConstantScalar> {
   undefinedIf(_outside: ConstantScalar, value: ConstantScalar): ConstantScalar {
     return value;
   }
+
+  eitherWay(usual: ConstantScalar): ConstantScalar {
+    return usual;
+  }
 }
 
 const ROUNDING = new Folding(true);

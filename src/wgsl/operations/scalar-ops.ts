@@ -16,6 +16,8 @@ export interface ScalarOps<V> {
   convert(value: V, from: ScalarName, to: ScalarName): V;
   /** Gives `value`, which WGSL leaves undefined if `outside` is true. `why` is such as "sqrt of a negative number". */
   undefinedIf(outside: V, value: V, scalar: ScalarName, why: string): V;
+  /** Gives `usual`, the formula that WGSL names. A loose shaken run may take the `other`, which drivers also use. */
+  eitherWay(usual: V, other: () => V): V;
 }
 
 export interface Operand<V> {
