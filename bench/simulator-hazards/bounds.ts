@@ -63,12 +63,15 @@ export const BOUNDS: readonly Subject[] = [
       body: 'if i < n { atomicAdd(&y[x[i] % 8], 1); }',
       expected: (x) => Array.from({ length: 8 }, (_, bin) => x.filter((value) => value % 8 === bin).length),
     }),
-    mistakes: [strayWrite('an atomic past the last bin', 'x[i] % 8], 1);', 'x[i] % 8], 1); atomicAdd(&y[x[i] % 9], 0);')],
+    mistakes: [
+      strayWrite('an atomic past the last bin', 'x[i] % 8], 1);', 'x[i] % 8], 1); atomicAdd(&y[x[i] % 9], 0);'),
+    ],
   },
   {
     name: 'a pointer that is made out of bounds, and used only within them',
     options: kernel({
-      declarations: 'fn put(to: ptr<storage, u32, read_write>, value: u32, wanted: bool) { if wanted { *to = value; } }',
+      declarations:
+        'fn put(to: ptr<storage, u32, read_write>, value: u32, wanted: bool) { if wanted { *to = value; } }',
       body: 'put(&y[i], x[min(i, n - 1)], i < n);',
       expected: copy,
     }),
@@ -84,7 +87,11 @@ export const BOUNDS: readonly Subject[] = [
     note: /out of bounds/,
     mistakes: [
       undefinedValue('a read that counts on zeroes past the end', 'select(0.0, x[i + 1], i + 1 < n)', 'x[i + 1]'),
-      undefinedValue('a read past the end, times zero', 'select(0.0, x[i + 1], i + 1 < n)', 'x[i + 1] * f32(i + 1 < n)'),
+      undefinedValue(
+        'a read past the end, times zero',
+        'select(0.0, x[i + 1], i + 1 < n)',
+        'x[i + 1] * f32(i + 1 < n)',
+      ),
     ],
   },
   {
@@ -110,7 +117,9 @@ export const BOUNDS: readonly Subject[] = [
         if i < n { y[i] = total; }`,
       expected: (x) => x.map((_, i) => sum(x.slice(i - (i % 16), i - (i % 16) + 16))),
     }),
-    mistakes: [undefinedValue('garbage that goes through a tile', 'min(SIZE, n - group * SIZE)', 'SIZE', 't[local] = x[i]')],
+    mistakes: [
+      undefinedValue('garbage that goes through a tile', 'min(SIZE, n - group * SIZE)', 'SIZE', 't[local] = x[i]'),
+    ],
   },
   {
     name: 'a table of constants',

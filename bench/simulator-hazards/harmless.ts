@@ -117,7 +117,8 @@ export const HARMLESS: readonly Subject[] = [
         var total = 0u;
         for (var k = 0u; k < found; k++) { total += kept[k]; }
         if i < n { y[i] = total; }`,
-      expected: (x) => x.map((_, i) => sum(x.slice(i - (i % 16), i - (i % 16) + 16).filter((value) => value % 2 === 1))),
+      expected: (x) =>
+        x.map((_, i) => sum(x.slice(i - (i % 16), i - (i % 16) + 16).filter((value) => value % 2 === 1))),
     }),
   ),
   right(

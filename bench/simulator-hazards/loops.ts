@@ -86,6 +86,12 @@ export const LOOPS: readonly Subject[] = [
       expected: copy,
     }),
     note: /another workgroup/,
-    mistakes: [noEnd('workgroups that wait for each other', 'i + 1 < n && atomicLoad(&ready[i + 1])', 'atomicLoad(&ready[(i + 1) % n])')],
+    mistakes: [
+      noEnd(
+        'workgroups that wait for each other',
+        'i + 1 < n && atomicLoad(&ready[i + 1])',
+        'atomicLoad(&ready[(i + 1) % n])',
+      ),
+    ],
   },
 ];

@@ -1,7 +1,11 @@
 // Kernels that are right on every machine, and the slips that leave them right on only some.
 import { copy, kernel, type Mistake, type Subject, sum } from './subject.js';
 
-const onlyOn = (says: RegExp, name: string, right: string, wrong: string): Mistake => ({ name, edit: [right, wrong], says });
+const onlyOn = (says: RegExp, name: string, right: string, wrong: string): Mistake => ({
+  name,
+  edit: [right, wrong],
+  says,
+});
 
 const TOTAL = { signature: '(n)->()', output: 'atomic<u32>' } as const;
 
@@ -68,11 +72,17 @@ export const MACHINES: readonly Subject[] = [
       scratch: { tickets: () => 1 },
       expected: copy,
     }),
-    mistakes: [onlyOn(/order|interleave/, 'tickets that are taken to come in order', '= x[ticket]', '= x[min(i, n - 1)]')],
+    mistakes: [
+      onlyOn(/order|interleave/, 'tickets that are taken to come in order', '= x[ticket]', '= x[min(i, n - 1)]'),
+    ],
   },
   {
     name: 'the last element, by the greatest index',
-    options: kernel({ ...TOTAL, body: 'if local == 0 { atomicMax(&y, group); }', expected: (x) => [(x.length - 1) >> 4] }),
+    options: kernel({
+      ...TOTAL,
+      body: 'if local == 0 { atomicMax(&y, group); }',
+      expected: (x) => [(x.length - 1) >> 4],
+    }),
     mistakes: [onlyOn(/order/, 'workgroups that are taken to run in order', 'atomicMax', 'atomicStore')],
   },
   {

@@ -3,7 +3,8 @@ import { copy, kernel, race, SAYS, type Subject, sum } from './subject.js';
 
 const TILE = 'var<workgroup> t: array<u32, SIZE>;';
 const swapPairs = (x: number[]) => x.map((_, i) => x[i ^ 1] ?? 0);
-const blockSums = (size: number) => (x: number[]) => x.map((_, i) => sum(x.slice(i - (i % size), i - (i % size) + size)));
+const blockSums = (size: number) => (x: number[]) =>
+  x.map((_, i) => sum(x.slice(i - (i % size), i - (i % size) + size)));
 
 export const RACES: readonly Subject[] = [
   {
@@ -87,8 +88,18 @@ export const RACES: readonly Subject[] = [
       expected: blockSums(16),
     }),
     mistakes: [
-      race('a tail that counts on lockstep', 'workgroupBarrier();', 'if half > 2 { workgroupBarrier(); }', 't[local] +='),
-      race('a barrier only before the loop', 'workgroupBarrier();', 'if half == 8 { workgroupBarrier(); }', 't[local] +='),
+      race(
+        'a tail that counts on lockstep',
+        'workgroupBarrier();',
+        'if half > 2 { workgroupBarrier(); }',
+        't[local] +=',
+      ),
+      race(
+        'a barrier only before the loop',
+        'workgroupBarrier();',
+        'if half == 8 { workgroupBarrier(); }',
+        't[local] +=',
+      ),
       race('a plain read of the total', 'workgroupUniformLoad(&t[0])', 't[0]', 'let total'),
       race('idle invocations that add too', 'local < half', 'local + half < SIZE'),
     ],
@@ -130,7 +141,11 @@ export const RACES: readonly Subject[] = [
     }),
     mistakes: [
       race('a plain += from every invocation', 'if i == 0 { y = total; }', 'if i < n { y += x[i]; }'),
-      race('a plain += from each workgroup', 'if i == 0 { y = total; }', 'if local == 0 { y += select(1, total, i == 0); }'),
+      race(
+        'a plain += from each workgroup',
+        'if i == 0 { y = total; }',
+        'if local == 0 { y += select(1, total, i == 0); }',
+      ),
     ],
   },
   {
@@ -176,7 +191,11 @@ export const RACES: readonly Subject[] = [
         'if local % 2 == 0 { vectors[local / 2] = vec2(pair.a, pair.b); }',
         'vectors[local / 2][local % 2] = value;',
       ),
-      race('a whole struct written back', 'pairs[local / 2].b = value', 'pairs[local / 2] = Pair(pairs[local / 2].a, value)'),
+      race(
+        'a whole struct written back',
+        'pairs[local / 2].b = value',
+        'pairs[local / 2] = Pair(pairs[local / 2].a, value)',
+      ),
       race('one f16 for two invocations', 'halves[local] = f16', 'halves[local & 14] = f16'),
     ],
   },
@@ -257,7 +276,12 @@ export const RACES: readonly Subject[] = [
     }),
     mistakes: [
       {
-        ...race('a last workgroup that reads what the others wrote', '>= n;', '>= n; if isLast { finish(); }', 'totals[k]'),
+        ...race(
+          'a last workgroup that reads what the others wrote',
+          '>= n;',
+          '>= n; if isLast { finish(); }',
+          'totals[k]',
+        ),
         options: { passes: ({ n = 1 }) => [{ entryPoint: 'main', workgroups: [Math.ceil(n / 16)] }] },
       },
     ],

@@ -24,7 +24,9 @@ export const VALUES: readonly Subject[] = [
   domain('pow of a negative base', 'pow(abs(v - 0.5), 2.0)', 'pow(v - 0.5, 2.0)', (v) => (v - 0.5) ** 2),
   domain('sqrt of a negative number', 'sqrt(max(v, 0))', 'max(sqrt(v), 0)', (v) => Math.sqrt(Math.max(v, 0))),
   domain('log of a negative number', 'log(max(v, 1))', 'max(log(v), 0)', (v) => Math.log(Math.max(v, 1))),
-  domain('acos past 1', 'acos(clamp(floor(v), -1, 1))', 'acos(max(floor(v), -1))', (v) => Math.acos(clamp(Math.floor(v), -1, 1))),
+  domain('acos past 1', 'acos(clamp(floor(v), -1, 1))', 'acos(max(floor(v), -1))', (v) =>
+    Math.acos(clamp(Math.floor(v), -1, 1)),
+  ),
   domain('clamp with its bounds crossed', 'min(max(1, v), 2)', 'clamp(1, v, 2)', (v) => clamp(1, v, 2)),
   domain(
     'normalize of zero',
@@ -32,7 +34,9 @@ export const VALUES: readonly Subject[] = [
     'normalize(vec2(floor(v), 0)).x',
     (v) => Math.sign(Math.floor(v)),
   ),
-  domain('smoothstep with equal edges', 'step(floor(v), 0.5)', 'smoothstep(floor(v), floor(v), 0.5)', (v) => Number(v < 1)),
+  domain('smoothstep with equal edges', 'step(floor(v), 0.5)', 'smoothstep(floor(v), floor(v), 0.5)', (v) =>
+    Number(v < 1),
+  ),
   domain('atan2 at the origin', 'atan2(0, max(v, 1))', 'atan2(0, max(v, 0))', () => 0),
   {
     name: 'a total that starts from zero',
@@ -59,7 +63,9 @@ export const VALUES: readonly Subject[] = [
       ],
       expected: copy,
     }),
-    mistakes: [unwritten('scratch memory that is taken to be zero', 'if i < n {', 'if i < n && x[i] % 2 == 1 {', '+ odd[k]')],
+    mistakes: [
+      unwritten('scratch memory that is taken to be zero', 'if i < n {', 'if i < n && x[i] % 2 == 1 {', '+ odd[k]'),
+    ],
   },
   {
     name: 'a shuffle between neighbours',
@@ -71,8 +77,17 @@ export const VALUES: readonly Subject[] = [
       expected: (x) => x.map((_, i) => x[i ^ 1] ?? 0),
     }),
     mistakes: [
-      undefinedValue('a shuffle from a lane that has left', 'let other', 'if i >= n { return; }\nlet other', 'ShuffleXor'),
-      undefinedValue('a shuffle from past the subgroup', 'subgroupShuffleXor(mine, 1)', 'subgroupShuffle(mine, local ^ 1)'),
+      undefinedValue(
+        'a shuffle from a lane that has left',
+        'let other',
+        'if i >= n { return; }\nlet other',
+        'ShuffleXor',
+      ),
+      undefinedValue(
+        'a shuffle from past the subgroup',
+        'subgroupShuffleXor(mine, 1)',
+        'subgroupShuffle(mine, local ^ 1)',
+      ),
     ],
   },
   {
@@ -88,7 +103,12 @@ export const VALUES: readonly Subject[] = [
       expected: (x) => x.map((_, i) => sum(x.slice(i - (i % 4), i + 1))),
     }),
     mistakes: [
-      undefinedValue('a shuffle from below lane 0', 'lane % 4 >= step', 'lane % 4 >= step || lane == 0', 'subgroupShuffleUp'),
+      undefinedValue(
+        'a shuffle from below lane 0',
+        'lane % 4 >= step',
+        'lane % 4 >= step || lane == 0',
+        'subgroupShuffleUp',
+      ),
     ],
   },
   {
@@ -101,7 +121,11 @@ export const VALUES: readonly Subject[] = [
       expected: (x) => x.map((_, i) => x[i ^ 1] ?? 0),
     }),
     mistakes: [
-      undefinedValue('a quad with a lane that is not active', 'other = quadSwapX(other);', 'if i < n { other = quadSwapX(other); }'),
+      undefinedValue(
+        'a quad with a lane that is not active',
+        'other = quadSwapX(other);',
+        'if i < n { other = quadSwapX(other); }',
+      ),
     ],
   },
 ];

@@ -22,7 +22,24 @@ export interface BuiltinCall {
   readonly requires?: (...operands: number[][]) => boolean;
 }
 
-const FLOAT_EDGES = [0, 0.25, 0.5, 1, 1.5, 2, 2.5, 3, Math.PI / 2, Math.PI, 10, 255, 2 ** 23, 2 ** 24, 2 ** 31, 2 ** 32];
+const FLOAT_EDGES = [
+  0,
+  0.25,
+  0.5,
+  1,
+  1.5,
+  2,
+  2.5,
+  3,
+  Math.PI / 2,
+  Math.PI,
+  10,
+  255,
+  2 ** 23,
+  2 ** 24,
+  2 ** 31,
+  2 ** 32,
+];
 
 /** Floats between two bounds: the bounds, edges and their neighbours, and others of every magnitude. */
 function between(low: number, high: number): Domain {

@@ -81,7 +81,9 @@ export function builtinProgram(seed: number, features: Features): RandomProgram 
         .replace(/\b[abcd]\b/g, (letter) => {
           const operand = 'abcd'.indexOf(letter);
           const type = types[operand] ?? result;
-          return `${showType(type)}(${range(scalarCount(type)).map((at) => scalarText(type, operand, at)).join(', ')})`;
+          return `${showType(type)}(${range(scalarCount(type))
+            .map((at) => scalarText(type, operand, at))
+            .join(', ')})`;
         });
 
     const rows = range(INVOCATIONS).map(draw);
@@ -89,7 +91,10 @@ export function builtinProgram(seed: number, features: Features): RandomProgram 
     const onInputs = apply((type, operand, at) => {
       const first = inputs.length;
       for (const row of rows)
-        inputs.push({ cell: { offset: 4 * inputs.length, scalar: stored(type.scalar) }, value: row[operand]?.[at] ?? 0 });
+        inputs.push({
+          cell: { offset: 4 * inputs.length, scalar: stored(type.scalar) },
+          value: row[operand]?.[at] ?? 0,
+        });
       return `${type.scalar}(bitcast<${stored(type.scalar)}>(inputs[${first} + index]))`;
     });
     const first = store(onInputs, result, onLiterals);
@@ -113,5 +118,10 @@ export function builtinProgram(seed: number, features: Features): RandomProgram 
   _ = &floats; _ = &words;
   ${lines.join('\n  ')}
 }`;
-  return { code, constants: {}, workgroups: [1, 1, 1], buffers: [{ usage: 'storage', bytes }, output(true), output(false)] };
+  return {
+    code,
+    constants: {},
+    workgroups: [1, 1, 1],
+    buffers: [{ usage: 'storage', bytes }, output(true), output(false)],
+  };
 }

@@ -10,7 +10,11 @@ import { ShaderSource } from '../../src/wgsl/source.js';
 import { isFloat } from '../../src/wgsl/types.js';
 import { type Cell, type RandomProgram, range, readCell, writeCell } from './program.js';
 
-const SHAKEN_RUNS = range(PATTERNS.firstRandom + 8).map((pattern): FloatRun => ({ kind: 'shaken', pattern, loose: true }));
+const SHAKEN_RUNS = range(PATTERNS.firstRandom + 8).map((pattern): FloatRun => ({
+  kind: 'shaken',
+  pattern,
+  loose: true,
+}));
 
 function simulate(compiled: Program, { buffers, workgroups }: RandomProgram, options: SimulationOptions) {
   const memories = buffers.map(({ bytes }) => new Memory(bytes.slice()));

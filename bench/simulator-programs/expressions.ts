@@ -166,7 +166,10 @@ export class Expressions {
     }
     if (isFloat(scalar)) {
       if (!inSubgroup && random.chance(0.5)) return fill(forms.FLOAT_FORMS);
-      return clamped(fill(inSubgroup ? forms.SUBGROUP_FORMS.float : forms.GROWING_FLOAT_FORMS), vectorType(scalar, size));
+      return clamped(
+        fill(inSubgroup ? forms.SUBGROUP_FORMS.float : forms.GROWING_FLOAT_FORMS),
+        vectorType(scalar, size),
+      );
     }
     if (inSubgroup) return fill(forms.SUBGROUP_FORMS.integer);
     const own = scalar === 'i32' ? forms.SIGNED_FORMS : forms.UNSIGNED_FORMS;
@@ -228,7 +231,10 @@ export class Expressions {
     ]);
     const name = showType(type);
     const columns = partsOf(type).map((column, at) => clamped(`m[${at}]`, column));
-    const clamp = this.module.helper(`clamp ${name}`, () => `(m: ${name}) -> ${name} { return ${name}(${columns.join(', ')}); }`);
+    const clamp = this.module.helper(
+      `clamp ${name}`,
+      () => `(m: ${name}) -> ${name} { return ${name}(${columns.join(', ')}); }`,
+    );
     return `${clamp}(${form()})`;
   }
 

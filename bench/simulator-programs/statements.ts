@@ -5,8 +5,9 @@ import { Expressions, partsOf } from './expressions.js';
 import type { Item, Module } from './module.js';
 import { range } from './program.js';
 
-/** The jumps that are allowed at a place. */
+/** What surrounds a place, and so the jumps that are allowed there. */
 export interface Jumps {
+  readonly inLoop?: boolean;
   readonly break?: boolean;
   readonly continue?: boolean;
   /** With the function's result type, if it has one. */
@@ -22,7 +23,9 @@ export function recorder(module: Module, type: Type): string {
     if (type.kind === 'scalar')
       return `${head} { hash = (hash ^ (hash >> 15)) * 2654435761 + u32(${isFloat(type.scalar) ? 'i32(x)' : 'x'}); }`;
     const access = (at: number) => (type.kind === 'struct' ? `x.${type.members[at]?.name}` : `x[${at}]`);
-    return `${head} { ${partsOf(type).map((part, at) => `${recorder(module, part)}(${access(at)});`).join(' ')} }`;
+    return `${head} { ${partsOf(type)
+      .map((part, at) => `${recorder(module, part)}(${access(at)});`)
+      .join(' ')} }`;
   });
 }
 
@@ -51,7 +54,11 @@ export class Statements {
 
   /** Mixes some value that is in scope into the hash. */
   record(): string[] {
-    const found = this.expressions.find(() => true, () => true, 0);
+    const found = this.expressions.find(
+      () => true,
+      () => true,
+      0,
+    );
     const type = found && this.random.chance(0.6) ? found.type : this.module.numeric(true);
     return [`${recorder(this.module, type)}(${type === found?.type ? found.text : this.expressions.of(type)});`];
   }
@@ -93,7 +100,8 @@ export class Statements {
     const type = module.anyType();
     const keyword = random.pick(['var', 'var', 'var', 'let', 'let', 'const']);
     const stage = keyword === 'const' ? 'const' : 'runtime';
-    const isZero = keyword === 'var' && random.chance(0.2);
+    // On Vulkan, Dawn zeroes a variable with no initializer once for each call, not for each round.
+    const isZero = keyword === 'var' && !this.jumps.inLoop && random.chance(0.2);
     const value = isZero ? '' : ` = ${new Expressions(module, this.items, stage).of(type)}`;
     const annotation = isZero || random.chance(0.4) ? `: ${module.spell(type)}` : '';
     const name = this.declare({ type, stage, ...(keyword === 'var' && { space: 'function', writable: true }) });
@@ -102,18 +110,27 @@ export class Statements {
 
   private pointer(): string[] | undefined {
     // A pointer to a private variable could reach a function that also names the variable.
-    const pointee = this.expressions.findPointee(() => true, (item) => item.space !== 'private');
+    const pointee = this.expressions.findPointee(
+      () => true,
+      (item) => item.space !== 'private',
+    );
     return pointee && [`let ${this.declare(pointee, true)} = &${pointee.text};`];
   }
 
   private assignment(): string[] | undefined {
     const { random, expressions } = this;
-    const target = expressions.find(() => true, (item) => item.writable === true, 2);
+    const target = expressions.find(
+      () => true,
+      (item) => item.writable === true,
+      2,
+    );
     if (!target) return undefined;
     let { text, type } = target;
     if (type.kind === 'vector' && random.chance(0.4)) {
       const letters = [...'xyzw'.slice(0, type.size)];
-      const chosen = range(random.integer(2, type.size)).flatMap(() => letters.splice(random.integer(0, letters.length - 1), 1));
+      const chosen = range(random.integer(2, type.size)).flatMap(() =>
+        letters.splice(random.integer(0, letters.length - 1), 1),
+      );
       text += `.${chosen.join('')}`;
       type = vectorType(type.scalar, chosen.length);
     }
@@ -181,7 +198,7 @@ export class Statements {
     const counter = module.name('i');
     const extra: Item[] = [{ text: counter, type: U32, stage: 'runtime' }];
     const limit = random.chance(0.5) ? `${random.integer(1, 4)}` : `${this.expressions.of(U32, 1)} % 4`;
-    const jumps = { ...this.jumps, break: true, continue: true };
+    const jumps = { ...this.jumps, inLoop: true, break: true, continue: true };
     const form = random.integer(0, 3);
     if (form === 0) {
       const update = random.pick([`${counter}++`, `${counter} += 1`, `${counter} = ${counter} + 1`]);
@@ -198,7 +215,15 @@ export class Statements {
     const seen = module.name('seen');
     const first = `let ${seen} = ${this.expressions.of(U32, 1)};`;
     extra.push({ text: seen, type: U32, stage: 'runtime' });
-    const continuing = ['continuing {', step, '  {', ...indent(this.block({}, extra)), '  }', `  break if ${counter} >= (${limit});`, '}'];
+    const continuing = [
+      'continuing {',
+      step,
+      '  {',
+      ...indent(this.block({ inLoop: true }, extra)),
+      '  }',
+      `  break if ${counter} >= (${limit});`,
+      '}',
+    ];
     return [start, 'loop {', ...indent([first, '{', ...this.block(jumps, extra), '}', ...continuing]), '}'];
   }
 }

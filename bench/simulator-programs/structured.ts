@@ -57,7 +57,12 @@ class StructuredProgram {
     this.main();
     const { f16, subgroupSize } = module.features;
     const enables = `${f16 ? 'enable f16;\n' : ''}${subgroupSize ? 'enable subgroups;\ndiagnostic(off, subgroup_uniformity);\n' : ''}`;
-    return { code: enables + module.text(), constants: this.constants, workgroups: this.workgroups, buffers: this.buffers };
+    return {
+      code: enables + module.text(),
+      constants: this.constants,
+      workgroups: this.workgroups,
+      buffers: this.buffers,
+    };
   }
 
   /** Declares a buffer, and fills it with a value of type `contents`. */
@@ -150,7 +155,9 @@ class StructuredProgram {
     const local: Item = { ...runtime('', module.anyType()), space: 'function', writable: true };
     const slot: Item = { ...runtime('', this.tile), space: 'workgroup', writable: true };
     const elsewhere = random.pick([...this.own, slot, ...this.shared.slice(0, 2)]);
-    const pointers = [local, elsewhere].filter(() => random.chance(0.4)).map((item) => ({ ...item, text: module.name('p') }));
+    const pointers = [local, elsewhere]
+      .filter(() => random.chance(0.4))
+      .map((item) => ({ ...item, text: module.name('p') }));
     const signature = [
       ...values.map(({ text, type }) => `${text}: ${module.spell(type)}`),
       ...pointers.map(({ text, type, space, writable }) => {
@@ -174,7 +181,7 @@ class StructuredProgram {
     const slot: Item = random.chance(0.5)
       ? { ...runtime('tile[index]', this.tile), space: 'workgroup', writable: true }
       : runtime('tile[hash % SIZE]', this.tile);
-    const body = new Statements(module, [...items, slot], {}, 2);
+    const body = new Statements(module, [...items, slot], { inLoop: true }, 2);
     const lines = [...body.some(random.integer(1, 3)), ...this.together(body.expressions), ...body.record()];
     if (slot.writable) lines.push(`tile[index] = ${body.expressions.of(this.tile, 1)};`);
     const barrier = random.chance(0.3) ? module.helper('wait', () => '() { workgroupBarrier(); }') : 'workgroupBarrier';
@@ -228,7 +235,11 @@ class StructuredProgram {
       ['groupIndex', 'workgroup_index', U32],
     ];
     if (module.features.subgroupSize)
-      builtins.push(['lane', 'subgroup_invocation_id', U32], ['lanes', 'subgroup_size', U32], ['subgroups', 'num_subgroups', U32]);
+      builtins.push(
+        ['lane', 'subgroup_invocation_id', U32],
+        ['lanes', 'subgroup_size', U32],
+        ['subgroups', 'num_subgroups', U32],
+      );
     const items = [...builtins.map(([name, , type]) => runtime(name, type)), ...this.shared, ...this.own];
     const body = new Statements(module, items, {}, 2);
     const lines = [

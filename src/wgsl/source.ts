@@ -29,9 +29,9 @@ export class ShaderSource {
     return this.starts().findLastIndex((start) => start <= span.start) + 1;
   }
 
-  /** The text of a span, on one line. */
+  /** The text of a span, on one line and with no control character. */
   textOf(span: Span): string {
-    return this.code.slice(span.start, span.end).replace(/\s+/g, ' ');
+    return this.code.slice(span.start, span.end).replace(/[\s\p{Cc}]+/gu, ' ');
   }
 
   /** Such as `line 12`, `line 12 of "blur"`, or for a file `line 12 (kernels/blur.wgsl:12)`, which editors can open. */

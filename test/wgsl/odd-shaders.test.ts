@@ -9,6 +9,12 @@ describe('odd but valid WGSL', () => {
   for (const [name, body, words, declarations] of ODD_SHADERS)
     it(`reads ${name}`, () => assertGives(shader(body, declarations), words));
 
+  // Dawn does not, on Vulkan, so no driver can confirm this one.
+  it('zeroes a variable anew in each round of a loop', () => {
+    const body = 'var a: array<u32, 30>; var b: vec2u; a[zero]++; b.x++; o[i] = a[0] + b.x;';
+    assertGives(shader(`for (var i = 0u; i < 3; i++) { ${body} }`), [2, 2, 2]);
+  });
+
   describe('on a driver', () => {
     before(needsGpu);
 

@@ -1,6 +1,9 @@
 /** The name of a JavaScript constant, or a literal. It can be used many times, and has no effects. */
 export type Atom = string;
 
+/** The body of a short loop, which is one step. */
+const WORK_OF_A_STEP = 32;
+
 /**
  * The body of one generated function. No text of the shader goes into it: every name is one of ours, so a WGSL variable
  * may be called anything.
@@ -9,10 +12,24 @@ export class Code {
   /** A line may be a function, if it depends on code that is written later. */
   private readonly lines: (string | (() => string))[] = [];
   private readonly prologue = new Map<string, string>();
-  private names = 0;
+  /** How many variables it declares. */
+  names = 0;
+  /** About how many simple operations its lines do, less those that `charging` has turned into steps. */
+  work = 0;
 
   line(text: string | (() => string)): void {
     this.lines.push(text);
+    this.work++;
+  }
+
+  /** Writes some code that spends fuel by its length, so that a limit on steps bounds the time of a long loop body too. */
+  charging(body: () => void): void {
+    const before = this.work;
+    let steps = 0;
+    this.lines.push(() => (steps > 0 ? `self.fuel -= ${steps};` : ''));
+    body();
+    steps = Math.floor((this.work - before) / WORK_OF_A_STEP);
+    this.work -= steps * WORK_OF_A_STEP;
   }
 
   newName(): string {

@@ -9,6 +9,7 @@ import type { Atom } from './code.js';
 import type { Context } from './context.js';
 import { writeExpression } from './expressions.js';
 import { Functions } from './functions.js';
+import { checkCalls } from './size-limits.js';
 import { BodyWriter } from './statements.js';
 import { Unit, type Variant } from './unit.js';
 import { fitsInAtoms, FRAME, type Pointer, pointerAt, scalars } from './values.js';
@@ -68,6 +69,7 @@ function placeOf(variable: Variable, unit: Unit): Pointer {
 }
 
 export function compile(entry: EntryPoint, variant: Variant, coverage: Coverage): Compiled {
+  checkCalls(entry);
   const unit = new Unit(entry, variant, coverage);
   const variables = new Map(entry.variables.map((variable) => [variable, placeOf(variable, unit)]));
   const functions = new Functions(unit, variables);
@@ -75,10 +77,12 @@ export function compile(entry: EntryPoint, variant: Variant, coverage: Coverage)
   const { code, places } = context;
 
   if (context.keepsPath) code.hoisted('depth', '0');
-  for (const [{ space, initializer, span }, place] of variables) {
-    if (initializer) places.store(place, writeExpression(context, initializer), span);
-    else if (space === 'private') places.clear(place);
-  }
+  code.charging(() => {
+    for (const [{ space, initializer, span }, place] of variables) {
+      if (initializer) places.store(place, writeExpression(context, initializer), span);
+      else if (space === 'private') places.clear(place);
+    }
+  });
   for (const parameter of entry.main.parameters) bindInput(context, parameter);
   new BodyWriter(context, () => code.line('return;')).block(entry.main.body);
 

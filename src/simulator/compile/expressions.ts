@@ -14,14 +14,17 @@ export function writeScalar(context: Context, expression: Expression): Atom {
   return itemAt(atomsOf(writeExpression(context, expression)), 0);
 }
 
+/** Every use of a named constant has the same list of values, and so gets the same table. */
+const tables = new WeakMap<Constant['values'], Float64Array>();
+
 /** A constant as an array, which a run-time index can reach. */
-function tableOf({ unit }: Context, constant: Constant): Pointer {
-  const types = scalarsOf(constant.type);
-  const values = unit.variant === 'wide' ? constant.unrounded : constant.values;
-  const table = Float64Array.from(values, (value, i) =>
-    isFloat(itemAt(types, i)) ? Number(value) : Number(value) | 0,
-  );
-  return pointerAt({ kind: 'array', name: unit.import(table) }, constant.type);
+function tableOf({ unit }: Context, { type, values, unrounded }: Constant): Pointer {
+  const scalars = unit.variant === 'wide' ? unrounded : values;
+  const table =
+    tables.get(scalars) ??
+    Float64Array.from(scalarsOf(type), (scalar, i) => (isFloat(scalar) ? Number(scalars[i]) : Number(scalars[i]) | 0));
+  tables.set(scalars, table);
+  return pointerAt({ kind: 'array', name: unit.import(table) }, type);
 }
 
 function writeConstant(context: Context, constant: Constant): Value {

@@ -34,6 +34,7 @@ export class Places {
   /** Of a place that `reserve` gave. */
   clear({ shift, type }: Pointer): void {
     const count = scalarCount(type);
+    this.code.work += count >> 2;
     // A few stores cost less than a call.
     if (fitsInAtoms(type)) this.storeScalars(pointerAt(FRAME, type, shift), Array<Atom>(count).fill('0'));
     else this.code.line(`${this.arrayNamed('frame')}.fill(0, ${shift}, ${shift + count});`);
@@ -136,6 +137,7 @@ export class Places {
     if (type.kind === 'struct')
       return type.members.forEach((_, i) => this.copy(memberPointer(from, type, i), memberPointer(to, type, i), span));
     const i = this.code.newName();
+    this.code.work += scalarCount(type);
     this.code.block(`for (let ${i} = 0; ${i} < ${lengthOf(type)}; ${i}++)`, () =>
       this.copy(this.index(from, i, { span }), this.index(to, i, { span }), span),
     );

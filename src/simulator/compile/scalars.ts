@@ -72,7 +72,9 @@ export class ScalarWriter implements ScalarOps<Atom> {
 
   eitherWay(usual: Atom, other: () => Atom): Atom {
     const { code, unit } = this;
-    return unit.variant === 'shaken' ? code.constant(`${code.run}.floats.takesOtherWay ? ${other()} : ${usual}`) : usual;
+    return unit.variant === 'shaken'
+      ? code.constant(`${code.run}.floats.takesOtherWay ? ${other()} : ${usual}`)
+      : usual;
   }
 
   undefinedIf(outside: Atom, value: Atom, scalar: ScalarName, why: string): Atom {

@@ -5,6 +5,7 @@ import { scalarsOf } from '../../wgsl/types.js';
 import { blocksOf } from '../../wgsl/walk.js';
 import { atomsOf, type Context, pointerOf } from './context.js';
 import { writeExpression, writeScalar } from './expressions.js';
+import { checkSize } from './size-limits.js';
 import { elementPointer, fitsInLocals, pointerAt, type Value } from './values.js';
 
 type Of<K> = Extract<Statement, { kind: K }>;
@@ -27,11 +28,14 @@ export class BodyWriter {
 
   block(block: Block): void {
     const { code, unit } = this.context;
-    for (const statement of block) {
-      const counter = unit.checks ? unit.coverage.counterAt(statement) : undefined;
-      if (counter !== undefined) code.line(`${code.hoisted('reached', `${code.run}.reached`)}[${counter}] = 1;`);
-      this.statement(statement);
-    }
+    code.charging(() => {
+      for (const statement of block) {
+        const counter = unit.checks ? unit.coverage.counterAt(statement) : undefined;
+        if (counter !== undefined) code.line(`${code.hoisted('reached', `${code.run}.reached`)}[${counter}] = 1;`);
+        this.statement(statement);
+        checkSize(unit, code, statement.span);
+      }
+    });
   }
 
   private value(expression: Expression): Value {

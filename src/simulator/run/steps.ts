@@ -1,4 +1,5 @@
-// Limits on work, as counts of steps, so that a verdict is the same on every computer. A step is one round of a loop.
+// Limits on work, as counts of steps, so that a verdict is the same on every computer. A step is one round of a
+// short loop. Longer code counts as several.
 import { NotSimulated } from '../../wgsl/source.js';
 import type { Invocation } from './invocation.js';
 import type { Reporter } from './reporter.js';

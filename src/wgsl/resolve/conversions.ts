@@ -5,7 +5,7 @@ import { foldConversion } from '../operations/fold.js';
 import { contains, isAbstract, isFloat, type ScalarName, scalarOf, type Type } from '../types.js';
 import { isConstant } from './build.js';
 
-const hasAbstract = (type: Type) => contains(type, (part) => 'scalar' in part && isAbstract(part.scalar));
+export const hasAbstract = (type: Type) => contains(type, (part) => 'scalar' in part && isAbstract(part.scalar));
 
 /** What an abstract number becomes where nothing asks for another type. */
 export const defaultScalar = (scalar: ScalarName): ScalarName =>

@@ -2,11 +2,11 @@
 import type { Constant, Expression, Variable } from '../ir.js';
 import { itemAt } from '../item-at.js';
 import type { Span } from '../source.js';
-import type { Name, Syntax } from '../syntax/tree.js';
+import { type Name, partsOf, type Syntax } from '../syntax/tree.js';
 import { BOOL, scalarCount, scalarType, type Type, vectorType } from '../types.js';
 import { constant, index, isConstant, load, member, swizzle } from './build.js';
 import { inferType, resolveConstructor } from './constructors.js';
-import { concretize, convertTo } from './conversions.js';
+import { concretize, convertTo, hasAbstract } from './conversions.js';
 import { resolveIntrinsic } from './intrinsics.js';
 import { resolveLiteral } from './literals.js';
 import { isOperation, resolveBitcast, resolveOperation } from './operations.js';
@@ -148,23 +148,34 @@ function resolveMember(syntax: SyntaxOf<'member'>, scope: Scope): Resolved {
   return referenceTo(index(base.pointer, constant(scalarType('i32'), components, span), span));
 }
 
+function resolveByKind(syntax: Syntax, scope: Scope): Resolved {
+  switch (syntax.kind) {
+    case 'literal':
+      return resolveLiteral(syntax.text, syntax.span);
+    case 'name':
+      return resolveName(syntax, scope);
+    case 'call':
+      return resolveCall(syntax, scope);
+    case 'unary':
+      return resolveUnary(syntax, scope);
+    case 'binary':
+      return resolveBinary(syntax, scope);
+    case 'index':
+      return resolveIndex(syntax, scope);
+    case 'member':
+      return resolveMember(syntax, scope);
+  }
+}
+
+function namesOverride(syntax: Syntax, scope: Scope): boolean {
+  if (syntax.kind !== 'name') return partsOf(syntax).some((part) => namesOverride(part, scope));
+  const meaning = scope.lookUp(syntax.name);
+  return meaning?.kind === 'constant' && meaning.isOverride === true;
+}
+
 function resolve(syntax: Syntax, scope: Scope): Resolved {
-  return scope.nesting.within(syntax.span, () => {
-    switch (syntax.kind) {
-      case 'literal':
-        return resolveLiteral(syntax.text, syntax.span);
-      case 'name':
-        return resolveName(syntax, scope);
-      case 'call':
-        return resolveCall(syntax, scope);
-      case 'unary':
-        return resolveUnary(syntax, scope);
-      case 'binary':
-        return resolveBinary(syntax, scope);
-      case 'index':
-        return resolveIndex(syntax, scope);
-      case 'member':
-        return resolveMember(syntax, scope);
-    }
-  });
+  const resolved = scope.nesting.within(syntax.span, () => resolveByKind(syntax, scope));
+  // Overrides are folded like constants, but nothing that depends on one may stay abstract: `1 << N` is an i32.
+  const isTooAbstract = resolved.kind === 'constant' && hasAbstract(resolved.type) && namesOverride(syntax, scope);
+  return isTooAbstract ? concretize(resolved) : resolved;
 }

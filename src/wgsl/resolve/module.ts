@@ -107,6 +107,6 @@ export class ModuleResolver {
         : foldConversion(constant(scalarType('abstract-float'), [Number(given ?? 1)], span), type);
     const hasDefault = initial !== undefined;
     this.overrides.push({ name, key, scalar: scalarOf(type), hasDefault, value: Number(value.values[0]) });
-    return { kind: 'constant', constant: value };
+    return { kind: 'constant', constant: value, isOverride: true };
   }
 }

@@ -5,7 +5,7 @@ import type { Type } from '../types.js';
 
 /** What a name stands for. */
 export type Meaning =
-  | { readonly kind: 'constant'; readonly constant: Constant }
+  | { readonly kind: 'constant'; readonly constant: Constant; readonly isOverride?: boolean }
   | { readonly kind: 'local'; readonly local: Local }
   | { readonly kind: 'variable'; readonly variable: Variable }
   | { readonly kind: 'function'; readonly callee: ShaderFunction }

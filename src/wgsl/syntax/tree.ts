@@ -20,6 +20,15 @@ export type Syntax =
       | { readonly kind: 'member'; readonly base: Syntax; readonly name: string }
     ));
 
+/** An expression's operands. */
+export function partsOf(syntax: Syntax): readonly Syntax[] {
+  if (syntax.kind === 'call') return syntax.args;
+  if (syntax.kind === 'unary') return [syntax.operand];
+  if (syntax.kind === 'binary') return [syntax.left, syntax.right];
+  if (syntax.kind === 'index') return [syntax.base, syntax.index];
+  return syntax.kind === 'member' ? [syntax.base] : [];
+}
+
 /** The arguments of each attribute, by its name. */
 export type Attributes = ReadonlyMap<string, readonly Syntax[]>;
 
