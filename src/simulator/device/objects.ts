@@ -45,6 +45,7 @@ export class DeviceObjects {
   /** What each thing that can be bound whole stands for. */
   private readonly resources = new WeakMap<object, Resource>();
   private readonly dynamicBindings = new WeakMap<GPUBindGroupLayout, number[]>();
+  private readonly groupLayouts = new WeakMap<GPUPipelineLayout, (GPUBindGroupLayout | null | undefined)[]>();
 
   /** Follows the device from now on. */
   constructor(device: GPUDevice) {
@@ -62,6 +63,9 @@ export class DeviceObjects {
         layout,
         dynamic.sort((a, b) => a - b),
       );
+    });
+    watch(device, 'createPipelineLayout', (layout, { bindGroupLayouts }) => {
+      this.groupLayouts.set(layout, [...bindGroupLayouts]);
     });
     watch(device, 'createBindGroup', (group, descriptor) => this.addBindGroup(group, descriptor));
     watch(device, 'createShaderModule', (module, { code, label }) => void this.modules.set(module, { code, label }));
@@ -120,6 +124,15 @@ export class DeviceObjects {
 
   private pipelineAdder(descriptor: GPUComputePipelineDescriptor): (made: GPUComputePipeline) => void {
     const pipeline = this.pipelineFor(descriptor);
-    return (made) => void (pipeline && this.pipelines.set(made, pipeline));
+    const groups = descriptor.layout === 'auto' ? undefined : this.groupLayouts.get(descriptor.layout);
+    return (made) => {
+      if (pipeline) this.pipelines.set(made, pipeline);
+      if (!groups) return;
+      // It gives a new object for a layout that it was made with.
+      watch(made, 'getBindGroupLayout', (layout, index) => {
+        const dynamic = groups[index] && this.dynamicBindings.get(groups[index]);
+        if (dynamic) this.dynamicBindings.set(layout, dynamic);
+      });
+    };
   }
 }

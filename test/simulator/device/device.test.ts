@@ -66,7 +66,7 @@ describe('the simulated device', () => {
     });
     const buffer = bufferOf(device, new Uint32Array(256));
     const entries = [5, 0].map((binding) => ({ binding, resource: { buffer, size: 8 } }));
-    const group = device.createBindGroup({ layout, entries });
+    const group = device.createBindGroup({ layout: pipeline.getBindGroupLayout(0), entries });
     inPass(device, (pass) => {
       pass.setPipeline(pipeline);
       pass.setBindGroup(0, group, [0, 256]);
