@@ -6,6 +6,7 @@ import { type Failure, type Property } from '../core/minimize.js';
 import { type Pursuit, tryAlone } from '../core/pursue.js';
 import type { Outcome } from '../core/runner.js';
 import { type Buildable, Source } from '../core/source.js';
+import { withHistory } from '../core/stateful.js';
 import { decodeToken, encodeToken, type Token } from '../core/token.js';
 import { warn } from '../report/ledger.js';
 import { type Framework, reportAtEnd, whenTestsEnd } from './framework.js';
@@ -75,7 +76,7 @@ export class Replays<T> {
     if (result.status === 'discarded')
       throw new CheckError('The replayed case was discarded by assume(), so nothing was checked.');
     if (result.status !== 'failed') return { runs: 1, discarded: 0 };
-    const value = stored ? Source.replay(this.generator, stored).value : replayed.value;
+    const value = stored ? withHistory(Source.replay(this.generator, stored).value, replayed.value) : replayed.value;
     const failure = { ...replayed, value, error: result.error, calls: 0 };
     if (!(result.error instanceof CheckError)) return { runs: 1, discarded: 0, failure };
     limits.onFailure?.(() => failure);

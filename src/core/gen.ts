@@ -1,10 +1,11 @@
 import * as fc from 'fast-check';
 import { discard, isDiscard } from './assume.js';
+import { markBuildable } from './buildable.js';
 import type { Span } from './choice.js';
 import { CheckError } from './errors.js';
 import { Random } from './random.js';
 import { Shrinker } from './shrinker.js';
-import { type Buildable, type Case, markBuildable, Source } from './source.js';
+import { type Buildable, type Case, Source } from './source.js';
 
 const MAX_DISCARDS = 1000;
 
@@ -25,7 +26,8 @@ export function firstValid<T>(generator: Buildable<T>, randomFor: (attempt: numb
 /** Where a value stands in its shrinking: the first record, and how many candidates passed before each that failed. */
 class Trail<T> {
   constructor(
-    private readonly start: Span,
+    /** `foreign/readers.ts` takes this, when one of our generators lies inside one of fast-check's. */
+    readonly start: Span,
     private readonly skips: readonly number[] = [],
     /** The running shrinker, paused at this value. Only the first caller can use it; later ones retrace the skips. */
     private paused?: { steps: Generator<Case<T>, void, boolean>; owner?: Trail<T> },

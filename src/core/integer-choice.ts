@@ -1,4 +1,6 @@
-import type { Attempt, ChoiceKind, Steps } from './choice.js';
+// The two kinds of choice that are one whole number: a safe integer, and a bigint.
+import { type Attempt, type ChoiceKind, fieldsOf, type Numbers, type Steps, type WholeNumber } from './choice.js';
+import { lowerNumber, magnitude } from './descend.js';
 import type { Random } from './random.js';
 
 export interface IntegerHints {
@@ -8,30 +10,8 @@ export interface IntegerHints {
   readonly sample?: (random: Random) => number;
 }
 
-// Faults in blocked code begin one past a power of two and vanish again at its multiples, where bisection loses them.
-const PROBES = [1, 2, 3, 5, 9, 17, 33, 65, 129, 257, 513, 1025];
-
-/** Lowers a whole number toward `floor`, which was already tried, and returns where it ended. */
-export function* descend(start: number, floor: number, attempt: Attempt<number>): Steps<number> {
-  let [passes, fails] = [floor, start];
-  for (const probe of new Set([floor + 1, ...PROBES])) {
-    if (probe <= floor || probe >= fails) continue;
-    if (yield* attempt(probe)) fails = probe;
-    else passes = probe;
-  }
-  // The usual answer to "is this already the least?" is yes, and one call gives it.
-  if (fails - passes > 2 && !(yield* attempt(fails - 1))) {
-    if (!(yield* attempt(fails - 2)) && fails - passes <= 16) return fails;
-  }
-  while (fails - passes > 1) {
-    const far = passes > 0 && fails > 8 * passes;
-    const middle = Math.floor(far ? Math.sqrt(passes) * Math.sqrt(fails) : passes + (fails - passes) / 2);
-    if (middle <= passes || middle >= fails) break;
-    if (yield* attempt(middle)) fails = middle;
-    else passes = middle;
-  }
-  return fails;
-}
+/** A bound as a bigint. A replayed choice may have no upper bound. */
+const boundOf = (bound: number) => BigInt(Number.isFinite(bound) ? bound : Math.sign(bound) * Number.MAX_SAFE_INTEGER);
 
 /** A safe integer within closed bounds. */
 export class IntegerKind implements ChoiceKind<number> {
@@ -48,6 +28,14 @@ export class IntegerKind implements ChoiceKind<number> {
 
   private clamp(value: number): number {
     return Math.min(this.max, Math.max(this.min, value)) + 0;
+  }
+
+  private wholeNumber(choice: number): WholeNumber {
+    return { value: BigInt(choice), toward: BigInt(this.toward), min: boundOf(this.min), max: boundOf(this.max) };
+  }
+
+  get numbers(): Numbers<number> {
+    return { scalar: true, read: (choice) => [this.wholeNumber(choice)], write: (_, __, value) => Number(value) };
   }
 
   random(random: Random): number {
@@ -67,14 +55,64 @@ export class IntegerKind implements ChoiceKind<number> {
     return [Math.abs(choice - this.toward), choice < this.toward ? 1 : 0];
   }
 
-  *simplify(choice: number, attempt: Attempt<number>): Steps {
-    const { toward } = this;
-    if (choice === toward || (yield* attempt(toward))) return;
-    const mirror = 2 * toward - choice;
-    const value = choice < toward && mirror <= this.max && (yield* attempt(mirror)) ? mirror : choice;
-    const sign = value < toward ? -1 : 1;
-    // Sizes are probed as sizes, not as distances from their lower bound.
-    const origin = sign > 0 && toward >= 0 && toward < PROBES.at(-1)! ? 0 : toward;
-    yield* descend(sign * (value - origin), sign * (toward - origin), (distance) => attempt(origin + sign * distance));
+  simplify(choice: number, attempt: Attempt<number>): Steps {
+    return lowerNumber(this.wholeNumber(choice), (value) => attempt(Number(value)));
+  }
+}
+
+/** A bigint in decimal, since JSON has none. */
+export interface BigIntChoice {
+  readonly big: string;
+}
+
+export const bigIntChoice = (value: bigint): BigIntChoice => ({ big: String(value) });
+
+export function clampBigInt(value: bigint, min: bigint, max: bigint): bigint {
+  return value < min ? min : value > max ? max : value;
+}
+
+/** A bigint within closed bounds. It shrinks toward the value nearest to zero. */
+export class BigIntKind implements ChoiceKind<BigIntChoice> {
+  private readonly toward: bigint;
+
+  constructor(
+    private readonly min: bigint,
+    private readonly max: bigint,
+  ) {
+    this.toward = clampBigInt(0n, min, max);
+  }
+
+  private wholeNumber({ big }: BigIntChoice): WholeNumber {
+    return { value: BigInt(big), toward: this.toward, min: this.min, max: this.max };
+  }
+
+  get numbers(): Numbers<BigIntChoice> {
+    return { scalar: true, read: (choice) => [this.wholeNumber(choice)], write: (_, __, value) => bigIntChoice(value) };
+  }
+
+  random(random: Random): BigIntChoice {
+    return bigIntChoice(random.bigint(this.min, this.max));
+  }
+
+  simplest(): BigIntChoice {
+    return bigIntChoice(this.toward);
+  }
+
+  restore(stored: unknown): BigIntChoice | undefined {
+    const { big } = fieldsOf(stored);
+    if (typeof big !== 'string' || !/^-?\d{1,100000}$/.test(big)) return undefined;
+    return bigIntChoice(clampBigInt(BigInt(big), this.min, this.max));
+  }
+
+  /** The distance from the simplest value, as its count of 48-bit digits and then the digits, and last its side. */
+  complexity({ big }: BigIntChoice): number[] {
+    const offset = BigInt(big) - this.toward;
+    const digits: number[] = [];
+    for (let rest = magnitude(offset); rest > 0n; rest >>= 48n) digits.unshift(Number(BigInt.asUintN(48, rest)));
+    return [digits.length, ...digits, offset < 0n ? 1 : 0];
+  }
+
+  simplify(choice: BigIntChoice, attempt: Attempt<BigIntChoice>): Steps {
+    return lowerNumber(this.wholeNumber(choice), (value) => attempt(bigIntChoice(value)));
   }
 }

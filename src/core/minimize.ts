@@ -3,6 +3,7 @@ import { type Span, store, type Stored } from './choice.js';
 import { CheckError, failureKey, Fault } from './errors.js';
 import { Shrinker } from './shrinker.js';
 import { type Buildable, Source } from './source.js';
+import { withHistory } from './stateful.js';
 
 /** What a test is told of a case besides its value. */
 export interface CaseContext {
@@ -85,6 +86,7 @@ export async function minimize<T>(property: Property<T>, first: Span, error: unk
   let unfinished: string | undefined;
   let calls = 0;
   const repeats = { failed: 1, of: 1 };
+  let lastFailed: T | undefined;
 
   const mustStop = () => {
     if (performance.now() >= deadline) unfinished ??= `its ${limits.shrinkTimeMs} ms (shrinkTimeMs) ran out`;
@@ -98,6 +100,7 @@ export async function minimize<T>(property: Property<T>, first: Span, error: unk
       if (result.status !== 'failed' || failureKey(result.error) !== key) return false;
       if (severityOf(result.error) < leastSeverity) return false;
       error = result.error;
+      lastFailed = value;
       return true;
     } catch (other) {
       if ((other as CheckError).fatal) unfinished = `a smaller case ended the run: ${(other as CheckError).message}`;
@@ -127,5 +130,6 @@ export async function minimize<T>(property: Property<T>, first: Span, error: unk
   const { record } = shrinker;
   await repeat(record, REPEATS.after);
   const unstable = repeats.failed < repeats.of ? repeats : undefined;
-  return { value: valueOf(record), error, stored: store(record), calls, unfinished, unstable } satisfies Failure<T>;
+  const value = withHistory(valueOf(record), lastFailed);
+  return { value, error, stored: store(record), calls, unfinished, unstable } satisfies Failure<T>;
 }

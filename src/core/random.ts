@@ -28,6 +28,15 @@ export class Random {
     return Object.assign(new Random(), this);
   }
 
+  /** Four 32-bit integers from which `resume` goes on with this stream. */
+  state(): number[] {
+    return [this.a, this.b, this.c, this.counter];
+  }
+
+  static resume([a, b, c, counter]: readonly number[]): Random {
+    return Object.assign(new Random(), { a, b, c, counter });
+  }
+
   /** Uniform in [0, 2^32). */
   word(): number {
     const result = (this.a + this.b + this.counter) | 0;

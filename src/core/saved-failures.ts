@@ -9,7 +9,8 @@ import { decodeText, writeAtomically } from './text-file.js';
 import { isRecord } from './token.js';
 
 const FORMAT = 'tensorcheck-failure';
-const VERSION = 1;
+/** The choices are those of a replay token of the same version. Earlier versions are read too. */
+const VERSION = 2;
 
 export interface SavedFailure {
   /** The test's title, for people. */
@@ -38,7 +39,7 @@ export function readSavedFailure(path: string): SavedFailure {
   if (format === FORMAT && typeof version === 'number' && version > VERSION) {
     throw new Error(`${path} has format version ${version}, newer than this release reads. Upgrade tensorcheck.`);
   }
-  if (format !== FORMAT || version !== VERSION || !isRecord(choices) || values === undefined) {
+  if (format !== FORMAT || (version !== 1 && version !== VERSION) || !isRecord(choices) || values === undefined) {
     throw new Error(
       `${path} is not a whole saved failure (format ${show(format)}, version ${show(version)}). Restore it or delete it.`,
     );

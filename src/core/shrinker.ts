@@ -1,15 +1,35 @@
+// The one shrinker. It edits the record of a failing case and runs the generator again, so every candidate is valid
+// by construction. It never runs the test: it yields each candidate and is told whether that one failed too.
 import { type Anchor, compareRecords, type Edits, flatten, isSpan, store } from './choice.js';
-import type { Leaf, Span, Steps, Stored } from './choice.js';
-import { COSTLY_PASSES, PASSES, type Workbench } from './shrink-passes.js';
+import type { RecordNode, Span, Steps, Stored } from './choice.js';
+import { fingerprint, recordKey } from './digest.js';
+import { searchScattered, simplifyChoices } from './passes/choices.js';
+import { lowerEquals, mergeItems, shiftAll, shiftPairs } from './passes/linked-numbers.js';
+import { dropCounted, dropIndexed, joinLists, trimLists } from './passes/lists.js';
+import { hasHalved, numbersOf } from './passes/placed-numbers.js';
+import { collapseSpans, sortChildren, swapSubtrees, switchBranches } from './passes/trees.js';
+import type { EditResult, Pass, Workbench } from './passes/workbench.js';
 import { type Buildable, type Case, Source } from './source.js';
 
-/**
- * The one shrinker. It edits the record of a failing case and runs the generator again, so every candidate is valid
- * by construction. It never runs the test: it yields each candidate and is told whether that one failed too.
- */
+/** Run in every round. Those that remove things come first, so that no calls go on values that will be dropped. */
+const MAIN_PASSES: readonly Pass[] = [trimLists, collapseSpans, mergeItems, simplifyChoices];
+
+/** Run when a round has removed nothing and halved no number, so that numbers which hold each other up do not creep. */
+const LINKED_PASSES: readonly Pass[] = [dropCounted, joinLists, lowerEquals, shiftAll, shiftPairs, sortChildren];
+
+/** Run only once the others can do no more, and only until one of them gains. */
+const LAST_PASSES: readonly Pass[] = [switchBranches, dropIndexed, swapSubtrees, searchScattered];
+
+class OutOfTime extends Error {}
+
+const isLate = (node: RecordNode): node is Span => isSpan(node) && node.planned !== undefined;
+
 export class Shrinker<T> implements Workbench {
-  nodes: readonly (Span | Leaf)[];
-  private readonly tried = new Set<string>();
+  nodes: readonly RecordNode[];
+  readonly settled = new Set<bigint>();
+  private readonly tried = new Set<number>();
+  /** False if the failure was lost when fast-check's values were unsealed. They then shrink by their own rules. */
+  private unsealing = true;
 
   constructor(
     private readonly generator: Buildable<T>,
@@ -23,53 +43,85 @@ export class Shrinker<T> implements Workbench {
 
   *candidates(): Generator<Case<T>, void, boolean> {
     try {
-      for (let before: Span | undefined; before !== this.record;) {
-        before = this.record;
-        for (const pass of PASSES) yield* pass(this) as Generator<Case<T>, void, boolean>;
-        for (const pass of COSTLY_PASSES) {
-          if (before === this.record) yield* pass(this) as Generator<Case<T>, void, boolean>;
-        }
-      }
+      yield* this.shrink() as Generator<Case<T>, void, boolean>;
     } catch (error) {
       if (!(error instanceof OutOfTime)) throw error;
     }
   }
 
-  *attempt(edits: Edits): Steps<boolean> {
-    const stored = store(this.record, edits);
-    if (yield* this.consider(stored, 'start')) return true;
-    // If the edit made something smaller, the part that matters may lie at its far end.
-    return this.nodes.some((node) => !isSpan(node) && node.kind.anchored) && (yield* this.consider(stored, 'end'));
+  private *shrink(): Steps {
+    yield* this.unseal();
+    for (let before: readonly RecordNode[] | undefined; before !== this.nodes;) {
+      before = this.nodes;
+      const numbers = numbersOf(this);
+      for (const pass of MAIN_PASSES) yield* pass(this);
+      if (this.nodes.length < before.length || numbers.some((number) => hasHalved(this, number))) continue;
+      for (const pass of LINKED_PASSES) yield* pass(this);
+      for (const { value } of numbersOf(this)) this.settled.add(value);
+      for (const pass of LAST_PASSES) if (before === this.nodes) yield* pass(this);
+    }
   }
 
-  childrenAfter(edits: Edits, at: number): number | undefined {
-    const candidate = this.replay(store(this.record, edits), 'start');
-    const node = candidate && flatten(candidate.record)[at];
-    return node && isSpan(node) ? node.children.length : undefined;
+  /** Trades the record for one that shows the parts of fast-check's values, if that gives the same failing case. */
+  private *unseal(): Steps {
+    const stored = store(this.record);
+    const candidate = this.replay(stored, 'start');
+    // Late choices are not in a replayed record until the test has run on it.
+    if (candidate && recordKey(store(candidate.record)) === recordKey(stored) && !this.nodes.some(isLate)) return;
+    this.unsealing = false;
+    const sealed = this.replay(stored, 'start');
+    if (!candidate || !sealed || fingerprint(candidate.value) !== fingerprint(sealed.value)) return;
+    if (!(yield candidate)) return;
+    this.unsealing = true;
+    this.keep(candidate.record);
+  }
+
+  *attempt(edits: Edits): Steps<boolean> {
+    return (yield* this.tryEdits(edits)) === 'kept';
+  }
+
+  *tryEdits(edits: Edits): Steps<EditResult> {
+    const stored = store(this.record, edits);
+    const result = yield* this.consider(stored, 'start');
+    if (result === 'kept' || !this.nodes.some((node) => !isSpan(node) && node.kind.anchored)) return result;
+    // If the edit made something smaller, the part that matters may lie at its far end.
+    return yield* this.consider(stored, 'end');
+  }
+
+  preview(edits: Edits): Span | undefined {
+    return this.replay(store(this.record, edits), 'start')?.record;
   }
 
   private replay(stored: readonly Stored[], anchor: Anchor): Case<T> | undefined {
     if (this.outOfTime()) throw new OutOfTime();
     try {
-      return Source.replay(this.generator, stored, anchor);
+      return this.unsealing
+        ? Source.unseal(this.generator, stored, anchor)
+        : Source.replay(this.generator, stored, anchor);
     } catch {
       // Discarded, or a generator of the user's threw: either way, not the failure that is being shrunk.
       return undefined;
     }
   }
 
-  private *consider(stored: readonly Stored[], anchor: Anchor): Steps<boolean> {
+  private *consider(stored: readonly Stored[], anchor: Anchor): Steps<EditResult> {
     const candidate = this.replay(stored, anchor);
-    if (!candidate) return false;
-    const nodes = flatten(candidate.record);
-    if (compareRecords(nodes, this.nodes) >= 0) return false;
-    const key = JSON.stringify(store(candidate.record));
-    if (this.tried.has(key)) return false;
+    if (!candidate) return 'invalid';
+    const isSimpler = () => compareRecords(flatten(candidate.record), this.nodes) < 0;
+    if (!isSimpler()) return 'rejected';
+    const key = recordKey(store(candidate.record));
+    if (this.tried.has(key)) return 'rejected';
     this.tried.add(key);
-    if (!(yield candidate)) return false;
-    [this.record, this.nodes] = [candidate.record, nodes];
-    return true;
+    // Asked again, because the test may have added choices of its own.
+    if (!(yield candidate) || !isSimpler()) return 'rejected';
+    this.keep(candidate.record);
+    return 'kept';
+  }
+
+  private keep(record: Span): void {
+    this.record = record;
+    this.nodes = flatten(record);
+    // The test has run, so what it did not draw is of no use.
+    for (const span of this.nodes.filter(isLate)) span.planned = [];
   }
 }
-
-class OutOfTime extends Error {}

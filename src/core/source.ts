@@ -1,7 +1,8 @@
 import type { Arbitrary } from 'fast-check';
 import { discard, isDiscard } from './assume.js';
+import { isBuildable } from './buildable.js';
 import type { Anchor, Choice, ChoiceKind, Span, Stored } from './choice.js';
-import { ForeignKind } from './foreign-choice.js';
+import { drawForeign } from './foreign/draw.js';
 import { type IntegerHints, IntegerKind } from './integer-choice.js';
 import { show } from './options.js';
 import type { Random } from './random.js';
@@ -29,13 +30,6 @@ export interface RepeatOptions {
   readonly while?: () => boolean;
 }
 
-const BUILDABLE = Symbol.for('tensorcheck.generator');
-
-/** Marks a class as drawing from a `Source` directly, rather than through fast-check. */
-export function markBuildable(prototype: object): void {
-  Object.defineProperty(prototype, BUILDABLE, { value: true });
-}
-
 export function isArbitrary(value: unknown): value is Arbitrary<unknown> {
   const candidate = value as Partial<Arbitrary<unknown>> | null | undefined;
   return typeof candidate?.generate === 'function' && typeof candidate.shrink === 'function';
@@ -54,11 +48,14 @@ const FILTER_TRIES = 50;
 export class Source {
   private open: Span = { label: '', children: [] };
   private invented = 0;
+  private substitute: Stored | undefined;
 
   private constructor(
     private readonly random: Random | undefined,
     private stored: readonly Stored[],
     private readonly anchor: Anchor,
+    /** True while shrinking: values of fast-check's arbitraries are then recorded part by part. See `foreign/draw.ts`. */
+    readonly unsealing = false,
   ) {}
 
   /** Throws if the generator discards the case. */
@@ -71,12 +68,23 @@ export class Source {
     return new Source(undefined, stored, anchor).run(generator);
   }
 
+  /** A replay for the shrinker. Throws if the generator discards the case. */
+  static unseal<T>(generator: Buildable<T>, stored: readonly Stored[], anchor: Anchor): Case<T> {
+    return new Source(undefined, stored, anchor, true).run(generator);
+  }
+
   private run<T>(generator: Buildable<T>): Case<T> {
     return { value: generator.build(this), record: this.open };
   }
 
+  /** What the next choice or span will be replayed from, if anything. */
+  peek(): Stored | undefined {
+    return this.substitute ?? this.stored[this.open.children.length];
+  }
+
   private nextStored(): Stored | undefined {
-    const stored = this.stored[this.open.children.length];
+    const stored = this.peek();
+    this.substitute = undefined;
     if (stored === undefined && !this.random && ++this.invented > MAX_INVENTED) discard();
     return stored;
   }
@@ -108,9 +116,19 @@ export class Source {
 
   /** Groups the choices that `body` makes. The shrinker may replace a span with one inside it of the same label. */
   span<T>(label: string, body: () => T, minItems?: number): T {
+    return this.within({ label, children: [], minItems }, body);
+  }
+
+  /** One of `count` ways to go on. The shrinker tries the others, with the simplest choices in them. */
+  branch<T>(label: string, count: number, body: (index: number) => T): T {
+    return this.within({ label, children: [], branches: count }, () => body(this.integer(0, count - 1)));
+  }
+
+  private within<T>(span: Span, body: () => T): T {
     const { open, stored } = this;
     const inner = this.nextStored();
-    open.children.push((this.open = { label, children: [], minItems }));
+    open.children.push(span);
+    this.open = span;
     this.stored = Array.isArray(inner) ? (inner as Stored[]) : [];
     try {
       return body();
@@ -149,16 +167,47 @@ export class Source {
     }
   }
 
+  /** Replays the one choice or span that `body` makes from `stored`. If `body` throws, nothing is recorded. */
+  replayFrom<T>(stored: Stored | undefined, body: () => T): T {
+    const { children } = this.open;
+    const { length } = children;
+    this.substitute = stored;
+    try {
+      return body();
+    } catch (error) {
+      children.length = length;
+      throw error;
+    } finally {
+      this.substitute = undefined;
+    }
+  }
+
+  /**
+   * Reserves a list for choices that are made while the test runs, as a scheduler's are. Each call of the result
+   * empties the list, and gives a source that fills it.
+   */
+  later(label: string): () => Source {
+    const stored = this.nextStored();
+    const planned = Array.isArray(stored) ? (stored as Stored[]) : [];
+    const span: Span = { label, children: [], minItems: 0, planned };
+    this.open.children.push(span);
+    return () => {
+      const source = new Source(undefined, planned, this.anchor, this.unsealing);
+      span.children.length = 0;
+      source.open = span;
+      return source;
+    };
+  }
+
   /** A value of any arbitrary, ours or fast-check's. */
   draw<T>(arbitrary: Arbitrary<T>): T {
     if (!isArbitrary(arbitrary)) {
       throw new TypeError(`draw: expected an arbitrary, but got ${show(arbitrary)}. Wrap a value in fc.constant().`);
     }
-    if (BUILDABLE in arbitrary) {
+    if (isBuildable(arbitrary)) {
       const generator = arbitrary as unknown as Buildable<T>;
       return this.span(generator.label, () => generator.build(this));
     }
-    const kind = new ForeignKind(arbitrary);
-    return kind.valueAt(this.choose(kind));
+    return drawForeign(this, arbitrary);
   }
 }

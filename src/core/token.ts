@@ -3,7 +3,7 @@ import type { Stored } from './choice.js';
 import { digest } from './digest.js';
 import { show } from './options.js';
 
-/** What a replay token holds. The text is `tc1.<owner>.<fingerprint>.<payload>.<checksum>`. */
+/** What a replay token holds. The text is `tc2.<owner>.<fingerprint>.<payload>.<checksum>`. */
 export interface Token {
   /** A digest of the test's title and its inputs' names. */
   readonly owner: string;
@@ -13,7 +13,8 @@ export interface Token {
   readonly content: readonly Stored[] | number;
 }
 
-const VERSION = 1;
+/** Version 2 added the parts of fast-check's values. Every record of version 1 is also one of version 2. */
+const VERSION = 2;
 const MAX_BYTES = 16 * 2 ** 20;
 const MAX_DEPTH = 2000;
 
@@ -39,7 +40,7 @@ export function decodeToken(where: string, text: unknown): Token {
   const [head = '', owner, fingerprint, payload, checksum, ...rest] =
     typeof text === 'string' ? text.trim().split('.') : [];
   const version = Number(/^tc(\d+)$/.exec(head)?.[1]);
-  if (!version) fail('is not a replay token. Copy the one that a failure printed; it starts with "tc1."');
+  if (!version) fail('is not a replay token. Copy the one that a failure printed; it starts with "tc2."');
   if (version > VERSION)
     fail(`is a replay token of format ${version}, newer than this release reads. Upgrade tensorcheck`);
   const damaged = () => fail('is a damaged replay token. Copy all of it again, with no line break');

@@ -148,7 +148,7 @@ describe('auditSuite', () => {
     const { status, output } = await shell(`npx mocha ${suite}`);
     assert.equal(status, 1, output);
     assert.match(output, /- finds nothing new on tfjs-tensorflow \(skipped: .*not installed/);
-    assert.match(output, /1 new finding with seed 1[^]*twice on tfjs-cpu: value[^]*TENSORCHECK_REPLAY=tc1\./);
+    assert.match(output, /1 new finding with seed 1[^]*twice on tfjs-cpu: value[^]*TENSORCHECK_REPLAY=tc2\./);
   });
 
   it('checks its options at once', () => {

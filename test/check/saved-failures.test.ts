@@ -59,7 +59,7 @@ describe('saved failures', () => {
     const whole = readFileSync(file, 'utf8');
     for (const [text, warning] of [
       [whole.slice(0, 60), /cannot be read/],
-      [whole.replace('"version":1', '"version":2'), /format version 2, newer/],
+      [whole.replace('"version":2', '"version":3'), /format version 3, newer/],
     ]) {
       writeFileSync(file, text);
       assert.match(await warningsOf(() => rejection(check())), warning);
@@ -110,7 +110,7 @@ describe('saved failures', () => {
     // The modules are compiled ahead, so that a hundred processes start quickly.
     const build = scratch();
     writeFileSync(join(build, 'package.json'), '{"type":"module"}');
-    for (const name of readdirSync(join(ROOT, 'src/core'))) {
+    for (const name of readdirSync(join(ROOT, 'src/core')).filter((each) => each.endsWith('.ts'))) {
       const { code } = transformFileSync(join(ROOT, 'src/core', name), { jsc: { target: 'es2022' } });
       writeFileSync(join(build, name.replace(/ts$/, 'js')), code);
     }

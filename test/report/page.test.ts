@@ -79,7 +79,7 @@ describe('the page about a failure, in Chromium,', () => {
       `Object.assign(document.querySelector('input'), { value: 0 }).dispatchEvent(new Event('input'))`,
     );
     assert.equal(await pointAtCell(1, 2), '[0,1,2]\nexpected: 7\nactual: 7\nerror: 0');
-    assert.match(await text('#replay'), /TENSORCHECK_REPLAY=tc1/);
+    assert.match(await text('#replay'), /TENSORCHECK_REPLAY=tc2/);
   });
 
   it('keeps markup in a title, a name and a value as text', async () => {

@@ -1,7 +1,7 @@
 import type { Arbitrary } from 'fast-check';
 import { type Attempt, fieldsOf, type Steps } from '../../core/choice.js';
 import { CheckError } from '../../core/errors.js';
-import { type ForeignChoice, ForeignKind } from '../../core/foreign-choice.js';
+import { type SealedChoice, SealedKind } from '../../core/foreign/sealed.js';
 import { show } from '../../core/options.js';
 import { mix32, Random } from '../../core/random.js';
 import { packComplex } from '../complex.js';
@@ -10,11 +10,11 @@ import type { Cell, Distribution, Sampler, Space } from './space.js';
 
 /** Elements from the user's own arbitrary, which also shrinks them. They are made on the host and uploaded. */
 export class ArbitrarySpace implements Space {
-  readonly background: ForeignChoice;
+  readonly background: SealedChoice;
   readonly count = Infinity;
   /** True if the arbitrary gives whole complex values, not their parts. Each is then packed into one scalar. */
   readonly packed: boolean;
-  private readonly kind: ForeignKind<unknown>;
+  private readonly kind: SealedKind<unknown>;
 
   constructor(
     private readonly where: string,
@@ -22,7 +22,7 @@ export class ArbitrarySpace implements Space {
     arbitrary: Arbitrary<unknown>,
     private readonly unique: boolean,
   ) {
-    this.kind = new ForeignKind(arbitrary);
+    this.kind = new SealedKind(arbitrary);
     this.background = this.kind.simplest();
     this.packed = DTYPES[dtype].parts === 2 && typeof this.kind.valueAt(this.background) === 'object';
     // An arbitrary of the wrong sort shows at once, not in the middle of a run.

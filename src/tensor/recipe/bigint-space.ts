@@ -1,10 +1,9 @@
-import type { Attempt, Steps } from '../../core/choice.js';
+import type { Attempt, Steps, WholeNumber } from '../../core/choice.js';
+import { lowerNumber, magnitude } from '../../core/descend.js';
 import { Random } from '../../core/random.js';
 import type { Scalar } from '../dtype.js';
 import { contains, nearestToZero, type Range } from '../elements.js';
 import { type Cell, type Distribution, type Sampler, type Space, toCell } from './space.js';
-
-const magnitude = (value: bigint) => (value < 0n ? -value : value);
 
 /** 64-bit integers, which no device here holds, so they are made on the host alone. They shrink toward zero. */
 export class BigIntSpace implements Space {
@@ -39,21 +38,18 @@ export class BigIntSpace implements Space {
     return [Number(magnitude(value) >> 32n), Number(magnitude(value) & 0xffffffffn), value < 0n ? 1 : 0];
   }
 
-  *simplify(cell: Cell, attempt: Attempt<Cell>): Steps {
+  readonly whole = {
+    read: (cell: Cell): WholeNumber => {
+      return { value: this.valueOf(cell), toward: this.nearest, min: this.range.low, max: this.range.high };
+    },
+    write: toCell,
+  };
+
+  simplify(cell: Cell, attempt: Attempt<Cell>): Steps {
     const { range } = this;
-    function* move(candidate: bigint): Steps<boolean> {
-      return contains(range, candidate) && (yield* attempt(toCell(candidate)));
-    }
-    const value = this.valueOf(cell);
-    if ((yield* move(this.nearest)) || (yield* move(1n))) return;
-    const sign = value < 0n && !(yield* move(-value)) ? -1n : 1n;
-    let [passes, fails] = [0n, magnitude(value)];
-    if (!(yield* move(sign * (fails - 1n)))) return;
-    for (fails--; fails - passes > 1n;) {
-      const middle = (passes + fails) / 2n;
-      if (yield* move(sign * middle)) fails = middle;
-      else passes = middle;
-    }
+    return lowerNumber(this.whole.read(cell), function* (value) {
+      return contains(range, value) && (yield* attempt(toCell(value)));
+    });
   }
 
   sampler(distribution: Distribution, seed: number, fill?: Cell): Sampler {

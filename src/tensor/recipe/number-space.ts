@@ -1,5 +1,5 @@
-import type { Attempt, Steps } from '../../core/choice.js';
-import { descend } from '../../core/integer-choice.js';
+import type { Attempt, Steps, WholeNumber } from '../../core/choice.js';
+import { descend } from '../../core/descend.js';
 import type { Scalar } from '../dtype.js';
 import { contains, nearestToZero, type NumberRange } from '../elements.js';
 import type { FloatFormat } from '../float-format.js';
@@ -51,6 +51,16 @@ export class NumberSpace implements Space {
     const value = this.fit(Number(stored));
     return this.allows(value) ? toCell(value) : undefined;
   }
+
+  readonly whole = {
+    read: (cell: Cell): WholeNumber | undefined => {
+      if (!Number.isSafeInteger(cell) || !Number.isSafeInteger(this.background)) return undefined;
+      const min = BigInt(Math.ceil(Math.max(this.range.low, Number.MIN_SAFE_INTEGER)));
+      const max = BigInt(Math.floor(Math.min(this.range.high, Number.MAX_SAFE_INTEGER)));
+      return { value: BigInt(cell as number), toward: BigInt(this.background), min, max };
+    },
+    write: (value: bigint): Cell => Number(value),
+  };
 
   /** The digits after the point in the shortest decimal that means this value. */
   private decimals(value: number): number {

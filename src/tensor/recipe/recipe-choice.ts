@@ -1,4 +1,5 @@
-import type { Anchor, Attempt, ChoiceKind, Steps } from '../../core/choice.js';
+import type { Anchor, Attempt, ChoiceKind, Numbers, Steps } from '../../core/choice.js';
+import { clampBigInt } from '../../core/integer-choice.js';
 import type { Random } from '../../core/random.js';
 import { dot, sameShape, type Shape, sizeOf, stridesOf } from '../shape.js';
 import { explicitRecipe, forEachRow, keyAt, MAX_BOXES, MAX_CELLS, parseRecipe, reshape } from './recipe.js';
@@ -23,6 +24,9 @@ const SINGLE_MIX: Mix = { dense: 7, wide: 1, small: 2 };
 /** Sprinkling seldom reaches a tensor of few cells, so this share of them gets an unusual value outright. */
 const FEW = { cells: 16, share: 0.3 };
 
+/** A unique tensor is made dense if more than this share of its first few cells are repeats. */
+const REPEATS = { sampled: 32, share: 1 / 8 };
+
 const liveCells = ({ boxes, cells }: Recipe) => boxes.reduce((sum, box) => sum + volumeOf(box), cells.length);
 
 function halves({ from, to }: Box, axis: number): [Box, Box] {
@@ -42,6 +46,39 @@ export class RecipeKind implements ChoiceKind<Recipe> {
     private readonly contents: Contents,
   ) {}
 
+  /** The explicit cells that hold whole numbers. */
+  get numbers(): Numbers<Recipe> {
+    const { whole } = this.contents.space;
+    const wholeCells = ({ cells }: Recipe) =>
+      cells.flatMap(({ at, cell }, i) => {
+        const number = whole?.read(cell);
+        return number ? [{ at, i, number }] : [];
+      });
+    return {
+      scalar: false,
+      read: (recipe) => wholeCells(recipe).map(({ number }) => number),
+      write(recipe, index, value) {
+        const found = wholeCells(recipe)[index];
+        if (!found || !whole) return recipe;
+        const cell = whole.write(clampBigInt(value, found.number.min, found.number.max));
+        return { ...recipe, cells: recipe.cells.with(found.i, { at: found.at, cell }) };
+      },
+    };
+  }
+
+  /** Repeats in a unique tensor move on to the next free values, so many of them make it a plain count. */
+  private repeatsOften(recipe: Recipe): boolean {
+    const sampler = this.contents.space.sampler(recipe.distribution, recipe.seed);
+    const strides = stridesOf(this.shape);
+    const count = Math.min(sizeOf(this.shape), REPEATS.sampled);
+    const coordinatesOf = (position: number) =>
+      this.shape.map((side, axis) => Math.floor(position / (strides[axis] ?? 1)) % side);
+    const cells = Array.from({ length: count }, (_, position) =>
+      sampler.cellAt(keyAt(recipe, coordinatesOf(position))),
+    );
+    return count - new Set(cells).size > count * REPEATS.share;
+  }
+
   random(random: Random): Recipe {
     const { shape } = this;
     const { space, unique, fill } = this.contents;
@@ -54,6 +91,7 @@ export class RecipeKind implements ChoiceKind<Recipe> {
     const base = random.word() >>> (picked === 'ramp' ? 16 : 0);
     const constant = picked === 'constant' ? space.sampler(distribution, seed).cellAt(base) : undefined;
     const recipe = { shape, distribution, seed, base, steps, boxes: wholeBox(shape), cells: [], constant };
+    if (unique && this.repeatsOften(recipe)) return { ...recipe, distribution: 'dense' };
     if (!space.unusual || unique || sizeOf(shape) > FEW.cells || !random.chance(FEW.share)) return recipe;
     return this.withCell(recipe, {
       at: shape.map((side) => random.integer(0, side - 1)),

@@ -1,10 +1,10 @@
-import type { Attempt, Steps } from '../../core/choice.js';
-import type { ForeignChoice } from '../../core/foreign-choice.js';
+import type { Attempt, Steps, WholeNumber } from '../../core/choice.js';
+import type { SealedChoice } from '../../core/foreign/sealed.js';
 import type { Scalar } from '../dtype.js';
 import type { Plan } from './plan.js';
 
 /** One element as a recipe stores it. A string spells a value that JSON cannot: NaN, -0, a 64-bit integer. */
-export type Cell = number | string | ForeignChoice;
+export type Cell = number | string | SealedChoice;
 
 /** How the elements of one tensor are spread. `constant` is not here, because its value is an explicit cell. */
 export const DISTRIBUTIONS = ['small', 'dense', 'positive', 'negative', 'wide', 'sparse', 'ramp'] as const;
@@ -31,6 +31,8 @@ export interface Space {
   restore(stored: unknown): Cell | undefined;
   complexity(cell: Cell): readonly number[];
   simplify(cell: Cell, attempt: Attempt<Cell>): Steps;
+  /** A cell as a whole number that the shrinker can move together with others, and the way back. */
+  readonly whole?: { read(cell: Cell): WholeNumber | undefined; write(value: bigint): Cell };
   /** With a `fill`, most cells take that value. */
   sampler(distribution: Distribution, seed: number, fill?: Cell): Sampler;
   /** Plain values in order of simplicity, for the cleared cells of a `unique` tensor. It may end early. */
