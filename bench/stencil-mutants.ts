@@ -78,7 +78,7 @@ export class MutationTrial {
     private readonly options: StencilSuiteOptions,
     private readonly language: Language,
   ) {
-    this.mutants = mutantsOf(TARGETS[language].source!(readOptions('Mutant', options).variants[0]!.program()));
+    this.mutants = mutantsOf(TARGETS[language].source(readOptions('Mutant', options).variants[0]!.program()));
   }
 
   private suiteFor({ source }: Mutant, seed: number): StencilSuiteOptions {

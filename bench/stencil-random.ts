@@ -4,7 +4,8 @@ import { type Builder, compileStencil, type Expr, type Field, field, parameter }
 import type { Stencil, StencilSuiteOptions } from '../src/stencil/index.js';
 import { FUNCTIONS, type FunctionOp, type Pair, ROUNDINGS } from '../src/stencil/ir/ir.js';
 import { StencilError } from '../src/stencil/ir/site.js';
-import type { Axes, FieldOptions } from '../src/stencil/symbols.js';
+import type { Axes } from '../src/stencil/geometry.js';
+import type { FieldOptions } from '../src/stencil/symbols.js';
 
 type Args = Record<'a' | 'b' | 'n' | 'line' | 'matrix' | 'x' | 'y' | 'm' | 'flag' | 'vector', Field> &
   Record<'p' | 'q', Expr>;

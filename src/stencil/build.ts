@@ -1,7 +1,12 @@
+// From a definition to a checked program: it is traced, typed, and put through the passes in turn.
 import { CheckError } from '../core/errors.js';
 import { type Stencil, symbolRecord } from './definition.js';
-import { type Pair, type Program, type StencilDType, triple } from './ir/ir.js';
-import { writtenBy } from './ir/walk.js';
+import { dtypeOf } from './dtype-groups.js';
+import { axisFlags } from './geometry.js';
+import type { StencilDType } from './ir/dtypes.js';
+import { type Pair, type Program, triple } from './ir/ir.js';
+import { itemAt } from './ir/item-at.js';
+import { fieldOf, writtenBy } from './ir/walk.js';
 import { Builder } from './language/builder.js';
 import { Expr } from './language/expr.js';
 import { FieldAccess } from './language/field.js';
@@ -10,10 +15,11 @@ import { scalar } from './language/value.js';
 import { inferExtents } from './passes/extents.js';
 import { sweepsOf } from './passes/intervals.js';
 import { inferLevels } from './passes/levels.js';
-import { checkRaces } from './passes/races.js';
+import { placeReads } from './passes/positions.js';
+import { checkControls, checkRaces } from './passes/races.js';
 import { assignTypes } from './passes/types.js';
 import { checkWrittenFirst } from './passes/written-first.js';
-import { axisFlags, geometryOf, symbolsOf } from './symbols.js';
+import { geometryOf, rangeOf, symbolsOf } from './symbols.js';
 
 /** All that must be settled before a definition can be traced. */
 export interface Choices {
@@ -26,13 +32,16 @@ export interface Choices {
 
 function trace(stencil: Stencil, { name: where, axes, dtypes, globals }: Choices): Recording {
   const { symbols } = stencil;
-  const fields = symbolsOf(symbols, 'field').map(([name, symbol]) => ({
-    ...geometryOf(where, name, symbol, axes),
+  const fields = symbolsOf(symbols, 'field').map(([name]) => ({
+    ...geometryOf(where, symbols, name, axes),
     name,
     temporary: false,
-    dtype: dtypes.get(name)!,
+    dtype: dtypeOf(dtypes, name),
   }));
-  const parameters = symbolsOf(symbols, 'parameter').map(([name]) => ({ name, dtype: dtypes.get(name)! }));
+  const parameters = symbolsOf(symbols, 'parameter').map(([name, symbol]) => {
+    const dtype = dtypeOf(dtypes, name);
+    return { name, dtype, declared: rangeOf(symbol, dtype) };
+  });
   const recording = new Recording(axisFlags(axes), [...fields], parameters);
   const values = new Map(globals);
   fields.forEach(({ name }, field) => values.set(name, new FieldAccess(recording, { field, offset: [0, 0, 0] })));
@@ -46,17 +55,18 @@ function trace(stencil: Stencil, { name: where, axes, dtypes, globals }: Choices
 }
 
 export const writesArgument = (program: Program): boolean =>
-  [...writtenBy(program)].some((field) => !program.fields[field]!.temporary);
+  [...writtenBy(program)].some((field) => !fieldOf(program, field).temporary);
 
 /** `programs` are those of one definition. Some choices of globals may switch it off, but not all. */
 export function checkWritesSomething(programs: readonly Program[]): void {
   if (programs.some(writesArgument)) return;
   throw new CheckError(
-    `${programs[0]!.name}: the definition writes no argument field, so there is nothing to check. Call set() on one.`,
+    `${itemAt(programs, 0).name}: the definition writes no argument field, so there is nothing to check. Call set() on one.`,
   );
 }
 
-const PASSES = [checkRaces, inferExtents, inferLevels, checkWrittenFirst];
+/** The checks of `if` and `while` run again at the end, since edges can turn a read at offset zero into one elsewhere. */
+const PASSES = [checkRaces, inferExtents, inferLevels, checkWrittenFirst, placeReads, checkControls];
 
 /** Traces a definition, and checks and completes what it says. */
 export function build(stencil: Stencil, choices: Choices): Program {
@@ -67,8 +77,18 @@ export function build(stencil: Stencil, choices: Choices): Program {
   const program: Program = {
     name: choices.name,
     axes: recording.axes,
-    fields: recording.fields.map((field, n) => ({ ...field, dataDims: field.dataDims ?? [], dtype: dtypes[n]!, halo })),
-    parameters: recording.parameters,
+    fields: recording.fields.map((field, n) => ({
+      ...field,
+      dataDims: field.dataDims ?? [],
+      dtype: itemAt(dtypes, n),
+      halo,
+      reach: halo,
+    })),
+    parameters: recording.parameters.map(({ name, dtype, declared }, n) => ({
+      name,
+      dtype,
+      range: recording.bounding.has(n) ? declared : undefined,
+    })),
     globals: choices.globals,
     sweeps,
     minDomain: [1, 1, minLevels],

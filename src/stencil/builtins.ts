@@ -1,3 +1,5 @@
+// What the functions of the language mean, in float64, where `Math` lacks them or means something else.
+import { FLOAT16 } from '../tensor/float-format.js';
 import type { FunctionOp, RoundingOp } from './ir/ir.js';
 
 const ROOT_PI = Math.sqrt(Math.PI);
@@ -34,7 +36,8 @@ function erfc(x: number): number {
 function gamma(x: number): number {
   if (x < 0 && Number.isInteger(x)) return NaN;
   if (x < -190) return 0;
-  let [steps, divisor] = [0, 1];
+  let steps = 0;
+  let divisor = 1;
   for (; x + steps < 16; steps++) divisor *= x + steps;
   const z = x + steps;
   const series = STIRLING.reduceRight((sum, coefficient) => coefficient + sum / (z * z), 0) / z;
@@ -52,12 +55,35 @@ function mod(x: number, y: number): number {
   return rest !== 0 && rest < 0 !== y < 0 ? rest + y : rest;
 }
 
-/** The built-ins that `Math` lacks, or means otherwise. */
-export const BUILTINS = { erf, erfc, gamma, round, mod };
+const roundAway = (x: number): number => Math.sign(x) * Math.round(Math.abs(x));
+
+/** Adding zero drops the sign of a zero, which WGSL need not keep. */
+const atan2 = (y: number, x: number): number => Math.atan2(y + 0, x + 0);
+
+const isInf = (x: number): boolean => Math.abs(x) === Infinity;
+
+const within = (index: number, side: number): number => Math.max(0, Math.min(index, side - 1));
+
+/** For 64-bit integers. Generated code wraps the result. A division by zero gives zero, as it does for the others. */
+const BIG = {
+  abs: (x: bigint) => (x < 0n ? -x : x),
+  min: (x: bigint, y: bigint) => (x < y ? x : y),
+  max: (x: bigint, y: bigint) => (x > y ? x : y),
+  div: (x: bigint, y: bigint) => (y === 0n ? 0n : x / y),
+  mod: (x: bigint, y: bigint) => (y === 0n ? 0n : ((x % y) + y) % y),
+  truncate: (x: number) => BigInt(Number.isFinite(x) ? Math.trunc(x) : 0),
+};
+
+/** Generated JavaScript has these as `builtins`. */
+export const BUILTINS = {
+  ...{ erf, erfc, gamma, round, roundAway, mod, atan2, isInf, within },
+  big: BIG,
+  toFloat16: (x: number) => FLOAT16.round(x),
+};
+
+const isBuiltin = (op: string): op is keyof typeof BUILTINS => Object.hasOwn(BUILTINS, op);
 
 /** What a function of one argument means. */
 export function meaningOf(op: FunctionOp | RoundingOp): (x: number) => number {
-  return op === 'erf' || op === 'erfc' || op === 'gamma' || op === 'round' ? BUILTINS[op] : Math[op];
+  return isBuiltin(op) ? BUILTINS[op] : Math[op];
 }
-
-export const INTEGER_RANGES = { int32: [-(2 ** 31), 2 ** 31 - 1], uint32: [0, 2 ** 32 - 1] } as const;

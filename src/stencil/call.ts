@@ -1,10 +1,14 @@
+// The arguments of one run of a program: checking them, and where each field's cells lie in its array.
 import { CheckError } from '../core/errors.js';
 import { show } from '../core/options.js';
 import { toScalar } from '../tensor/dtype.js';
 import { type HostTensor, isHostTensor } from '../tensor/host-tensor.js';
 import { dot, sameShape, showShape, sizeOf, stridesOf } from '../tensor/shape.js';
-import { AXES, type Data, type FieldInfo, K, type Program, type StencilDType, type Triple, triple } from './ir/ir.js';
-import { axisNames } from './symbols.js';
+import { axisNames } from './geometry.js';
+import type { StencilDType, Stored } from './ir/dtypes.js';
+import { cellsOver } from './ir/grid.js';
+import { AXES, type FieldInfo, K, type ParameterInfo, type Program, type Triple, triple } from './ir/ir.js';
+import { itemAt } from './ir/item-at.js';
 
 /** Where a field's cells lie in its row-major array. On an axis that it lacks, the side is 1 and the stride 0. */
 export interface Layout {
@@ -38,7 +42,7 @@ export interface StencilInputs {
 
 /** From a list for the axes that are there to one for all three. */
 export function spread(axes: Triple<boolean>, list: readonly number[], absent: number): Triple {
-  return triple((axis) => (axes[axis] ? list[axes.slice(0, axis).filter(Boolean).length]! : absent));
+  return triple((axis) => (axes[axis] ? itemAt(list, axes.slice(0, axis).filter(Boolean).length) : absent));
 }
 
 /** From a value for each of the three axes to a list for those that are there. */
@@ -52,14 +56,16 @@ export const own = <T>(record: Readonly<Record<string, T>> | undefined, name: st
 export function layoutOf({ axes, dataDims }: FieldInfo, sides: Triple, origin: Triple): Layout {
   const shape = [...sides, sizeOf(dataDims)];
   const dense = stridesOf(shape);
-  const strides = triple((axis) => (axes[axis] ? dense[axis]! : 0));
+  const strides = triple((axis) => (axes[axis] ? itemAt(dense, axis) : 0));
   return { sides, origin, strides, start: dot(origin, strides), length: sizeOf(shape) };
 }
 
 /** Just the domain and the halo. */
 export function tightLayout(field: FieldInfo, domain: Triple): Layout {
   const { axes, halo } = field;
-  const sides = triple((axis) => (axes[axis] ? halo[axis][0] + domain[axis] + halo[axis][1] : 1));
+  const sides = triple((axis) =>
+    axes[axis] ? halo[axis][0] + cellsOver(field, axis, domain[axis]) + halo[axis][1] : 1,
+  );
   return layoutOf(
     field,
     sides,
@@ -70,10 +76,10 @@ export function tightLayout(field: FieldInfo, domain: Triple): Layout {
 function checkIndices(where: string, what: string, axes: Triple<boolean>, list: readonly number[], least: number) {
   const names = axisNames(axes);
   if (Array.isArray(list) && list.length === names.length && list.every((n) => Number.isSafeInteger(n) && n >= least)) {
-    return spread(axes, list, least);
+    return spread(axes, list, Math.max(0, least));
   }
   throw new CheckError(
-    `${where}: ${what} needs a whole number of ${least} or more for each of ${names}, but got ${show(list)}.`,
+    `${where}: ${what} needs a whole number${least > 0 ? ` of ${least} or more` : ''} for each of ${names}, but got ${show(list)}.`,
   );
 }
 
@@ -110,19 +116,36 @@ export function placeArgument(
   return layoutOf(
     field,
     spread(axes, tensor.shape, 1),
-    checkIndices(where, `the origin of ${show(name)}`, axes, origin, 0),
+    checkIndices(where, `the origin of ${show(name)}`, axes, origin, -Infinity),
   );
 }
 
-function checkRoom(where: string, { name, axes, halo }: FieldInfo, { sides, origin }: Layout, domain: Triple): void {
-  for (const axis of present(axes, AXES)) {
-    const [low, high] = halo[axis];
-    if (origin[axis] >= low && sides[axis] - origin[axis] - domain[axis] >= high) continue;
+/** The array need not hold the cells of the domain that are never touched, so its origin may be negative. */
+function checkRoom(where: string, field: FieldInfo, { sides, origin }: Layout, domain: Triple): void {
+  for (const axis of present(field.axes, AXES)) {
+    const [before, after] = field.reach[axis];
+    const cells = cellsOver(field, axis, domain[axis]);
+    if (origin[axis] >= before && sides[axis] - origin[axis] - cells >= after) continue;
+    const [low, high] = field.halo[axis];
     throw new CheckError(
-      `${where}: field ${show(name)} is too small for its halo. On ${'IJK'[axis]} it needs ${low} cells before a domain of ${domain[axis]} ` +
+      `${where}: field ${show(field.name)} is too small for its halo. On ${'IJK'[axis]} it needs ${low} cells before a domain of ${cells} ` +
         `and ${high} after, but it has ${sides[axis]} in all, and its origin is ${origin[axis]}. Enlarge it, or use a smaller domain.`,
     );
   }
+}
+
+function checkParameter(where: string, { name, dtype, range }: ParameterInfo, given: unknown): number {
+  const scalar = toScalar(dtype, given);
+  const value = Number(scalar);
+  if (scalar === undefined || (typeof scalar === 'bigint' && !Number.isSafeInteger(value))) {
+    const limit = scalar === undefined ? '' : ' below 2^53';
+    throw new CheckError(`${where}: parameter ${show(name)} must be a ${dtype} value${limit}, but got ${show(given)}.`);
+  }
+  if (!range || (value >= range[0] && value <= range[1])) return value;
+  throw new CheckError(
+    `${where}: parameter ${show(name)} is ${value}, outside its declared range of ${range.join(' to ')}. ` +
+      'It bounds an interval, so the halos on K were inferred from that range. Widen its inRange.',
+  );
 }
 
 export function makeCall(program: Program, inputs: StencilInputs): Call {
@@ -135,14 +158,12 @@ export function makeCall(program: Program, inputs: StencilInputs): Call {
     checkRoom(where, field, layout, domain);
     return layout;
   });
-  const parameters = program.parameters.map(({ name, dtype }) => {
-    const value = toScalar(dtype, own(inputs.parameters, name));
-    if (value !== undefined) return Number(value);
-    throw new CheckError(
-      `${where}: parameter ${show(name)} must be a ${dtype} value, but got ${show(own(inputs.parameters, name))}.`,
-    );
-  });
-  return { domain, tensors: argumentsOf(program).map(({ name }) => inputs.fields[name]!), layouts, parameters };
+  return {
+    domain,
+    tensors: argumentsOf(program).flatMap(({ name }) => inputs.fields[name] ?? []),
+    layouts,
+    parameters: program.parameters.map((info) => checkParameter(where, info, own(inputs.parameters, info.name))),
+  };
 }
 
 export function sameBytes(a: ArrayBufferView, b: ArrayBufferView): boolean {
@@ -152,4 +173,4 @@ export function sameBytes(a: ArrayBufferView, b: ArrayBufferView): boolean {
 }
 
 /** Runs a program on copies, and gives all its argument fields. For one that is unchanged it may give the call's own array. */
-export type Runner = (call: Call) => Promise<readonly Data[]>;
+export type Runner = (call: Call) => Promise<readonly Stored[]>;

@@ -1,13 +1,15 @@
+// `compileStencil`: one variant of a stencil, to run or to print outside a suite.
 import { type Backend, checkBackend } from '../backend/backend.js';
 import { cpu } from '../backend/cpu.js';
 import { CheckError } from '../core/errors.js';
 import { checkOneOf, checkOptions, show } from '../core/options.js';
-import { type HostTensor, wrap } from '../tensor/host-tensor.js';
+import { type AnyTensor, type HostTensor, wrap } from '../tensor/host-tensor.js';
 import { build, checkWritesSomething } from './build.js';
 import { argumentsOf, makeCall, own, placeArgument, present, type StencilInputs } from './call.js';
 import { axesOf, type Stencil } from './definition.js';
 import { dtypeChoices, type StencilDTypes } from './dtype-groups.js';
 import { type Pair, type Program, triple } from './ir/ir.js';
+import { itemAt } from './ir/item-at.js';
 import { needsVetting } from './ir/walk.js';
 import { Reference } from './reference/reference.js';
 import { type FieldSymbol, type GlobalSymbol, type ParameterSymbol, type Symbols, symbolsOf } from './symbols.js';
@@ -33,7 +35,8 @@ export interface RunOptions<S extends Symbols> {
   readonly on?: Backend;
   /** Default: the largest that all fields have room for. */
   readonly domain?: readonly number[];
-  /** For each field, the indices of the domain's first cell. Default: the widths of its halo. */
+  /** For each field, the indices of the domain's first cell. One may be negative, if the cells that the array
+   * then lacks are never touched. Default: the widths of its halo. */
   readonly origin?: { readonly [Name in NamesOf<S, FieldSymbol>]?: readonly number[] };
 }
 
@@ -49,7 +52,9 @@ export interface CompiledStencil<S extends Symbols = Symbols> {
   source(language: Language): string;
   /** Gives every field as it is afterwards. The tensors that it is given do not change. */
   run(
-    args: Readonly<Fields<S> & Record<NamesOf<S, ParameterSymbol>, number | boolean>>,
+    args: Readonly<
+      Record<NamesOf<S, FieldSymbol>, AnyTensor> & Record<NamesOf<S, ParameterSymbol>, number | boolean | bigint>
+    >,
     options?: RunOptions<S>,
   ): Promise<Fields<S>>;
 }
@@ -76,7 +81,10 @@ function largestDomain(program: Program, inputs: Omit<StencilInputs, 'domain'>):
   const sides = triple((axis) => {
     const rooms = placed
       .filter(({ axes }) => axes[axis])
-      .map(({ sides, origin, halo }) => sides[axis] - origin[axis] - halo[axis][1]);
+      .map(({ sides, origin, halo, scale }) => {
+        const cells = sides[axis] - origin[axis] - halo[axis][1];
+        return Math.floor((cells * scale[axis].coarser) / scale[axis].finer);
+      });
     // With no room at all, the check of the call says which field is too small.
     return rooms.length > 0 ? Math.max(1, Math.min(...rooms)) : program.minDomain[axis];
   });
@@ -102,14 +110,31 @@ async function run(program: Program, args: Readonly<Record<string, unknown>>, op
   try {
     const arrays = await (await target.load(program, session))(call);
     return Object.fromEntries(
-      fields.map(({ name, dtype }, n) => [name, wrap(dtype, call.tensors[n]!.shape, arrays[n]!.slice())]),
+      fields.map(({ name, dtype }, n) => [name, wrap(dtype, itemAt(call.tensors, n).shape, itemAt(arrays, n).slice())]),
     );
   } finally {
     await session.close();
   }
 }
 
-/** Builds a stencil for use outside a suite. A definition that breaks a rule throws here. */
+/**
+ * Builds a stencil for use outside a suite. A definition that breaks a rule throws here. `dtypes` defaults to
+ * `'float32'`, and `globals` may be left out if each has one value.
+ *
+ * @example
+ * ```ts
+ * import { hostTensor } from 'tensorcheck';
+ * import { compileStencil, field } from 'tensorcheck/stencil';
+ *
+ * const scan = compileStencil({
+ *   axes: 'K',
+ *   symbols: { x: field() },
+ *   definition: ({ x }, s) => s.forward(() => s.interval(1, null, () => x.set(x.add(x.at(-1))))),
+ * });
+ * const { x } = await scan.run({ x: hostTensor([1, 2, 3]) });
+ * console.log(x.data, scan.source('wgsl'));
+ * ```
+ */
 export function compileStencil<S extends Symbols>(
   stencil: Stencil<S>,
   options: CompileOptions<NoInfer<S>> = {},
@@ -122,10 +147,10 @@ export function compileStencil<S extends Symbols>(
   const { domainRange } = stencil as { domainRange?: readonly unknown[] };
   const axes = axesOf(where, general, domainRange?.length);
   const [choice, ...others] = dtypeChoices(where, options.dtypes ?? 'float32', stencil.symbols);
-  if (others.length > 0)
+  if (!choice || others.length > 0)
     throw new TypeError(`${where}: dtypes needs one dtype for each group, but got ${show(options.dtypes)}.`);
   const globals = globalsFor(where, stencil.symbols, options.globals ?? {});
-  const program = build(general, { name: 'stencil', axes, dtypes: choice!.dtypes, globals });
+  const program = build(general, { name: 'stencil', axes, dtypes: choice.dtypes, globals });
   checkWritesSomething([program]);
   return {
     halos: Object.fromEntries(argumentsOf(program).map(({ name, axes, halo }) => [name, present(axes, halo)])) as never,
@@ -134,7 +159,7 @@ export function compileStencil<S extends Symbols>(
       const target = TARGETS[checkOneOf('source', 'language', language, LANGUAGES)];
       const obstacle = obstacleTo(target, language, program);
       if (obstacle) throw new CheckError(`source: ${obstacle}. Compile the stencil with other dtypes.`);
-      return target.source!(program);
+      return target.source(program);
     },
     run: (args, runOptions = {}) => run(program, args, runOptions) as Promise<never>,
   };

@@ -1,9 +1,11 @@
+// A stencil as its user writes it: symbols, axes and a definition.
 import { checkFunction, checkOptions, show, suggest } from '../core/options.js';
 import { StencilError } from './ir/site.js';
 import type { Builder } from './language/builder.js';
 import type { Expr } from './language/expr.js';
 import type { Field } from './language/field.js';
-import { type Axes, checkAxes, checkSymbols, geometryOf, symbolsOf } from './symbols.js';
+import { type Axes, checkAxes } from './geometry.js';
+import { checkSymbols, geometryOf, symbolsOf } from './symbols.js';
 import type { FieldSymbol, GlobalSymbol, ParameterSymbol, Symbols } from './symbols.js';
 
 type Traced<T> = T extends FieldSymbol
@@ -33,18 +35,31 @@ export function axesOf(where: string, stencil: Stencil, rank?: number): string {
   checkFunction(where, 'definition', stencil.definition);
   if (fields.length === 0) throw new TypeError(`${where}: symbols holds no field. Declare one with field().`);
   const named = [...'IJK'].filter((axis) => fields.some(([, { axes }]) => axes?.includes(axis))).join('');
-  const plain = fields.map(([, symbol]) => symbol).filter(({ axes }) => !axes);
-  const count =
-    rank ?? (plain.length > 0 ? plain.find(({ boundary }) => boundary)?.boundary?.length : named.length) ?? 3;
+  const plain = fields.map(([, symbol]) => symbol).filter(({ axes }) => axes === undefined);
+  const lists = plain.flatMap(({ boundary, edges, scale }) => [boundary, edges, scale]).filter(Array.isArray);
+  const count = rank ?? ((plain.length > 0 ? lists[0]?.length : named.length) || 3);
   const axes = checkAxes(where, stencil.axes) ?? (named.length === count ? named : 'IJK'.slice(0, count));
   if (rank !== undefined && axes.length !== rank) {
     throw new TypeError(`${where}: axes is ${show(axes)}, but domainRange has ${rank}. Give one range for each axis.`);
   }
-  for (const [name, symbol] of fields) geometryOf(where, name, symbol, axes);
+  for (const [name] of fields) geometryOf(where, stencil.symbols, name, axes);
   return axes;
 }
 
-/** Checks a stencil and infers its types, so that it can stand in a file of its own. Spread it into a suite. */
+/**
+ * Checks a stencil and infers its types, so that it can stand in a file of its own. Spread it into a suite.
+ *
+ * @example
+ * ```ts
+ * import { defineStencil, field } from 'tensorcheck/stencil';
+ *
+ * export const blur = defineStencil({
+ *   axes: 'I',
+ *   symbols: { u: field({ edges: 'clamp' }), out: field() },
+ *   definition: ({ u, out }, s) => s.parallel(() => out.set(u.add(u.at(-1), u.at(1)).div(3))),
+ * });
+ * ```
+ */
 export function defineStencil<S extends Symbols>(stencil: Stencil<S>): Stencil<S> {
   checkOptions('defineStencil', stencil, STENCIL_KEYS);
   checkSymbols('defineStencil', stencil.symbols);

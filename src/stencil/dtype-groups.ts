@@ -1,5 +1,6 @@
+// The `dtypes` option: which symbols share a dtype, and every choice that a suite must try.
 import { checkOneOf, checkOptions, isPlainObject, show, suggest } from '../core/options.js';
-import { STENCIL_DTYPES, type StencilDType } from './ir/ir.js';
+import { STENCIL_DTYPES, type StencilDType } from './ir/dtypes.js';
 import type { Symbols } from './symbols.js';
 
 type OneOrMore<T> = T | readonly T[];
@@ -21,6 +22,13 @@ export type StencilDTypes<Name extends string = string> =
 export interface DTypeChoice {
   readonly label: string;
   readonly dtypes: ReadonlyMap<string, StencilDType>;
+}
+
+/** The dtype of a field or a parameter, each of which has one in every choice. */
+export function dtypeOf(dtypes: DTypeChoice['dtypes'], name: string): StencilDType {
+  const dtype = dtypes.get(name);
+  if (dtype) return dtype;
+  throw new TypeError(`Symbol ${show(name)} is in no dtype group. Add it to one.`);
 }
 
 /** Every way to take one item from each list. */
@@ -68,9 +76,10 @@ export function dtypeChoices(where: string, given: unknown, symbols: Symbols): D
   const flags = Object.entries(symbols).flatMap(([name, symbol]) =>
     symbol.kind === 'parameter' && typeof symbol.oneOf?.[0] === 'boolean' ? [name] : [],
   );
-  const untyped = known.find(
-    (name) => /field|parameter/.test(symbols[name]!.kind) && !grouped.has(name) && !flags.includes(name),
-  );
+  const [untyped] =
+    Object.entries(symbols).find(
+      ([name, { kind }]) => /field|parameter/.test(kind) && !grouped.has(name) && !flags.includes(name),
+    ) ?? [];
   if (untyped !== undefined)
     throw new TypeError(`${where}: symbol ${show(untyped)} is in no dtype group. Add it to one.`);
   return combinations(groups).map((chosen) => ({

@@ -1,18 +1,23 @@
-import { checkInteger, checkOneOf, checkOptions, checkOrder, isPlainObject, show } from '../core/options.js';
-import { type Pair, type Triple, triple } from './ir/ir.js';
+// The symbols that a stencil declares: fields, tables, parameters and globals.
+import type { Arbitrary } from 'fast-check';
+import { checkInteger, checkOptions, checkOrder, isPlainObject, show, suggest } from '../core/options.js';
+import { isArbitrary } from '../core/source.js';
+import { type Axes, checkAxes, checkEdges, checkScale, gridOf, type PerAxis } from './geometry.js';
+import type { StencilDType } from './ir/dtypes.js';
+import type { Edge, Pair } from './ir/ir.js';
+import { Site } from './ir/site.js';
 
-const AXES_NAMES = ['I', 'J', 'K', 'IJ', 'IK', 'JK', 'IJK'] as const;
-
-/** Some of the horizontal axes I and J and the vertical axis K. */
-export type Axes = (typeof AXES_NAMES)[number];
-
-export function checkAxes(where: string, axes: unknown): Axes | undefined {
-  return axes === undefined ? undefined : checkOneOf(where, 'axes', axes, AXES_NAMES);
+/** What a generator of a field's values is told, beside the shape of the whole array. */
+export interface ValuesContext {
+  readonly dtype: StencilDType;
+  /** The indices of the domain's first cell in the array. */
+  readonly origin: readonly number[];
+  readonly domain: readonly number[];
 }
 
-export const axisFlags = (axes: string): Triple<boolean> => triple((axis) => axes.includes('IJK'[axis]!));
-
-export const axisNames = (flags: Triple<boolean>): string => [...'IJK'].filter((_, axis) => flags[axis]).join('');
+/** An arbitrary of one cell's value, or a function from a shape to an arbitrary of a tensor or a flat list. */
+export type FieldValues =
+  Arbitrary<number | boolean | bigint> | ((shape: number[], context: ValuesContext) => Arbitrary<unknown>);
 
 export interface FieldOptions {
   /** The least and the greatest value to generate. Default: what the dtype holds of -10 to 10. */
@@ -25,10 +30,25 @@ export interface FieldOptions {
   readonly axes?: Axes;
   /** The shape of the value in each cell, such as `[3]` or `[2, 2]`. Default: one number. */
   readonly dataDims?: readonly number[];
+  /**
+   * What a read past the domain gives, in place of a halo: `'periodic'`, `'clamp'`, `'mirror'` (index -1 is 1),
+   * `'symmetric'` (index -1 is 0) or a number. One for all axes, or one for each. Default: none.
+   */
+  readonly edges?: PerAxis<Edge>;
+  /** Cells for each point of the domain: 2 for a grid that is twice as fine, 1 / 2 for one half as fine. Default 1. */
+  readonly scale?: PerAxis<number>;
+  /** Generates the values, in place of `inRange`. Default: none. */
+  readonly values?: FieldValues;
+  /** The name of a field whose halo, padding and origin this one shares. Default: none. */
+  readonly sameShapeAs?: string;
 }
 
-export interface FieldSymbol extends Omit<FieldOptions, 'extent'> {
+export interface FieldSymbol extends Omit<FieldOptions, 'extent' | 'axes'> {
   readonly kind: 'field';
+  /** The empty string for a table. */
+  readonly axes?: Axes | '';
+  /** @internal */
+  readonly site?: Site;
 }
 
 export interface ParameterSymbol<T = number | boolean> {
@@ -63,7 +83,7 @@ function checkRange(where: string, value: unknown): Pair | undefined {
   return range;
 }
 
-function checkList<T>(where: string, name: string, value: readonly T[]): readonly T[] {
+function checkList<T>(where: string, name: string, value: readonly T[] | undefined): readonly T[] {
   if (Array.isArray(value) && value.length > 0) return [...(value as readonly T[])];
   throw new TypeError(`${where}: ${name} must be a list of one or more, but got ${show(value)}.`);
 }
@@ -82,10 +102,31 @@ export function checkDataDims(where: string, dataDims: readonly number[] | undef
   return dataDims.map((side, n) => checkInteger(where, `dataDims[${n}]`, side, 1));
 }
 
-/** An array over the domain and its halo. Its cells shrink toward the value in `inRange` that is nearest to zero. */
+function checkValues(where: string, values: FieldValues | undefined): FieldValues | undefined {
+  if (values === undefined || typeof values === 'function' || isArbitrary(values)) return values;
+  throw new TypeError(
+    `${where}: values must be an arbitrary of one cell, or a function from a shape to an arbitrary of a tensor, but got ${show(values)}.`,
+  );
+}
+
+/**
+ * An array over the domain and its halo. By default it has all the stencil's axes, no halo, and one number from -10 to
+ * 10 in each cell. Its cells shrink toward the value in `inRange` that is nearest to zero.
+ *
+ * @example
+ * ```ts
+ * import { field } from 'tensorcheck/stencil';
+ *
+ * export const symbols = {
+ *   u: field({ inRange: [0, 1], edges: 'periodic' }),
+ *   wind: field({ boundary: [[1, 0], [0, 0]], dataDims: [2] }),
+ * };
+ * ```
+ */
 export function field(options: FieldOptions = {}): FieldSymbol {
   const where = 'field';
-  const name = alternativeIn(where, options, ['boundary', 'extent'], ['inRange', 'axes', 'dataDims']);
+  const others = ['inRange', 'axes', 'dataDims', 'edges', 'scale', 'values'];
+  const name = alternativeIn(where, options, ['boundary', 'extent', 'sameShapeAs'], others);
   const widths = (pair: unknown, axis: number): Pair => {
     const [low, high] = checkPair(where, `${name}[${axis}]`, pair);
     const first = name === 'extent' ? `minus ${name}[${axis}][0]` : `${name}[${axis}][0]`;
@@ -94,18 +135,59 @@ export function field(options: FieldOptions = {}): FieldSymbol {
       checkInteger(where, `${name}[${axis}][1]`, high),
     ];
   };
+  const halo = options.boundary ?? options.extent;
   return {
     kind: 'field',
     inRange: checkRange(where, options.inRange),
-    boundary: name === undefined ? undefined : checkList(where, name, options.boundary ?? options.extent!).map(widths),
+    boundary: name === 'boundary' || name === 'extent' ? checkList(where, name, halo).map(widths) : undefined,
     axes: checkAxes(where, options.axes),
     dataDims: checkDataDims(where, options.dataDims),
+    edges: checkEdges(where, options.edges),
+    scale: checkScale(where, options.scale),
+    values: checkValues(where, options.values),
+    sameShapeAs: options.sameShapeAs,
+    site: new Site(),
+  };
+}
+
+/**
+ * A lookup table: a field with data dimensions and no axes, which every point sees whole and none may write. `inRange`
+ * and `values` are as for a field, so by default it holds numbers from -10 to 10.
+ *
+ * @example
+ * ```ts
+ * import { defineStencil, field, table } from 'tensorcheck/stencil';
+ *
+ * export const recolour = defineStencil({
+ *   symbols: { palette: table({ dataDims: [16] }), code: field({ inRange: [0, 15] }), out: field() },
+ *   definition: ({ palette, code, out }, s) => s.parallel(() => out.set(palette.index(code.cast('int32')))),
+ * });
+ * ```
+ */
+export function table(
+  options: Pick<FieldOptions, 'inRange' | 'values'> & { dataDims: readonly number[] },
+): FieldSymbol {
+  const where = 'table';
+  checkOptions(where, options, ['dataDims', 'inRange', 'values']);
+  return {
+    kind: 'field',
+    axes: '',
+    dataDims: checkDataDims(where, checkList(where, 'dataDims', options.dataDims)),
+    inRange: checkRange(where, options.inRange),
+    values: checkValues(where, options.values),
   };
 }
 
 /**
  * A scalar that is given at run time. It shrinks toward zero, or toward the first of `oneOf`.
  * With neither option its range is what the dtype holds of -10 to 10.
+ *
+ * @example
+ * ```ts
+ * import { parameter } from 'tensorcheck/stencil';
+ *
+ * export const symbols = { dt: parameter({ inRange: [0, 0.25] }), damped: parameter({ oneOf: [false, true] }) };
+ * ```
  */
 export function parameter(options?: { readonly inRange: Pair }): ParameterSymbol<number>;
 export function parameter(options: { readonly oneOf: readonly number[] }): ParameterSymbol<number>;
@@ -113,7 +195,7 @@ export function parameter(options: { readonly oneOf: readonly boolean[] }): Para
 export function parameter(options: Omit<ParameterSymbol, 'kind'> = {}): ParameterSymbol {
   const where = 'parameter';
   const name = alternativeIn(where, options, ['inRange', 'oneOf']);
-  const oneOf = name === 'oneOf' ? checkList(where, name, options.oneOf!) : undefined;
+  const oneOf = name === 'oneOf' ? checkList(where, name, options.oneOf) : undefined;
   if (oneOf && !oneOf.every(Number.isFinite) && !oneOf.every((value) => typeof value === 'boolean')) {
     throw new TypeError(
       `${where}: oneOf must be all finite numbers or all booleans, but got ${show(oneOf)}. Use globalName for other values.`,
@@ -125,6 +207,13 @@ export function parameter(options: Omit<ParameterSymbol, 'kind'> = {}): Paramete
 /**
  * A value that is known when the definition is traced: a number, a flag, a function or anything else. `singleton` and
  * `symbol` both give one value. Each of `oneOf` makes a variant. With `inRange`, each case takes one of eight numbers.
+ *
+ * @example
+ * ```ts
+ * import { globalName } from 'tensorcheck/stencil';
+ *
+ * export const symbols = { order: globalName({ oneOf: [2, 4] }), gravity: globalName({ singleton: 9.81 }) };
+ * ```
  */
 export function globalName(options: { readonly inRange: Pair }): GlobalSymbol<number>;
 export function globalName<T>(options: { readonly singleton: T } | { readonly symbol: T }): GlobalSymbol<T>;
@@ -137,11 +226,20 @@ export function globalName(
   if (!name)
     throw new TypeError(`${where}: give one of singleton, symbol, oneOf and inRange. For no value, use none().`);
   if (name === 'inRange') return { kind: 'global', inRange: checkRange(where, options.inRange) };
-  const oneOf: readonly unknown[] = name === 'oneOf' ? options.oneOf! : [Reflect.get(options, name)];
+  const oneOf: readonly unknown[] | undefined = name === 'oneOf' ? options.oneOf : [Reflect.get(options, name)];
   return { kind: 'global', oneOf: checkList(where, name, oneOf) };
 }
 
-/** An optional symbol that is left out. It is `undefined` in the definition. */
+/**
+ * An optional symbol that is left out. It is `undefined` in the definition.
+ *
+ * @example
+ * ```ts
+ * import { field, none } from 'tensorcheck/stencil';
+ *
+ * export const symbolsFor = (forced: boolean) => ({ u: field(), forcing: forced ? field() : none() });
+ * ```
+ */
 export function none(): NoneSymbol {
   return { kind: 'none' };
 }
@@ -163,17 +261,38 @@ export function symbolsOf<Kind extends StencilSymbol['kind']>(symbols: Symbols, 
   return Object.entries(symbols).filter((entry): entry is Entry => entry[1].kind === kind);
 }
 
-/** A field's axes and declared halo within a stencil that has `stencilAxes`. */
-export function geometryOf(where: string, name: string, symbol: FieldSymbol, stencilAxes: string) {
-  const { axes = stencilAxes, boundary } = symbol;
-  const refuse = (problem: string) => new TypeError(`${where}: field ${show(name)} ${problem}`);
-  if ([...axes].some((axis) => !stencilAxes.includes(axis))) {
-    throw refuse(`has axes ${axes}, but the stencil has only ${stencilAxes}. Change one of the two \`axes\`.`);
+/** The least and the greatest value that a symbol declares, or else what its dtype holds of -10 to 10. */
+export function rangeOf(symbol: StencilSymbol, dtype: StencilDType): Pair {
+  if (symbol.kind === 'parameter' && symbol.oneOf) {
+    const values = symbol.oneOf.map(Number);
+    return [Math.min(...values), Math.max(...values)];
   }
-  const listed = [axes, stencilAxes, 'IJK'].find(({ length }) => length === (boundary?.length ?? length));
-  if (!listed) throw refuse(`has axes ${axes}, but a halo for ${boundary?.length}. Give one pair for each axis.`);
-  const halo = triple((axis): Pair => boundary?.[listed.indexOf('IJK'[axis]!)] ?? [0, 0]);
-  const stray = [...'IJK'].find((axis, n) => !axes.includes(axis) && halo[n]!.some(Boolean));
-  if (stray) throw refuse(`has a halo on ${stray}, an axis that it lacks. Make that pair [0, 0].`);
-  return { axes: axisFlags(axes), halo, dataDims: symbol.dataDims ?? [] };
+  if ('inRange' in symbol && symbol.inRange) return symbol.inRange;
+  return dtype === 'bool' ? [0, 1] : [dtype.startsWith('uint') ? 0 : -10, 10];
+}
+
+function fieldNamed(where: string, symbols: Symbols, name: string): FieldSymbol {
+  const symbol = Object.hasOwn(symbols, name) ? symbols[name] : undefined;
+  if (symbol?.kind === 'field') return symbol;
+  const known = symbolsOf(symbols, 'field').map(([other]) => other);
+  throw new TypeError(`${where}: there is no field ${show(name)}. ${suggest(String(name), known)}`);
+}
+
+/** A field's grid, declared halo and data dimensions within a stencil that has `stencilAxes`. */
+export function geometryOf(where: string, symbols: Symbols, name: string, stencilAxes: string) {
+  const symbol = fieldNamed(where, symbols, name);
+  const subject = `${where}: field ${show(name)}`;
+  const model =
+    symbol.sameShapeAs === undefined ? symbol : fieldNamed(`${subject}: sameShapeAs`, symbols, symbol.sameShapeAs);
+  if (model.sameShapeAs !== undefined) {
+    throw new TypeError(`${subject}: sameShapeAs names a field that has a sameShapeAs itself. Name one that has none.`);
+  }
+  const grid = gridOf(subject, { ...symbol, boundary: model.boundary }, stencilAxes);
+  const { axes, scale } = gridOf(subject, model, stencilAxes);
+  if (JSON.stringify([axes, scale]) !== JSON.stringify([grid.axes, grid.scale])) {
+    throw new TypeError(
+      `${subject} cannot have the shape of ${show(symbol.sameShapeAs)}. Give both the same axes and scale.`,
+    );
+  }
+  return { ...grid, dataDims: symbol.dataDims ?? [] };
 }

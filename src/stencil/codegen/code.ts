@@ -1,3 +1,5 @@
+// Helpers for writing source text that a person can read.
+
 /** Source text, written line by line. */
 export class Code {
   private readonly lines: string[] = [];

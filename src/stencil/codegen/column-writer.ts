@@ -1,41 +1,15 @@
+// Writes the body of a kernel, in JavaScript or in WGSL: what one worker does at one column of the domain.
 import { sizeOf } from '../../tensor/shape.js';
-import { HORIZONTAL, K, MAX_ITERATIONS } from '../ir/ir.js';
-import type { Access, Apply, Assign, Control, Node, Statement, StencilDType, Sweep, Typed } from '../ir/ir.js';
+import { type Axis, HORIZONTAL, K, MAX_ITERATIONS } from '../ir/ir.js';
+import type { Access, Assign, Control, Node, Statement, Sweep } from '../ir/ir.js';
 import { nodesIn, operandsOf } from '../ir/nodes.js';
-import { accessesOf, assignsIn, flatten, isOffLevel, isOneLevel, rootsOf, writtenIn } from '../ir/walk.js';
+import { accessesOf, assignsIn, fieldOf, flatten, isOffLevel, isOneLevel, rootsOf, writtenIn } from '../ir/walk.js';
 import { type Code, group } from './code.js';
-import { boundText, type Names } from './names.js';
+import type { Dialect } from './dialect.js';
+import { boundText, indexText, type Names } from './names.js';
 import type { Kernel, Schedule } from './schedule.js';
 
-/** What differs between the languages that have C's statements. */
-export interface Dialect {
-  /** The words that declare a constant and a variable. */
-  readonly declare: { readonly constant: string; readonly variable: string };
-  /** The statement for a `while` that has gone round too often. */
-  readonly overrun: string;
-  literal(value: number, dtype: StencilDType): string;
-  apply(node: Apply & Typed, args: readonly string[]): string;
-  /** A position, kept in integer arithmetic. */
-  index(text: string): string;
-  array(field: number): string;
-  /** A bool as an array holds it. */
-  packBool(text: string): string;
-}
-
-const INFIX: Partial<Record<string, string>> = {
-  ...{ add: '+', sub: '-', mul: '*', div: '/', and: '&&', or: '||' },
-  ...{ lt: '<', le: '<=', gt: '>', ge: '>=', eq: '==', ne: '!=' },
-};
-
-/** The operations that are written alike in all dialects. */
-export function infix({ op, args: [first] }: Apply, [a, b]: readonly string[]): string | undefined {
-  if (op === 'neg' || op === 'not') return (op === 'neg' ? '-' : '!') + group(a!);
-  if (!INFIX[op]) return undefined;
-  const additive = (name: string) => name === 'add' || name === 'sub';
-  const chained = additive(op) && first!.kind === 'apply' && additive(first!.op) && first!.dtype.startsWith('float');
-  return `${chained ? a : group(a!)} ${INFIX[op]} ${group(b!)}`;
-}
-
+/** An expression that is used once stays in line, up to this many characters. */
 const LONGEST_INLINE = 72;
 
 type Scope = Partial<Pick<Statement, 'extent' | 'regions'>>;
@@ -47,6 +21,8 @@ export class ColumnWriter {
   private known = new Map<Node, string>();
   /** Reads of the level before, which a variable brings along. No write at this level can change them. */
   private readonly carried = new Map<Node, string>();
+  /** Indices that were computed outside the inner loops. */
+  private readonly hoisted = new Map<Node, string>();
   private readonly uses = new Map<Node, number>();
 
   constructor(
@@ -67,33 +43,31 @@ export class ColumnWriter {
     if (this.schedule.locals.has(field)) return names.of(`l${component}`, field);
     const stride = names.stride(field, K);
     const further = level ? ` + ${group(this.value(level))}${stride === 1 ? '' : ` * ${stride}`}` : '';
-    return `${dialect.array(field)}[${dialect.index(names.cell(access, component) + further)}]`;
-  }
-
-  private unpacked(text: string, dtype: StencilDType): string {
-    return dtype === 'bool' ? `${text} != 0` : text;
+    return `${dialect.array(field)}[${dialect.index(names.cell(access, component, (index) => this.value(index)) + further)}]`;
   }
 
   private value(node: Node): string {
     if (node.kind === 'constant') return this.dialect.literal(node.value, node.dtype);
     if (node.kind === 'parameter') return this.names.parameter(node.index);
-    const known = this.carried.get(node) ?? this.known.get(node);
+    if (node.kind === 'index' || node.kind === 'side') return indexText(node);
+    const known = this.hoisted.get(node) ?? this.carried.get(node) ?? this.known.get(node);
     if (known) return known;
     let text: string;
     if (node.kind === 'read') {
       text = this.place(node, node.component);
       if (this.schedule.locals.has(node.field)) return text;
-      text = this.unpacked(text, node.dtype);
+      text = this.dialect.load(text, node.dtype);
     } else {
       // WGSL works out a formula of literals when it compiles, and refuses one that overflows or has no value.
       const literals = node.args.slice(node.op === 'select' ? 1 : 0).every(({ kind }) => kind === 'constant');
-      const needsName = (n: number) => n === 0 && literals && node.args[0]!.kind === 'constant';
+      const needsName = (n: number) => n === 0 && literals && node.args[0]?.kind === 'constant';
       const args = node.args.map((arg, n) => (needsName(n) ? this.bind(this.value(arg)) : this.value(arg)));
       text = this.dialect.apply(node, args);
     }
     if (this.uses.get(node) === 1 && text.length <= LONGEST_INLINE) return text;
-    this.known.set(node, this.bind(text));
-    return this.known.get(node)!;
+    const name = this.bind(text);
+    this.known.set(node, name);
+    return name;
   }
 
   private forget(fields: ReadonlySet<number>): void {
@@ -111,7 +85,7 @@ export class ColumnWriter {
 
   private readOf(field: number, component: number, shift = 0): Node {
     const { nodes, program } = this.schedule;
-    return nodes.make({ kind: 'read', field, component, offset: [0, 0, shift] }, program.fields[field]!.dtype);
+    return nodes.make({ kind: 'read', field, component, offset: [0, 0, shift] }, fieldOf(program, field).dtype);
   }
 
   private assign({ target, values }: Assign): void {
@@ -127,9 +101,7 @@ export class ColumnWriter {
     // A variable offset may itself read the target.
     if (target.level && values.length > 1) this.known.set(target.level, this.bind(this.value(target.level)));
     for (const { component, text, dtype } of stores) {
-      this.code.line(
-        `${this.place(target, component)} = ${dtype === 'bool' && !local ? this.dialect.packBool(text) : text};`,
-      );
+      this.code.line(`${this.place(target, component)} = ${local ? text : this.dialect.store(text, dtype)};`);
     }
     this.forget(new Set([target.field]));
     for (const { kept, text } of stores) if (kept) this.known.set(kept, text);
@@ -170,8 +142,7 @@ export class ColumnWriter {
     return [...new Set(accesses.map(({ field }) => field))].sort((a, b) => a - b);
   }
 
-  private countUses({ body }: Sweep): void {
-    const roots = flatten(body).flatMap(rootsOf);
+  private countUses(roots: readonly Node[]): void {
     this.uses.clear();
     for (const node of [...roots, ...nodesIn(roots).flatMap(operandsOf)])
       this.uses.set(node, (this.uses.get(node) ?? 0) + 1);
@@ -186,12 +157,13 @@ export class ColumnWriter {
     for (const { target, values } of everywhere.filter((each) => !shifted.has(each.target.field))) {
       for (const { component } of values) {
         const { field } = target;
-        const [before, here] = [this.readOf(field, component, back), this.readOf(field, component)];
+        const before = this.readOf(field, component, back);
+        const here = this.readOf(field, component);
         if (!this.uses.has(before) || this.carried.has(before)) continue;
         const first = order === 'forward' ? { ...levels.start, offset: levels.start.offset - 1 } : levels.end;
         const position = `${this.names.of('col', field)} + ${group(boundText(first, K))} * ${this.names.stride(field, K)}`;
-        const cell = this.names.cell({ field, offset: [0, 0, 0] }, component, position.replace(/ \* 1$/, ''));
-        const load = this.unpacked(`${this.dialect.array(field)}[${this.dialect.index(cell)}]`, here.dtype);
+        const cell = this.names.cell({ field, offset: [0, 0, 0] }, component, String, position.replace(/ \* 1$/, ''));
+        const load = this.dialect.load(`${this.dialect.array(field)}[${this.dialect.index(cell)}]`, here.dtype);
         const name = this.bind(load, `previous${++this.count}`, 'variable');
         this.carried.set(before, name);
         this.uses.set(here, 2);
@@ -205,7 +177,7 @@ export class ColumnWriter {
     const { names, dialect, schedule } = this;
     this.known = new Map();
     for (const field of this.fieldsIn([sweep])) {
-      const { dataDims, dtype } = schedule.program.fields[field]!;
+      const { dataDims, dtype } = fieldOf(schedule.program, field);
       if (!schedule.locals.has(field)) {
         this.bind(dialect.index(names.position(names.of('col', field), field, [K])), names.of('at', field));
         continue;
@@ -216,14 +188,28 @@ export class ColumnWriter {
     this.block(sweep.body, kernel);
   }
 
+  /** Computes, once for all that follows, the indices from edges and scales that vary with `axes` alone. */
+  hoist({ sweeps }: Kernel, axes: readonly Axis[]): void {
+    const accesses = sweeps.flatMap(({ body }) => flatten(body).flatMap(accessesOf));
+    const indices = [...new Set(accesses.flatMap(({ position }) => position ?? []))]
+      .filter((node) => node !== undefined)
+      .filter((node) => !this.hoisted.has(node) && [...node.indices].every((axis) => axes.includes(axis)));
+    for (const node of indices) {
+      this.countUses([node]);
+      for (const part of this.uses.keys()) this.uses.set(part, 1);
+      this.hoisted.set(node, this.bind(this.value(node), `index${++this.count}`));
+    }
+  }
+
   /** With `loops` it goes through the levels of each sweep. Without, `k` is given. */
   write(kernel: Kernel, loops: boolean): void {
     const { names, dialect, code } = this;
+    this.hoist(kernel, HORIZONTAL);
     for (const field of this.fieldsIn(kernel.sweeps).filter((each) => !this.schedule.locals.has(each))) {
       this.bind(dialect.index(names.position(names.of('o', field), field, HORIZONTAL)), names.of('col', field));
     }
     for (const sweep of kernel.sweeps) {
-      this.countUses(sweep);
+      this.countUses(flatten(sweep.body).flatMap(rootsOf));
       this.carried.clear();
       if (!loops) this.level(sweep, kernel);
       else if (isOneLevel(sweep.levels)) {

@@ -1,7 +1,10 @@
+// Computes cheap temporaries again at each neighbour that needs them, which saves a pass through memory.
 import { type Assign, FUNCTIONS, isOneOf, type Node, type Program, type Sweep, type Triple } from '../ir/ir.js';
-import { moved, type Nodes, nodesIn, rewriter } from '../ir/nodes.js';
+import { itemAt } from '../ir/item-at.js';
+import { type Nodes, nodesIn, rewriter, shifted } from '../ir/nodes.js';
 import {
   assignsIn,
+  fieldOf,
   flatten,
   isOffLevel,
   isSideways,
@@ -16,14 +19,15 @@ import {
 const MAX_NODES = 160;
 
 const isCheap = (node: Node) =>
-  node.kind === 'apply' ? !isOneOf([...FUNCTIONS, 'pow'], node.op) : node.kind !== 'read' || !node.level;
+  node.kind === 'apply' ? !isOneOf([...FUNCTIONS, 'pow', 'atan2'], node.op) : node.kind !== 'read' || !node.level;
 
 /** The sweep with the statement at `position` computed where it is read, or undefined if that is unsafe or dear. */
 function withoutStatement(program: Program, nodes: Nodes, sweep: Sweep, position: number): Sweep | undefined {
   const statement = sweep.body[position] as Assign;
   const { field } = statement.target;
-  if (!program.fields[field]!.temporary || statement.regions.length > 0 || isOffLevel(statement.target))
-    return undefined;
+  const { temporary, edges } = fieldOf(program, field);
+  if (edges.some((edge) => edge !== undefined)) return undefined;
+  if (!temporary || statement.regions.length > 0 || isOffLevel(statement.target)) return undefined;
   const later = sweep.body.slice(position + 1);
   const usesIn = (statements: ReturnType<typeof flatten<Node>>) =>
     statements.flatMap(readsOf).filter((read) => read.field === field);
@@ -31,13 +35,14 @@ function withoutStatement(program: Program, nodes: Nodes, sweep: Sweep, position
   const writes = assignsIn(program.sweeps.flatMap(({ body }) => body)).filter(({ target }) => target.field === field);
   if (writes.length > 1 || uses.length < usesIn(statementsOf(program)).length) return undefined;
   if (!uses.some(isSideways) || uses.some(isOffLevel) || !nodesIn(rootsOf(statement)).every(isCheap)) return undefined;
+  if (uses.some(({ component }) => statement.values.every((each) => each.component !== component))) return undefined;
   const overwritten = writtenIn(later);
   if (readsOf(statement).some((read) => overwritten.has(read.field))) return undefined;
 
+  const values: Node[] = [];
+  for (const { component, value } of statement.values) values[component] = value;
   const valueAt = (component: number, by: Triple) =>
-    rewriter<Node>((node) =>
-      nodes.make(node.kind === 'read' ? moved(node, by, program.fields[node.field]!.axes) : node, node.dtype),
-    )(statement.values.find((each) => each.component === component)!.value);
+    rewriter<Node>((node) => nodes.make(shifted(node, by, program.fields), node.dtype))(itemAt(values, component));
   const substitute = rewriter<Node>((node) =>
     node.kind === 'read' && node.field === field ? valueAt(node.component, node.offset) : nodes.make(node, node.dtype),
   );
@@ -55,9 +60,10 @@ export function inlineTemporaries(original: Program, nodes: Nodes): Program {
   }));
   const program = { ...original, sweeps };
   for (const index of sweeps.keys()) {
-    for (let position = sweeps[index]!.body.length - 1; position >= 0; position--) {
-      if (sweeps[index]!.body[position]!.kind !== 'assign') continue;
-      sweeps[index] = withoutStatement(program, nodes, sweeps[index]!, position) ?? sweeps[index]!;
+    for (let position = itemAt(sweeps, index).body.length - 1; position >= 0; position--) {
+      const sweep = itemAt(sweeps, index);
+      if (itemAt(sweep.body, position).kind !== 'assign') continue;
+      sweeps[index] = withoutStatement(program, nodes, sweep, position) ?? sweep;
     }
   }
   return program;

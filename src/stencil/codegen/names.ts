@@ -1,8 +1,12 @@
+// The identifiers and the index arithmetic that all generated code shares.
 import { sizeOf } from '../../tensor/shape.js';
 import type { Call } from '../call.js';
 import { type Access, AXES, type Axis, type Bound, DOMAIN, type Extent, HORIZONTAL, K } from '../ir/ir.js';
-import type { Program, Span, Statement, StencilDType } from '../ir/ir.js';
-import { plus } from './code.js';
+import { isBig, isFloat, type StencilDType } from '../ir/dtypes.js';
+import type { DomainSide, Index, Node, Program, Span, Statement } from '../ir/ir.js';
+import { itemAt } from '../ir/item-at.js';
+import { fieldOf } from '../ir/walk.js';
+import { group, plus } from './code.js';
 
 export const INDEX = ['i', 'j', 'k'] as const;
 const SIDE = ['ni', 'nj', 'nk'] as const;
@@ -31,29 +35,49 @@ function stems(names: readonly string[]): string[] {
 export const boundText = ({ fromEnd, offset }: Bound, axis: Axis): string =>
   fromEnd ? plus(SIDE[axis], offset) : String(offset);
 
-/** The identifiers and the index arithmetic that all generated code shares. No user's text gets past it. */
+export const indexText = (node: Index | DomainSide): string =>
+  node.kind === 'side' ? SIDE[node.axis] : plus(INDEX[node.axis], node.offset);
+
+const times = (text: string, stride: string | number) => (stride === 1 ? text : `${text} * ${stride}`);
+
+/** What tells a JavaScript engine the type of a scalar. */
+function typed(text: string, dtype: StencilDType, bigInts: boolean): string {
+  if (isBig(dtype) && bigInts) return `BigInt(${text})`;
+  if (isFloat(dtype) || isBig(dtype)) return text;
+  return `${text} ${dtype === 'bool' ? '!==' : dtype === 'uint32' ? '>>>' : '|'} 0`;
+}
+
+/** No user's text gets past it. */
 export class Names {
   readonly scalars: readonly Scalar[];
   private readonly fields: readonly string[];
   private readonly parameters: readonly string[];
 
-  constructor(private readonly program: Program) {
+  /** With `bigInts`, JavaScript holds a 64-bit parameter as a bigint. */
+  constructor(
+    private readonly program: Program,
+    private readonly bigInts = false,
+  ) {
     this.fields = stems(
-      program.fields.map(({ name, temporary }) => (temporary ? name.replace('temporary', 'tmp') : name)),
+      program.fields.map(({ name, temporary }) =>
+        temporary ? name.replace('temporary ', 'tmp').replace("'", '_') : name,
+      ),
     );
     this.parameters = stems(program.parameters.map(({ name }) => name));
     const whole = (name: string, valueIn: Scalar['valueIn']): Scalar => ({ name, dtype: 'int32', valueIn });
     this.scalars = [
       ...AXES.map((axis) => whole(SIDE[axis], ({ domain }) => domain[axis])),
       ...program.fields.flatMap((_, field) => [
-        { ...whole(this.of('o', field), ({ layouts }) => layouts[field]!.start), startOf: field },
+        { ...whole(this.of('o', field), ({ layouts }) => itemAt(layouts, field).start), startOf: field },
         ...HORIZONTAL.flatMap((axis) => {
           const stride = this.stride(field, axis);
-          return typeof stride === 'string' ? [whole(stride, ({ layouts }) => layouts[field]!.strides[axis])] : [];
+          return typeof stride === 'string'
+            ? [whole(stride, ({ layouts }) => itemAt(layouts, field).strides[axis])]
+            : [];
         }),
       ]),
       ...program.parameters.map(({ dtype }, n) => ({
-        ...whole(this.parameter(n), (call) => call.parameters[n]!),
+        ...whole(this.parameter(n), (call) => itemAt(call.parameters, n)),
         dtype,
       })),
     ];
@@ -70,7 +94,7 @@ export class Names {
 
   /** A field's last axis has a stride that is known. */
   stride(field: number, axis: Axis): string | number {
-    const { axes, dataDims } = this.program.fields[field]!;
+    const { axes, dataDims } = fieldOf(this.program, field);
     if (!axes[axis]) return 0;
     return axes.lastIndexOf(true) === axis ? sizeOf(dataDims) : this.of(`s${INDEX[axis]}`, field);
   }
@@ -79,15 +103,24 @@ export class Names {
   position(base: string, field: number, axes: readonly Axis[]): string {
     const steps = axes.flatMap((axis) => {
       const stride = this.stride(field, axis);
-      return stride === 0 ? [] : [stride === 1 ? INDEX[axis] : `${INDEX[axis]} * ${stride}`];
+      return stride === 0 ? [] : [times(INDEX[axis], stride)];
     });
     return [base, ...steps].join(' + ');
   }
 
-  /** The position of a component, without any variable K offset. */
-  cell({ field, offset }: Access, component: number, from = this.of('at', field)): string {
-    const shifted = AXES.reduce((text, axis) => plus(text, offset[axis], this.stride(field, axis)), from);
-    return plus(shifted, component);
+  /** The position of a component, without any variable K offset. `textOf` gives the value of an index. */
+  cell(access: Access, component: number, textOf: (node: Node) => string, from = this.of('at', access.field)): string {
+    const { field, offset, position, element } = access;
+    const further = element ? ` + ${group(textOf(element))}` : '';
+    if (!position) {
+      const shifted = AXES.reduce((text, axis) => plus(text, offset[axis], this.stride(field, axis)), from);
+      return plus(shifted, component) + further;
+    }
+    const steps = AXES.filter((axis) => this.stride(field, axis) !== 0).map((axis) => {
+      const index = position[axis];
+      return times(group(index ? textOf(index) : plus(INDEX[axis], offset[axis])), this.stride(field, axis));
+    });
+    return plus([this.of('o', field), ...steps].join(' + '), component) + further;
   }
 
   /** The bounds of a loop over one horizontal axis of an extent. */
@@ -102,7 +135,8 @@ export class Names {
       ...(end ? [`${INDEX[axis]} < ${boundText(end, axis)}`] : []),
     ];
     const tests = HORIZONTAL.flatMap((axis) => {
-      const [[low, high], around] = [extent[axis], (outer.extent ?? DOMAIN)[axis]];
+      const [low, high] = extent[axis];
+      const around = (outer.extent ?? DOMAIN)[axis];
       const start = low > around[0] ? { fromEnd: false, offset: low } : undefined;
       return within({ start, end: high < around[1] ? { fromEnd: true, offset: high } : undefined }, axis);
     });
@@ -110,7 +144,7 @@ export class Names {
       const rectangles = region.map(
         (sides) => HORIZONTAL.flatMap((axis) => within(sides[axis], axis)).join(' && ') || 'true',
       );
-      tests.push(rectangles.length === 1 ? rectangles[0]! : `((${rectangles.join(') || (')}))`);
+      tests.push(rectangles.length === 1 ? itemAt(rectangles, 0) : `((${rectangles.join(') || (')}))`);
     }
     return tests.length > 0 ? tests.join(' && ') : undefined;
   }
@@ -127,10 +161,9 @@ export class Names {
   unpacking(words: ReadonlySet<string>): string[] {
     const scalars = this.scalars.filter(({ name }) => words.has(name));
     const arrays = this.program.fields.map((_, field) => [this.of('f', field), field] as const);
-    const typed = { bool: ' !== 0', int32: ' | 0', uint32: ' >>> 0', float32: '', float64: '' };
     return [
       ...arrays.filter(([name]) => words.has(name)).map(([name, field]) => `const ${name} = fields[${field}];`),
-      ...scalars.map(({ name, dtype }) => `const ${name} = args.${name}${typed[dtype]};`),
+      ...scalars.map(({ name, dtype }) => `const ${name} = ${typed(`args.${name}`, dtype, this.bigInts)};`),
     ];
   }
 

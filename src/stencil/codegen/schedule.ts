@@ -1,3 +1,4 @@
+// Groups a program's statements into passes over the domain, and finds the temporaries that need no array.
 import { type Extent, K, type Program, type Statement, type Sweep } from '../ir/ir.js';
 import { Nodes } from '../ir/nodes.js';
 import { accessesOf, flatten, hull, isOffLevel, isOneLevel, isSideways, readsOf, writtenIn } from '../ir/walk.js';
@@ -38,14 +39,14 @@ function conflict(a: readonly Statement[], b: readonly Statement[]): boolean {
   return readsFrom(a, writtenIn(b)) || readsFrom(b, writtenIn(a));
 }
 
-function stagesOf({ body }: Sweep): Statement[][] {
-  const stages: Statement[][] = [];
+function passesOf({ body }: Sweep): Statement[][] {
+  const passes: Statement[][] = [];
   for (const statement of body) {
-    const open = stages.at(-1);
+    const open = passes.at(-1);
     if (open && !conflict(open, [statement])) open.push(statement);
-    else stages.push([statement]);
+    else passes.push([statement]);
   }
-  return stages;
+  return passes;
 }
 
 const bodyOf = (sweeps: readonly Sweep[]) => sweeps.flatMap(({ body }) => body);
@@ -60,12 +61,12 @@ function stepsOf(program: Program, fuse: boolean): Step[] {
     return { name, unit, sweeps, extent };
   };
   for (const sweep of program.sweeps) {
-    const stages = (fuse ? stagesOf(sweep) : sweep.body.map((statement) => [statement])).map((body) => [
+    const passes = (fuse ? passesOf(sweep) : sweep.body.map((statement) => [statement])).map((body) => [
       { ...sweep, body },
     ]);
     const previous = steps.at(-1)?.kernels[0];
-    if (sweep.order === 'parallel') steps.push({ kernels: stages.map((stage) => kernel('point', stage)) });
-    else if (stages.length > 1) steps.push({ kernels: stages.map((stage) => kernel('level', stage)), byLevel: sweep });
+    if (sweep.order === 'parallel') steps.push({ kernels: passes.map((pass) => kernel('point', pass)) });
+    else if (passes.length > 1) steps.push({ kernels: passes.map((pass) => kernel('level', pass)), byLevel: sweep });
     else if (fuse && previous?.unit === 'column' && !conflict(bodyOf(previous.sweeps), sweep.body)) {
       steps[steps.length - 1] = { kernels: [kernel('column', [...previous.sweeps, sweep], previous.name)] };
     } else steps.push({ kernels: [kernel('column', [sweep])] });
@@ -87,17 +88,19 @@ export function schedule(original: Program, fuse = true): Schedule {
         .map((access) => ({ kernel, sweep, access })),
     ),
   );
-  const [locals, columnar, stored] = [new Set<number>(), new Set<number>(), [] as number[]];
+  const locals = new Set<number>();
+  const columnar = new Set<number>();
+  const stored: number[] = [];
   for (const [field, { temporary, axes }] of program.fields.entries()) {
     const own = uses.filter(({ access }) => access.field === field);
     const [first] = own;
-    if (temporary && !first) continue;
-    const confined =
-      fuse && temporary && own.every(({ kernel, access }) => kernel === first!.kernel && !isSideways(access));
-    const atPoint = own.every(({ sweep, access }) => sweep === first!.sweep && !isOffLevel(access));
-    if (confined && atPoint && (axes[K] || isOneLevel(first!.sweep.levels))) locals.add(field);
+    if (!temporary) stored.push(field);
+    if (!temporary || !first) continue;
+    const confined = fuse && own.every(({ kernel, access }) => kernel === first.kernel && !isSideways(access));
+    const atPoint = own.every(({ sweep, access }) => sweep === first.sweep && !isOffLevel(access));
+    if (confined && atPoint && (axes[K] || isOneLevel(first.sweep.levels))) locals.add(field);
     else stored.push(field);
-    if (confined && axes[K] && first!.kernel.unit === 'column') columnar.add(field);
+    if (confined && axes[K] && first.kernel.unit === 'column') columnar.add(field);
   }
   return { program, nodes, steps, locals, columnar, stored };
 }

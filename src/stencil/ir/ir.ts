@@ -1,14 +1,8 @@
-import type { DataOf } from '../../tensor/dtype.js';
+// The form that a traced stencil takes. A program is a list of sweeps, a sweep is a list of statements, and a
+// statement's expressions are scalar nodes without effects. The passes check and complete it; the reference and the
+// targets only read it.
+import type { StencilDType } from './dtypes.js';
 import type { Site } from './site.js';
-
-export const STENCIL_DTYPES = ['bool', 'uint32', 'int32', 'float32', 'float64'] as const;
-
-/** The dtypes of a stencil's fields and parameters. */
-export type StencilDType = (typeof STENCIL_DTYPES)[number];
-export type FloatDType = 'float32' | 'float64';
-export type Data = DataOf[StencilDType];
-
-export const isFloat = (dtype: string): dtype is FloatDType => dtype === 'float32' || dtype === 'float64';
 
 /** One value for each of I, J and K. */
 export type Triple<T = number> = readonly [T, T, T];
@@ -29,8 +23,10 @@ export const FUNCTIONS = [
   'sqrt', 'cbrt', 'exp', 'log', 'log10', 'sin', 'cos', 'tan', 'asin', 'acos', 'atan',
   'sinh', 'cosh', 'tanh', 'asinh', 'acosh', 'atanh', 'erf', 'erfc', 'gamma',
 ] as const;
-export const ROUNDINGS = ['floor', 'ceil', 'trunc', 'round'] as const;
+export const ROUNDINGS = ['floor', 'ceil', 'trunc', 'round', 'roundAway'] as const;
 export const COMPARISONS = ['lt', 'le', 'gt', 'ge', 'eq', 'ne'] as const;
+
+export const FLOAT_TESTS = ['isNaN', 'isInf', 'isFinite'] as const;
 
 export type FunctionOp = (typeof FUNCTIONS)[number];
 export type RoundingOp = (typeof ROUNDINGS)[number];
@@ -38,8 +34,11 @@ export type ComparisonOp = (typeof COMPARISONS)[number];
 // prettier-ignore
 export type Op =
   | FunctionOp | RoundingOp | ComparisonOp
-  | 'add' | 'sub' | 'mul' | 'div' | 'mod' | 'pow' | 'neg' | 'abs' | 'min' | 'max'
-  | 'and' | 'or' | 'not' | 'isNaN' | 'isFinite' | 'select' | 'cast';
+  | 'add' | 'sub' | 'mul' | 'div' | 'mod' | 'pow' | 'atan2' | 'neg' | 'abs' | 'min' | 'max'
+  | 'and' | 'or' | 'not' | 'isNaN' | 'isInf' | 'isFinite' | 'select' | 'cast'
+  // within(index, side, field) is an index into a data dimension. The reference reports one that is outside, and
+  // targets clamp it. `field` is the number of the field for the report, or -1 for a formula.
+  | 'within';
 
 export const isOneOf = <T extends Op>(ops: readonly T[], op: Op): op is T => (ops as readonly Op[]).includes(op);
 
@@ -49,6 +48,10 @@ export interface Access<N = Node> {
   readonly offset: Triple;
   /** A further K offset, known only at run time. */
   readonly level?: N;
+  /** A further offset within the data dimensions, known only at run time. */
+  readonly element?: N;
+  /** The cell's own index, on each axis where edges or a scale make it other than the point's plus the offset. */
+  readonly position?: Triple<N | undefined>;
 }
 
 export interface Read<N = Node> extends Access<N> {
@@ -73,18 +76,38 @@ export interface ParameterUse {
   readonly index: number;
 }
 
+/** The index of the point that is being computed, plus an offset. */
+export interface Index {
+  readonly kind: 'index';
+  readonly axis: Axis;
+  readonly offset: number;
+}
+
+/** A side of the domain. */
+export interface DomainSide {
+  readonly kind: 'side';
+  readonly axis: Axis;
+}
+
+/** An expression whose operands are of type `N`. */
+export type Form<N> = Constant | ParameterUse | Index | DomainSide | Read<N> | Apply<N>;
+
 /** A scalar expression as it was traced. Only casts and boolean constants know their dtype yet. */
-export type Term = (Constant | ParameterUse | Read<Term> | Apply<Term>) & { readonly dtype?: StencilDType };
+export type Term = (Constant | ParameterUse | Index | DomainSide | Read<Term> | Apply<Term>) & {
+  readonly dtype?: StencilDType;
+};
 
 export interface Typed {
   readonly id: number;
   readonly dtype: StencilDType;
   /** The fields that it reads. */
   readonly fields: ReadonlySet<number>;
+  /** The axes whose index it uses. */
+  readonly indices: ReadonlySet<Axis>;
 }
 
 /** A typed scalar expression, with every conversion spelled out. Equal expressions are one object. */
-export type Node = (Constant | ParameterUse | Read<Node> | Apply<Node>) & Typed;
+export type Node = (Constant | ParameterUse | Index | DomainSide | Read<Node> | Apply<Node>) & Typed;
 
 /** An index on an axis: `offset`, or the domain's side plus `offset`. */
 export interface Bound {
@@ -132,6 +155,8 @@ export interface Control<N = Node> extends Placed {
   readonly condition: N;
   readonly body: readonly Statement<N>[];
   readonly otherwise: readonly Statement<N>[];
+  /** Set on the `if` that keeps a statement within an interval whose bounds are known only at run time. */
+  readonly isInterval?: boolean;
 }
 
 export type Statement<N = Node> = Assign<N> | Control<N>;
@@ -142,22 +167,46 @@ export type Order = 'parallel' | 'forward' | 'backward';
 export interface Sweep<N = Node> {
   readonly order: Order;
   readonly levels: Span;
+  /** How many `s.sync()` come before it. */
+  readonly stage: number;
   readonly body: readonly Statement<N>[];
 }
 
-export interface FieldInfo {
+export const EDGE_RULES = ['periodic', 'clamp', 'mirror', 'symmetric'] as const;
+export type EdgeRule = (typeof EDGE_RULES)[number];
+
+/** What a read past the domain gives: another cell by a rule, or a number. */
+export type Edge = EdgeRule | number;
+
+/** A field has `finer` cells for each point of the domain, or one cell for `coarser` points. One of the two is 1. */
+export interface Scale {
+  readonly finer: number;
+  readonly coarser: number;
+}
+
+/** How a field lies over the domain. A table has no axes. */
+export interface Grid {
+  readonly axes: Triple<boolean>;
+  readonly edges: Triple<Edge | undefined>;
+  readonly scale: Triple<Scale>;
+}
+
+export interface FieldInfo extends Grid {
   readonly name: string;
   readonly temporary: boolean;
-  readonly axes: Triple<boolean>;
   readonly dataDims: readonly number[];
   readonly dtype: StencilDType;
   /** The cells that are read or written before and after the domain. */
   readonly halo: Triple<Pair>;
+  /** The same, but negative at an end where so many of the domain's own cells are never touched. */
+  readonly reach: Triple<Pair>;
 }
 
 export interface ParameterInfo {
   readonly name: string;
   readonly dtype: StencilDType;
+  /** Set if it bounds an interval: the declared range, from which the K halos were inferred. */
+  readonly range?: Pair;
 }
 
 /** A stencil for one choice of dtypes and globals. Every target is a function of this. */

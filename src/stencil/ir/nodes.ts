@@ -1,17 +1,44 @@
-import { type Access, type Apply, type Node, type Op, type Read, type StencilDType, triple } from './ir.js';
-import type { Constant, ParameterUse, Triple } from './ir.js';
-
-type Form<N> = Constant | ParameterUse | Read<N> | Apply<N>;
+// Making, rewriting and listing expressions.
+import { memo } from '../../core/memo.js';
+import type { StencilDType } from './dtypes.js';
+import { type Access, type Form, type Grid, type Node, type Op, type Triple, triple } from './ir.js';
+import { itemAt } from './item-at.js';
 
 export function operandsOf<N>(node: Form<N>): readonly N[] {
-  return node.kind === 'apply' ? node.args : node.kind === 'read' && node.level ? [node.level] : [];
+  if (node.kind !== 'read') return node.kind === 'apply' ? node.args : [];
+  return [node.level, node.element, ...(node.position ?? [])].filter((operand) => operand !== undefined);
+}
+
+/** The same access with each of its expressions replaced. */
+export function mapAccess<From, To>(access: Access<From>, replace: (operand: From) => To): Access<To> {
+  const { field, offset, level, element, position } = access;
+  const optional = (operand: From | undefined) => (operand === undefined ? undefined : replace(operand));
+  return {
+    field,
+    offset,
+    level: optional(level),
+    element: optional(element),
+    position: position && triple((axis) => optional(position[axis])),
+  };
 }
 
 function keyOf(form: Form<Node>): string {
-  if (form.kind === 'constant') return String(form.value);
-  if (form.kind === 'parameter') return `p${form.index}`;
-  const operands = operandsOf(form).map(({ id }) => id);
-  return `${form.kind === 'apply' ? form.op : [form.field, form.component, form.offset].join()}(${operands.join()})`;
+  switch (form.kind) {
+    case 'constant':
+      return String(form.value);
+    case 'parameter':
+      return `p${form.index}`;
+    case 'index':
+      return `i${form.axis} ${form.offset}`;
+    case 'side':
+      return `n${form.axis}`;
+    case 'apply':
+      return `${form.op}(${form.args.map(({ id }) => id).join()})`;
+    case 'read': {
+      const operands = [form.level, form.element, ...(form.position ?? [])].map((operand) => operand?.id);
+      return [form.field, form.component, form.offset, operands].join();
+    }
+  }
 }
 
 /** Makes nodes, and gives the same object for the same expression, so that common ones are computed once. */
@@ -19,14 +46,14 @@ export class Nodes {
   private readonly known = new Map<string, Node>();
 
   make(form: Form<Node>, dtype: StencilDType): Node {
-    const key = `${dtype} ${keyOf(form)}`;
-    let node = this.known.get(key);
-    if (!node) {
-      const fields = new Set(operandsOf(form).flatMap((operand) => [...operand.fields]));
+    return memo(this.known, `${dtype} ${keyOf(form)}`, () => {
+      const operands = operandsOf(form);
+      const fields = new Set(operands.flatMap((operand) => [...operand.fields]));
+      const indices = new Set(operands.flatMap((operand) => [...operand.indices]));
       if (form.kind === 'read') fields.add(form.field);
-      this.known.set(key, (node = { ...form, dtype, fields, id: this.known.size + 1 }));
-    }
-    return node;
+      if (form.kind === 'index') indices.add(form.axis);
+      return { ...form, dtype, fields, indices, id: this.known.size + 1 };
+    });
   }
 
   constant(value: number, dtype: StencilDType): Node {
@@ -41,20 +68,25 @@ export class Nodes {
 /** A function that rebuilds expressions from the leaves up, visiting a shared part once. */
 export function rewriter<N extends Form<N>>(rebuild: (node: N) => N): (node: N) => N {
   const done = new Map<N, N>();
-  const visit = (node: N): N => {
-    if (!done.has(node)) {
-      const operands = operandsOf<N>(node).map(visit);
-      const parts = node.kind === 'apply' ? { args: operands } : operands[0] && { level: operands[0] };
-      done.set(node, rebuild({ ...node, ...parts }));
-    }
-    return done.get(node)!;
-  };
+  const partsOf = (node: Form<N>) =>
+    node.kind === 'apply' ? { args: node.args.map(visit) } : node.kind === 'read' ? mapAccess(node, visit) : {};
+  const visit = (node: N): N => memo(done, node, () => rebuild({ ...node, ...partsOf(node) }));
   return visit;
 }
 
-/** The same access from another point. `axes` are those of its field. */
+/** The same access, so many cells further. `axes` are those of its field. */
 export function moved<A extends Access<unknown>>(access: A, by: Triple, axes: Triple<boolean>): A {
   return { ...access, offset: triple((axis) => (axes[axis] ? access.offset[axis] + by[axis] : 0)) };
+}
+
+/** One node, without its operands, as another point of the domain sees it. */
+export function shifted<N extends Form<N>>(node: N, by: Triple, fields: readonly Grid[]): N {
+  const form: Form<N> = node;
+  if (form.kind === 'index') return { ...node, offset: form.offset + by[form.axis] };
+  if (form.kind !== 'read') return node;
+  const { axes, scale } = itemAt(fields, form.field);
+  const cells = triple((axis) => by[axis] * scale[axis].finer);
+  return { ...node, offset: moved(form, cells, axes).offset };
 }
 
 /** Each distinct node under the roots, operands first. */

@@ -1,5 +1,15 @@
+// Questions about statements and sweeps that several passes and targets ask.
+import { show } from '../../core/options.js';
+import { type FieldInfo, HORIZONTAL, type Pair, type Triple } from './ir.js';
 import type { Access, Assign, Bound, Extent, Node, Program, Read, Span, Statement, Sweep, Typed } from './ir.js';
+import { itemAt } from './item-at.js';
 import { nodesIn } from './nodes.js';
+
+export const fieldOf = ({ fields }: Program, field: number): FieldInfo => itemAt(fields, field);
+
+/** A field as a message names it. */
+export const nameOf = ({ name, temporary }: Pick<FieldInfo, 'name' | 'temporary'>): string =>
+  temporary ? name : show(name);
 
 /** The statements and all those inside them, in the order written. */
 export function flatten<N>(body: readonly Statement<N>[]): Statement<N>[] {
@@ -57,9 +67,13 @@ export function mapRoots(statement: Statement, replace: (root: Node) => Node): S
   return { ...statement, condition: replace(condition), body: block(body), otherwise: block(otherwise) };
 }
 
-export const isSideways = ({ offset }: Access<unknown>): boolean => offset[0] !== 0 || offset[1] !== 0;
+/** True if the cell may be in another column than the point. */
+export const isSideways = ({ offset, position }: Access<unknown>): boolean =>
+  offset[0] !== 0 || offset[1] !== 0 || position?.[0] !== undefined || position?.[1] !== undefined;
 
-export const isOffLevel = ({ offset, level }: Access<unknown>): boolean => offset[2] !== 0 || level !== undefined;
+/** True if the cell may be on another level than the point. */
+export const isOffLevel = ({ offset, level, position }: Access<unknown>): boolean =>
+  offset[2] !== 0 || level !== undefined || position?.[2] !== undefined;
 
 export const isOneLevel = ({ start, end }: Span): boolean =>
   start.fromEnd === end.fromEnd && end.offset - start.offset === 1;
@@ -68,7 +82,8 @@ export const indexAt = ({ fromEnd, offset }: Bound, side: number): number => (fr
 
 /** The levels of a sweep in a domain of so many, in the order that it visits them. */
 export function levelsOf({ order, levels }: Pick<Sweep, 'order' | 'levels'>, count: number): number[] {
-  const [start, end] = [indexAt(levels.start, count), indexAt(levels.end, count)];
+  const start = indexAt(levels.start, count);
+  const end = indexAt(levels.end, count);
   return Array.from({ length: end - start }, (_, n) => (order === 'backward' ? end - 1 - n : start + n));
 }
 
@@ -80,16 +95,19 @@ export function hull(a: Extent, b: Extent): Extent {
 export const sameExtent = (a: Extent, b: Extent): boolean => a.join() === b.join();
 
 /** Whether a statement runs at (i, j) of a domain with these sides. */
-export function runsAt({ extent, regions }: Statement, point: readonly number[], sides: readonly number[]): boolean {
-  const within = ({ start, end }: Partial<Span>, axis: number) =>
-    (!start || point[axis]! >= indexAt(start, sides[axis]!)) && (!end || point[axis]! < indexAt(end, sides[axis]!));
+export function runsAt({ extent, regions }: Statement, point: Pair, sides: Triple): boolean {
+  const within = ({ start, end }: Partial<Span>, axis: 0 | 1) =>
+    (!start || point[axis] >= indexAt(start, sides[axis])) && (!end || point[axis] < indexAt(end, sides[axis]));
   return (
-    extent.every(([low, high], axis) => point[axis]! >= low && point[axis]! < sides[axis]! + high) &&
-    regions.every((region) => region.some((rectangle) => rectangle.every(within)))
+    HORIZONTAL.every((axis) => point[axis] >= extent[axis][0] && point[axis] < sides[axis] + extent[axis][1]) &&
+    regions.every((region) => region.some((rectangle) => HORIZONTAL.every((axis) => within(rectangle[axis], axis))))
   );
 }
 
-/** True if only the reference can tell whether a call is sound: it has a `while` or a variable K offset. */
+/** True if only the reference can tell whether a call is sound: it has a `while`, or an index chosen at run time. */
 export function needsVetting(program: Program): boolean {
-  return statementsOf(program).some((each) => each.kind === 'while' || accessesOf(each).some(({ level }) => level));
+  return (
+    statementsOf(program).some((each) => each.kind === 'while' || accessesOf(each).some(({ level }) => level)) ||
+    nodesOf(program).some((node) => node.kind === 'apply' && node.op === 'within')
+  );
 }

@@ -1,19 +1,28 @@
-import { checkOneOf, checkOptions, isPlainObject } from '../../core/options.js';
-import { DOMAIN, K, type Order, type Statement, STENCIL_DTYPES, type StencilDType, type Term } from '../ir/ir.js';
+// The statements of the language, as a definition sees them.
+import { checkOneOf, checkOptions, isPlainObject, show } from '../../core/options.js';
+import { type Axes, axisFlags, axisNames, checkAxes, checkEdges, gridOf, type PerAxis } from '../geometry.js';
+import { STENCIL_DTYPES, type StencilDType } from '../ir/dtypes.js';
+import { type Axis, DOMAIN, type Edge, K, type Order, type Statement, type Term, triple } from '../ir/ir.js';
 import { Site, StencilError } from '../ir/site.js';
-import { type Axes, axisFlags, checkAxes, checkDataDims } from '../symbols.js';
+import { checkDataDims } from '../symbols.js';
 import { Expr, type Operand, scalarOf, valueOf } from './expr.js';
 import { type Field, FieldAccess } from './field.js';
 import { parseInterval, parseRegion, type RegionRectangle } from './offsets.js';
 import type { Recording } from './recording.js';
+import { scalar } from './value.js';
+import { variableInterval } from './variable-interval.js';
 
 export interface TemporaryOptions {
+  /** What errors and generated code call it. Default: its number. */
+  readonly name?: string;
   /** Default: the widest of the values that are stored in it. */
   readonly dtype?: StencilDType;
   /** Default: those of the first value that is stored in it. */
   readonly dataDims?: readonly number[];
   /** `'IJ'` gives one value for each column. Default: all the stencil's. */
   readonly axes?: Axes;
+  /** As for a field. It is then computed on the domain alone. Default: it is computed wherever it is read. */
+  readonly edges?: PerAxis<Edge>;
 }
 
 /** The statements of the language: the second argument of a definition. */
@@ -30,7 +39,7 @@ export class Builder {
     if (recording.position.computation) {
       throw new StencilError(`s.${order} cannot stand inside another computation. Put it after that one.`);
     }
-    const computation = { order, intervals: [] };
+    const computation = { order, stage: recording.stage, intervals: [] };
     recording.computations.push(computation);
     recording.within(`s.${order}`, { computation }, body);
   }
@@ -38,11 +47,57 @@ export class Builder {
   #control(kind: 'if' | 'while', operand: Operand, first: () => void, second: () => void = () => {}): void {
     const recording = this.#recording;
     const condition = scalarOf(recording, operand, `The condition of s.${kind}`);
-    const [body, otherwise]: [Statement<Term>[], Statement<Term>[]] = [[], []];
+    const body: Statement<Term>[] = [];
+    const otherwise: Statement<Term>[] = [];
     const { regions } = recording.position;
     recording.add({ kind, site: new Site(), regions, extent: DOMAIN, condition, body, otherwise });
     recording.within(`s.${kind}`, { body }, first);
     recording.within(`s.${kind}`, { body: otherwise }, second);
+  }
+
+  #index(axis: Axis): Expr {
+    if (this.#recording.axes[axis]) return new Expr(this.#recording, () => scalar({ kind: 'index', axis, offset: 0 }));
+    throw new StencilError(`The stencil has no axis ${'IJK'[axis]}, only ${axisNames(this.#recording.axes)}.`);
+  }
+
+  #side(axis: Axis): Expr {
+    return new Expr(this.#recording, () => scalar({ kind: 'side', axis }));
+  }
+
+  /** The point's index on I, as an int32. It is 0 at the domain's first cell. */
+  get i(): Expr {
+    return this.#index(0);
+  }
+  /** The point's index on J. */
+  get j(): Expr {
+    return this.#index(1);
+  }
+  /** The point's index on K. */
+  get k(): Expr {
+    return this.#index(K);
+  }
+  /** The domain's side on I, as an int32. It is 1 on an axis that the stencil lacks. */
+  get ni(): Expr {
+    return this.#side(0);
+  }
+  /** The domain's side on J. */
+  get nj(): Expr {
+    return this.#side(1);
+  }
+  /** The domain's side on K. */
+  get nk(): Expr {
+    return this.#side(K);
+  }
+
+  /**
+   * Between computations: all before it is finished on the whole domain. An argument that is written before it may be
+   * read at offsets after it, and the other way round.
+   */
+  sync(): void {
+    if (this.#recording.position.computation) {
+      throw new StencilError('s.sync() must stand between computations. End this one, and begin another after it.');
+    }
+    this.#recording.stage++;
   }
 
   /** A computation with no order in K. */
@@ -60,14 +115,21 @@ export class Builder {
     this.#computation('backward', body);
   }
 
-  /** The levels from `start` up to but without `end`. A negative bound counts from the end, and `null` is the end. */
-  interval(start: number, end: number | null, body: () => void): void {
+  /**
+   * The levels from `start` up to but without `end`. A negative bound counts from the end, and `null` is the end. A
+   * bound may be an integer expression of parameters and sides.
+   */
+  interval(start: number | Expr, end: number | Expr | null, body: () => void): void {
     const recording = this.#recording;
     const { computation, body: open } = recording.position;
     if (!computation || open) {
       throw new StencilError('s.interval must stand directly inside s.parallel, s.forward or s.backward.');
     }
-    const interval = { levels: parseInterval(start, end), site: new Site(), body: [] };
+    const bounds =
+      start instanceof Expr || end instanceof Expr
+        ? variableInterval(recording, start, end)
+        : { levels: parseInterval(start, end) };
+    const interval = { ...bounds, site: new Site(), body: [] };
     if (!recording.axes[K] && (start !== 0 || end !== null)) {
       const axes = recording.axes[0] && recording.axes[1] ? 'IK' : 'K';
       throw new StencilError(
@@ -102,13 +164,19 @@ export class Builder {
     if (isPlainObject(initial)) return this.temporary(undefined, initial);
     const where = 's.temporary';
     const recording = this.#recording;
-    checkOptions(where, options, ['dtype', 'dataDims', 'axes']);
+    checkOptions(where, options, ['name', 'dtype', 'dataDims', 'axes', 'edges']);
+    if (options.name !== undefined && typeof options.name !== 'string') {
+      throw new StencilError(`${where}: name must be a string, but got ${show(options.name)}.`);
+    }
     const wanted = axisFlags(checkAxes(where, options.axes) ?? 'IJK');
+    const axes = axisNames(triple((axis) => wanted[axis] && recording.axes[axis])) as Axes;
+    const number = recording.fields.filter(({ temporary }) => temporary).length + 1;
+    const name = `temporary ${options.name === undefined ? number : show(options.name)}`;
     const field = recording.fields.length;
     recording.fields.push({
-      name: `temporary ${recording.fields.filter(({ temporary }) => temporary).length + 1}`,
+      ...gridOf(`${where}: ${name}`, { axes, edges: checkEdges(where, options.edges) }, axisNames(recording.axes)),
+      name,
       temporary: true,
-      axes: [wanted[0] && recording.axes[0], wanted[1] && recording.axes[1], wanted[K] && recording.axes[K]],
       dtype: options.dtype && checkOneOf(where, 'dtype', options.dtype, STENCIL_DTYPES),
       dataDims: checkDataDims(where, options.dataDims),
     });

@@ -1,10 +1,13 @@
+// The expressions of the language, as a definition sees them.
 import { checkOneOf, show } from '../../core/options.js';
-import { type Op, STENCIL_DTYPES, type StencilDType, type Term } from '../ir/ir.js';
-import { moved, rewriter } from '../ir/nodes.js';
+import { STENCIL_DTYPES, type StencilDType } from '../ir/dtypes.js';
+import type { Op, Term } from '../ir/ir.js';
+import { rewriter, shifted } from '../ir/nodes.js';
 import { StencilError } from '../ir/site.js';
+import { everything, narrowed, picked } from './indexing.js';
 import { parseOffsets } from './offsets.js';
 import type { Recording } from './recording.js';
-import { elementwise, pick, product, scalar, stack, transposed, type Value } from './value.js';
+import { componentOf, elementwise, product, scalar, stack, transposed, type Value } from './value.js';
 
 /** What may stand where an expression is wanted. A list is a vector, and a list of lists is a matrix. */
 export type Operand = Expr | number | boolean | readonly Operand[];
@@ -24,9 +27,18 @@ export function valueOf(recording: Recording, operand: Operand): Value {
 }
 
 export function scalarOf(recording: Recording, operand: Operand, what: string): Term {
-  const { shape, terms } = valueOf(recording, operand);
-  if (shape.length > 0) throw new StencilError(`${what} must be a scalar. Pick one component with index().`);
-  return terms[0]!;
+  const value = valueOf(recording, operand);
+  if (value.shape.length > 0) throw new StencilError(`${what} must be a scalar. Pick one component with index().`);
+  return componentOf(value, 0);
+}
+
+/** The arguments of `index`, with each expression as a term. */
+export function indexTerms(recording: Recording, indices: readonly (number | Expr)[]): (number | Term)[] {
+  return indices.map((index) => {
+    if (typeof index !== 'object' || index === null) return index;
+    const term = scalarOf(recording, index, 'An index');
+    return term.kind === 'constant' ? term.value : term;
+  });
 }
 
 /**
@@ -64,16 +76,15 @@ export class Expr {
     const { offset, level } = parseOffsets(offsets, axes, axes);
     if (level !== undefined)
       throw new StencilError('Only a field can be read at a variable K offset. Use s.temporary().');
-    const shift = rewriter<Term>((term) =>
-      term.kind === 'read' ? moved(term, offset, fields[term.field]!.axes) : term,
-    );
+    const shift = rewriter<Term>((term) => shifted(term, offset, fields));
     const { shape, terms } = this.resolve();
     return this.derive({ shape, terms: terms.map(shift) });
   }
 
-  /** A component of a vector or matrix, or with fewer indices a row. */
-  index(...indices: number[]): Expr {
-    return this.derive(pick(this.resolve(), indices));
+  /** A component of a vector or matrix, or with fewer indices a row. An index may be an integer expression. */
+  index(...indices: (number | Expr)[]): Expr {
+    const { shape, terms } = this.resolve();
+    return this.derive(picked(terms, narrowed(everything(shape), indexTerms(this.recording, indices), { field: -1 })));
   }
 
   /**
@@ -87,7 +98,7 @@ export class Expr {
     );
   }
 
-  /** The matrix product. Either side may be a vector. */
+  /** The matrix product. Either operand may be a vector. */
   matmul(other: Operand): Expr {
     return this.derive(product(this.resolve(), valueOf(this.recording, other)));
   }
@@ -148,6 +159,10 @@ export class Expr {
   /** A negative base is allowed with a whole exponent. */
   pow(other: Operand): Expr {
     return this.apply('pow', other);
+  }
+  /** The angle of the point whose y is this, from -π to π. */
+  atan2(x: Operand): Expr {
+    return this.apply('atan2', x);
   }
   lt(other: Operand): Expr {
     return this.apply('lt', other);
@@ -247,6 +262,13 @@ export class Expr {
   /** To the nearest whole number, with ties to even. */
   round(): Expr {
     return this.apply('round');
+  }
+  /** To the nearest whole number, with ties away from zero. */
+  roundAway(): Expr {
+    return this.apply('roundAway');
+  }
+  isInf(): Expr {
+    return this.apply('isInf');
   }
   isNaN(): Expr {
     return this.apply('isNaN');

@@ -1,16 +1,18 @@
+// Reads the arguments that say where: offsets, the bounds of an interval, and regions.
 import { checkOptions, isPlainObject, show } from '../../core/options.js';
 import { type Bound, type Rectangle, type Region, type Span, type Triple, triple } from '../ir/ir.js';
 import { StencilError } from '../ir/site.js';
-import { axisNames } from '../symbols.js';
+import { axisNames } from '../geometry.js';
 
 /** Reads the arguments of `at`: one for each axis of the field, or of the stencil, or for I and J alone. */
 export function parseOffsets<E>(given: readonly (number | E)[], own: Triple<boolean>, stencil: Triple<boolean>) {
   const axes = axisNames(own);
   const listed = [axes, axisNames(stencil), 'IJK', 'IJ'].find(({ length }) => length === given.length);
-  if (!listed) throw new StencilError(`at() needs an offset for each of the axes ${axes}, but got ${given.length}.`);
+  if (listed === undefined)
+    throw new StencilError(`at() needs an offset for each of the axes ${axes}, but got ${given.length}.`);
   let level: E | undefined;
   const offset = triple((axis) => {
-    const name = 'IJK'[axis]!;
+    const name = 'IJK'.charAt(axis);
     const value = listed.includes(name) ? given[listed.indexOf(name)] : 0;
     if (value !== 0 && !stencil[axis])
       throw new StencilError(`The stencil has no axis ${name}, so that offset must be 0.`);
@@ -38,8 +40,10 @@ export interface RegionRectangle {
 }
 
 function parseIndex(index: unknown, what: string, allowed: string): Bound {
-  const [anchor, offset] =
-    isPlainObject(index) && Object.keys(index).length === 1 ? Object.entries(index)[0]! : ['', index];
+  const [anchor, offset] = (isPlainObject(index) && Object.keys(index).length === 1 && Object.entries(index)[0]) || [
+    '',
+    index,
+  ];
   if (typeof offset === 'number' && Number.isSafeInteger(offset)) {
     if (anchor === '') return { fromEnd: offset < 0, offset };
     if (anchor === 'first') return { fromEnd: false, offset };
@@ -51,10 +55,13 @@ function parseIndex(index: unknown, what: string, allowed: string): Bound {
 /** In a domain that is large enough. */
 export const isBefore = (a: Bound, b: Bound): boolean => (a.fromEnd === b.fromEnd ? a.offset < b.offset : b.fromEnd);
 
+export function parseLevel(bound: unknown): Bound {
+  const allowed = 'a whole number, an integer parameter, or null for the end';
+  return parseIndex(isPlainObject(bound) ? [bound] : bound, "An interval's bound", allowed);
+}
+
 export function parseInterval(start: number, end: number | null): Span {
-  const index = (bound: unknown) =>
-    parseIndex(isPlainObject(bound) ? [bound] : bound, "An interval's bound", 'a whole number, or null for the end');
-  const span = { start: index(start), end: end === null ? { fromEnd: true, offset: 0 } : index(end) };
+  const span = { start: parseLevel(start), end: end === null ? { fromEnd: true, offset: 0 } : parseLevel(end) };
   if (isBefore(span.start, span.end)) return span;
   throw new StencilError(`interval(${start}, ${end}) holds no level. It is half-open, and null stands for the end.`);
 }

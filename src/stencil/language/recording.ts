@@ -1,23 +1,37 @@
-import type { Order, ParameterInfo, Region, Span, Statement, StencilDType, Term, Triple } from '../ir/ir.js';
+// What the statements of a definition write down while it is traced.
+import { memo } from '../../core/memo.js';
+import type { StencilDType } from '../ir/dtypes.js';
+import type { Grid, Order, Pair, Region, Span, Statement, Term, Triple } from '../ir/ir.js';
+import { itemAt } from '../ir/item-at.js';
 import { Site, StencilError } from '../ir/site.js';
 
 /** A temporary may learn its data dimensions from its first use, and its dtype from what is stored in it. */
-export interface TracedField {
+export interface TracedField extends Grid {
   readonly name: string;
   readonly temporary: boolean;
-  readonly axes: Triple<boolean>;
   readonly dtype?: StencilDType;
   dataDims?: readonly number[];
 }
 
+export interface TracedParameter {
+  readonly name: string;
+  readonly dtype: StencilDType;
+  readonly declared: Pair;
+}
+
 export interface Interval {
+  /** With `condition`, all the levels that it may hold. */
   readonly levels: Span;
+  /** For bounds that are known only at run time: whether a level is within them. */
+  readonly condition?: Term;
   readonly site: Site;
   readonly body: Statement<Term>[];
 }
 
 export interface Computation {
   readonly order: Order;
+  /** How many `s.sync()` come before it. */
+  readonly stage: number;
   readonly intervals: Interval[];
 }
 
@@ -34,14 +48,23 @@ const ALL_LEVELS: Span = { start: { fromEnd: false, offset: 0 }, end: { fromEnd:
 export class Recording {
   readonly computations: Computation[] = [];
   position: Position = { regions: [] };
+  stage = 0;
+  /** The fewest levels in which each constant `atLevel` has a cell. */
+  minLevels = 1;
+  /** The parameters that bound an interval. */
+  readonly bounding = new Set<number>();
   /** For each computation, the interval that takes the statements which stand in no other. */
   private readonly implied = new Map<Computation, Interval>();
 
   constructor(
     readonly axes: Triple<boolean>,
     readonly fields: TracedField[],
-    readonly parameters: readonly ParameterInfo[],
+    readonly parameters: readonly TracedParameter[],
   ) {}
+
+  field(field: number): TracedField {
+    return itemAt(this.fields, field);
+  }
 
   /** Traces a body of the user's at another position. */
   within(what: string, change: Partial<Position>, body: () => unknown): void {
@@ -60,11 +83,11 @@ export class Recording {
     if (!computation) {
       throw new StencilError('A statement must stand inside s.parallel, s.forward or s.backward.', statement.site);
     }
-    if (!body && !this.implied.has(computation)) {
-      const whole = { levels: ALL_LEVELS, site: statement.site, body: [] };
-      this.implied.set(computation, whole);
-      computation.intervals.push(whole);
-    }
-    (body ?? this.implied.get(computation)!.body).push(statement);
+    const wholeColumn = () => {
+      const interval = { levels: ALL_LEVELS, site: statement.site, body: [] };
+      computation.intervals.push(interval);
+      return interval;
+    };
+    (body ?? memo(this.implied, computation, wholeColumn).body).push(statement);
   }
 }

@@ -1,6 +1,8 @@
-import { show } from '../../core/options.js';
+// Vectors and matrices, which tracing takes apart into a scalar term for each component.
 import { sameShape, showShape, sizeOf } from '../../tensor/shape.js';
-import type { Op, StencilDType, Term } from '../ir/ir.js';
+import type { StencilDType } from '../ir/dtypes.js';
+import type { Op, Term } from '../ir/ir.js';
+import { itemAt } from '../ir/item-at.js';
 import { StencilError } from '../ir/site.js';
 
 /** What one cell holds: a scalar term for each position of the data dimensions. No later pass sees a vector. */
@@ -11,7 +13,17 @@ export interface Value<T = Term> {
 
 export const scalar = (term: Term): Value => ({ shape: [], terms: [term] });
 
-const apply = (op: Op, args: readonly Term[], dtype?: StencilDType): Term => ({ kind: 'apply', op, args, dtype });
+export const constant = (value: number): Term => ({ kind: 'constant', value });
+
+export const apply = (op: Op, args: readonly Term[], dtype?: StencilDType): Term => ({
+  kind: 'apply',
+  op,
+  args,
+  dtype,
+});
+
+/** A scalar stands for every component. */
+export const componentOf = ({ terms }: Value, component: number): Term => terms[component] ?? itemAt(terms, 0);
 
 /** Scalars go with any shape. */
 export function elementwise(op: Op, operands: readonly Value[], dtype?: StencilDType): Value {
@@ -22,7 +34,7 @@ export function elementwise(op: Op, operands: readonly Value[], dtype?: StencilD
       `${op} needs equal data dimensions or scalars, but got ${shaped.map(showShape).join(' and ')}.`,
     );
   }
-  const argsAt = (n: number) => operands.map(({ terms }) => terms[n] ?? terms[0]!);
+  const argsAt = (n: number) => operands.map((operand) => componentOf(operand, n));
   return { shape, terms: Array.from({ length: sizeOf(shape) }, (_, n) => apply(op, argsAt(n), dtype)) };
 }
 
@@ -34,26 +46,14 @@ export function stack(items: readonly Value[]): Value {
   return { shape: [items.length, ...first.shape], terms: items.flatMap(({ terms }) => terms) };
 }
 
-/** Fewer indices than dimensions give a row. */
-export function pick<T>({ shape, terms }: Value<T>, indices: readonly number[]): Value<T> {
-  let start = 0;
-  for (const [axis, index] of indices.entries()) {
-    if (!Number.isInteger(index) || index < 0 || !(index < shape[axis]!)) {
-      throw new StencilError(
-        `index(${indices.map(show).join(', ')}) is outside the data dimensions ${showShape(shape)}. Use whole numbers from 0.`,
-      );
-    }
-    start += index * sizeOf(shape.slice(axis + 1));
-  }
-  const rest = shape.slice(indices.length);
-  return { shape: rest, terms: terms.slice(start, start + sizeOf(rest)) };
-}
-
 export function transposed({ shape, terms }: Value): Value {
   if (shape.length !== 2)
     throw new StencilError(`transpose needs a matrix, but got data dimensions ${showShape(shape)}.`);
   const [rows, columns] = shape as [number, number];
-  return { shape: [columns, rows], terms: terms.map((_, n) => terms[(n % rows) * columns + Math.floor(n / rows)]!) };
+  return {
+    shape: [columns, rows],
+    terms: terms.map((_, n) => itemAt(terms, (n % rows) * columns + Math.floor(n / rows))),
+  };
 }
 
 /** As NumPy's `@`, for vectors and matrices. */
@@ -69,7 +69,7 @@ export function product(left: Value, right: Value): Value {
   const entry = (row: number, column: number) =>
     left.terms
       .slice(row * inner, (row + 1) * inner)
-      .map((term, n) => apply('mul', [term, right.terms[n * columns + column]!]))
+      .map((term, n) => apply('mul', [term, itemAt(right.terms, n * columns + column)]))
       .reduce((sum, term) => apply('add', [sum, term]));
   return { shape, terms: Array.from({ length: sizeOf(shape) }, (_, n) => entry(Math.floor(n / columns), n % columns)) };
 }

@@ -1,24 +1,42 @@
-import { show } from '../../core/options.js';
-import { COMPARISONS, FUNCTIONS, isFloat, isOneOf, ROUNDINGS } from '../ir/ir.js';
-import type { Access, Apply, FloatDType, Node, Op, Statement, StencilDType, Sweep, Term } from '../ir/ir.js';
+// Gives every temporary and expression its dtype, and spells out each conversion.
+import { memo } from '../../core/memo.js';
+import { type FloatDType, isBig, isFloat, isSmall, type StencilDType, wrapperOf } from '../ir/dtypes.js';
+import { COMPARISONS, FLOAT_TESTS, FUNCTIONS, isOneOf, ROUNDINGS } from '../ir/ir.js';
+import type { Access, Apply, Node, Op, Statement, Sweep, Term } from '../ir/ir.js';
+import { itemAt } from '../ir/item-at.js';
 import { Nodes } from '../ir/nodes.js';
 import { type Site, StencilError } from '../ir/site.js';
-import { statementsOf } from '../ir/walk.js';
+import { nameOf, statementsOf } from '../ir/walk.js';
 import type { Recording } from '../language/recording.js';
 
 /** From narrow to wide. `whole` and `real` come from plain numbers, and give way to the dtype that they meet. */
-const KINDS = ['bool', 'whole', 'uint32', 'int32', 'real', 'float32', 'float64'] as const;
+const KINDS = ['bool', 'whole', 'uint32', 'int32', 'uint64', 'int64', 'real', 'float16', 'float32', 'float64'] as const;
 type Kind = (typeof KINDS)[number];
 
-const widest = (...kinds: Kind[]): Kind => KINDS[Math.max(...kinds.map((kind) => KINDS.indexOf(kind)))]!;
+const widest = (...kinds: Kind[]): Kind => itemAt(KINDS, Math.max(...kinds.map((kind) => KINDS.indexOf(kind))));
+
+const kindOfDType = (dtype: StencilDType): Kind => (isSmall(dtype) ? 'int32' : dtype);
+
+/** The plain whole numbers that these kinds take in, beyond those of int32. */
+const LARGE_CONSTANTS: Partial<Record<Kind, readonly [min: number, max: number]>> = {
+  uint32: [0, 2 ** 32 - 1],
+  uint64: [0, Number.MAX_SAFE_INTEGER],
+  int64: [Number.MIN_SAFE_INTEGER, Number.MAX_SAFE_INTEGER],
+};
+
+/** A whole power up to this one is a product, so that of an integer is an integer. */
+const MAX_WHOLE_POWER = 64;
 
 const wholeConstant = (term: Term, min: number, max: number): number | undefined =>
   term.kind === 'constant' && Number.isInteger(term.value) && term.value >= min && term.value <= max
     ? term.value
     : undefined;
 
-const isPowerOfTwo = (node: Node) =>
-  node.kind === 'constant' && Math.abs(node.value) === 2 ** Math.round(Math.log2(Math.abs(node.value)) % 64);
+/** True for a power of two whose reciprocal the dtype also holds. */
+function isPowerOfTwo(value: number, dtype: FloatDType): boolean {
+  const exponent = Math.round(Math.log2(Math.abs(value)));
+  return Math.abs(value) === 2 ** exponent && Math.abs(exponent) < (dtype === 'float16' ? 15 : 64);
+}
 
 class Typing {
   private readonly nodes = new Nodes();
@@ -35,7 +53,7 @@ class Typing {
 
   constructor(private readonly recording: Recording) {
     const { fields, parameters } = recording;
-    this.fieldKinds = fields.map(({ dtype }) => dtype ?? 'bool');
+    this.fieldKinds = fields.map(({ dtype }) => kindOfDType(dtype ?? 'bool'));
     this.float = [...fields, ...parameters].some(({ dtype }) => dtype === 'float64') ? 'float64' : 'float32';
   }
 
@@ -47,9 +65,9 @@ class Typing {
       this.kinds.clear();
       this.magnitudes.clear();
       this.fieldMagnitudes = [];
-      for (const { target, values } of open.filter((each) => !this.recording.fields[each.target.field]!.dtype)) {
+      for (const { target, values } of open.filter((each) => !this.recording.field(each.target.field).dtype)) {
         const stored = values.map(({ value }) => this.kindOf(value));
-        this.fieldKinds[target.field] = widest(this.fieldKinds[target.field]!, ...stored);
+        this.fieldKinds[target.field] = widest(itemAt(this.fieldKinds, target.field), ...stored);
         const sizes = values.map(({ value }) => this.magnitudeOf(value));
         this.fieldMagnitudes[target.field] = Math.max(this.fieldMagnitudes[target.field] ?? 1, ...sizes);
       }
@@ -61,7 +79,11 @@ class Typing {
     this.widenTemporaries(statements);
     this.avoidsWrapping = true;
     this.widenTemporaries(statements);
-    return this.fieldKinds.map((kind) => this.concrete(kind));
+    return this.fieldKinds.map((_, field) => this.dtypeOfField(field));
+  }
+
+  private dtypeOfField(field: number): StencilDType {
+    return this.recording.field(field).dtype ?? this.concrete(itemAt(this.fieldKinds, field));
   }
 
   private concrete(kind: Kind): StencilDType {
@@ -69,15 +91,13 @@ class Typing {
   }
 
   private kindOf(term: Term): Kind {
-    if (term.dtype) return term.dtype;
+    if (term.dtype) return kindOfDType(term.dtype);
     if (term.kind === 'constant') return wholeConstant(term, -(2 ** 31), 2 ** 31 - 1) === undefined ? 'real' : 'whole';
-    if (term.kind === 'parameter') return this.recording.parameters[term.index]!.dtype;
-    if (term.kind === 'read') return this.fieldKinds[term.field]!;
-    if (!this.kinds.has(term)) {
-      const isTest = isOneOf([...COMPARISONS, 'isNaN', 'isFinite'], term.op);
-      this.kinds.set(term, isTest ? 'bool' : this.operandKind(term));
-    }
-    return this.kinds.get(term)!;
+    if (term.kind === 'parameter') return kindOfDType(itemAt(this.recording.parameters, term.index).dtype);
+    if (term.kind === 'read') return itemAt(this.fieldKinds, term.field);
+    if (term.kind !== 'apply' || term.op === 'within') return 'int32';
+    const isTest = isOneOf([...COMPARISONS, ...FLOAT_TESTS], term.op);
+    return memo(this.kinds, term, () => (isTest ? 'bool' : this.operandKind(term)));
   }
 
   /** How large a formula of plain whole numbers can get. */
@@ -88,13 +108,12 @@ class Typing {
   }
 
   private resultMagnitude(term: Apply<Term>): number {
-    if (!this.magnitudes.has(term)) {
+    return memo(this.magnitudes, term, () => {
       const sizes = term.args.map((arg) => this.magnitudeOf(arg));
       const [a, b] = sizes as [number, number];
       const grown: Partial<Record<Op, number>> = { add: a + b, sub: a + b, mul: a * b, pow: a ** b };
-      this.magnitudes.set(term, grown[term.op] ?? Math.max(...sizes));
-    }
-    return this.magnitudes.get(term)!;
+      return grown[term.op] ?? Math.max(...sizes);
+    });
   }
 
   /** Plain numbers behave as they do in JavaScript: their quotient is not truncated, and a product does not wrap. */
@@ -109,14 +128,13 @@ class Typing {
     const { op, args } = term;
     if (op === 'and' || op === 'or' || op === 'not') return 'bool';
     const operands = op === 'select' ? args.slice(1) : args;
-    const unsigned = operands.some((term) => this.kindOf(term) === 'uint32');
-    const kind = widest(
-      ...operands.map((term) => (unsigned && wholeConstant(term, 0, 2 ** 32 - 1) ? 'whole' : this.kindOf(term))),
-    );
+    const ranges = operands.map((operand) => LARGE_CONSTANTS[this.kindOf(operand)]);
+    const fits = (operand: Term) => ranges.some((range) => range && wholeConstant(operand, ...range));
+    const kind = widest(...operands.map((operand) => (fits(operand) ? 'whole' : this.kindOf(operand))));
     if (op === 'select') return kind;
     const floats =
-      isOneOf([...FUNCTIONS, 'isNaN', 'isFinite'], op) ||
-      (op === 'pow' && wholeConstant(args[1]!, 0, 64) === undefined) ||
+      isOneOf([...FUNCTIONS, ...FLOAT_TESTS, 'atan2'], op) ||
+      (op === 'pow' && wholeConstant(itemAt(args, 1), 0, MAX_WHOLE_POWER) === undefined) ||
       (kind === 'whole' && this.outgrowsIntegers(term));
     return widest(kind, floats ? 'real' : 'whole');
   }
@@ -127,56 +145,76 @@ class Typing {
     return this.nodes.apply('cast', [node], dtype);
   }
 
+  private constant(value: number, dtype: StencilDType): Node {
+    if (dtype === 'bool') return this.nodes.constant(Number(value !== 0), dtype);
+    if (dtype === 'uint64' && value < 0) return this.convert(this.nodes.constant(value, 'int64'), dtype);
+    return this.nodes.constant(isFloat(dtype) || isBig(dtype) ? value : wrapperOf(dtype)(value), dtype);
+  }
+
   /** The term's value in a dtype. */
   private build(term: Term, dtype: StencilDType): Node {
     const kind = this.kindOf(term);
-    if (term.kind === 'constant' && (isFloat(dtype) || Number.isInteger(term.value))) {
-      const { value } = term;
-      const held = { bool: Number(value !== 0), int32: value | 0, uint32: value >>> 0 };
-      return this.nodes.constant(isFloat(dtype) ? value : held[dtype], dtype);
-    }
+    if (term.kind === 'constant' && (isFloat(dtype) || Number.isInteger(term.value)))
+      return this.constant(term.value, dtype);
     const own = kind === 'real' && isFloat(dtype) ? dtype : this.concrete(kind);
-    const known = this.built.get(term) ?? this.built.set(term, {}).get(term)!;
+    const known = memo(this.built, term, (): Partial<Record<StencilDType, Node>> => ({}));
     return this.convert((known[own] ??= this.buildAs(term, own)), dtype);
   }
 
+  /** The result is in `dtype`, unless the term is a read, a parameter or a cast, which have a dtype of their own. */
   private buildAs(term: Term, dtype: StencilDType): Node {
-    if (term.kind === 'apply') return this.buildApply(term, dtype);
-    if (term.kind !== 'read') return this.nodes.make(term, dtype);
-    return this.nodes.make(
-      { kind: 'read', component: term.component, ...this.access(term) },
-      this.concrete(this.kindOf(term)),
-    );
+    const { nodes, recording } = this;
+    if (term.kind === 'parameter') return nodes.make(term, itemAt(recording.parameters, term.index).dtype);
+    if (term.kind === 'read')
+      return nodes.make(
+        { kind: 'read', component: term.component, ...this.access(term) },
+        this.dtypeOfField(term.field),
+      );
+    if (term.kind !== 'apply') return nodes.make(term, dtype);
+    return term.op === 'cast' ? this.build(itemAt(term.args, 0), term.dtype ?? dtype) : this.buildApply(term, dtype);
   }
 
   private buildApply(term: Apply<Term>, dtype: StencilDType): Node {
     const { nodes } = this;
     const { op } = term;
-    if (op === 'cast') return this.build(term.args[0]!, dtype);
+    if (op === 'within')
+      return nodes.apply(
+        op,
+        term.args.map((arg) => this.integer(arg, 'An index')),
+        dtype,
+      );
     const common = dtype === 'bool' ? this.concrete(this.operandKind(term)) : dtype;
     const args = term.args.map((arg, n) => this.build(arg, op === 'select' && n === 0 ? 'bool' : common));
     const [a, b] = args as [Node, Node];
     if (!isFloat(dtype) && isOneOf(ROUNDINGS, op)) return a;
-    if (!isFloat(dtype) && op === 'pow') {
-      const factors = Array.from({ length: wholeConstant(term.args[1]!, 0, 64)! }, () => a);
+    if (!isFloat(dtype) && op === 'pow' && b.kind === 'constant') {
+      const factors = Array.from({ length: b.value }, () => a);
       return factors.reduce((result, factor) => nodes.apply('mul', [result, factor], dtype), nodes.constant(1, dtype));
     }
     // WGSL promises less of a quotient than of a product, and this one is exact.
-    if (op === 'div' && isFloat(dtype) && b.kind === 'constant' && isPowerOfTwo(b)) {
+    if (op === 'div' && isFloat(dtype) && b.kind === 'constant' && isPowerOfTwo(b.value, dtype)) {
       return nodes.apply('mul', [a, nodes.constant(1 / b.value, dtype)], dtype);
     }
     return nodes.apply(op, args, dtype);
   }
 
-  private access({ field, offset, level }: Access<Term>): Access {
-    if (level && KINDS.indexOf(this.kindOf(level)) > KINDS.indexOf('int32')) {
-      throw new StencilError(
-        `The K offset of ${show(this.recording.fields[field]!.name)} must be an integer, but it is ${this.concrete(this.kindOf(level))}. ` +
-          "Give its symbols an integer dtype, or use cast('int32').",
-        this.site,
-      );
-    }
-    return { field, offset, level: level && this.build(level, 'int32') };
+  /** An offset or an index. `what` begins the error for one that is a float. */
+  private integer(term: Term, what: string): Node {
+    const dtype = this.concrete(this.kindOf(term));
+    if (!isFloat(dtype)) return this.build(term, 'int32');
+    throw new StencilError(
+      `${what} must be an integer, but it is ${dtype}. Give its symbols an integer dtype, or use cast('int32').`,
+      this.site,
+    );
+  }
+
+  private access({ field, offset, level, element }: Access<Term>): Access {
+    return {
+      field,
+      offset,
+      level: level && this.integer(level, `The K offset of ${nameOf(this.recording.field(field))}`),
+      element: element && this.build(element, 'int32'),
+    };
   }
 
   block(body: readonly Statement<Term>[]): Statement[] {
@@ -191,14 +229,13 @@ class Typing {
           otherwise: this.block(statement.otherwise),
         };
       }
-      const dtype = this.concrete(this.fieldKinds[statement.target.field]!);
+      const dtype = this.dtypeOfField(statement.target.field);
       const values = statement.values.map(({ component, value }) => ({ component, value: this.build(value, dtype) }));
       return { ...statement, target: this.access(statement.target), values };
     });
   }
 }
 
-/** Gives every temporary and expression its dtype. */
 export function assignTypes(recording: Recording, sweeps: readonly Sweep<Term>[]) {
   const typing = new Typing(recording);
   const dtypes = typing.inferTemporaries(statementsOf({ sweeps }));

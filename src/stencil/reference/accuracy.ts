@@ -1,7 +1,9 @@
-import { FLOAT32, FLOAT64 } from '../../tensor/float-format.js';
-import type { FloatDType, FunctionOp } from '../ir/ir.js';
+// What a conforming implementation of a stencil may get wrong. WGSL's figures come from compare/accuracy.ts. This adds
+// the functions that WGSL lacks, and the few roundings of the methods in this package's own WGSL library.
+import { allowedError, type InexactOperation } from '../../compare/accuracy.js';
+import { type FloatDType, FORMATS } from '../ir/dtypes.js';
+import type { FunctionOp, Op } from '../ir/ir.js';
 
-/** What a conforming implementation of a dtype may do. */
 export interface Accuracy {
   /** The relative error of one operation that is correctly rounded, in either direction. */
   readonly ulp: number;
@@ -13,51 +15,88 @@ export interface Accuracy {
   readonly lever: number;
 }
 
-// The margin of float32 covers errors of second order. That of float64 also covers the reference's own rounding.
-export const ACCURACY: Readonly<Record<FloatDType, Accuracy>> = {
-  float32: { ulp: FLOAT32.epsilon * (1 + 2 ** -8), tiny: FLOAT32.minNormal, huge: FLOAT32.max, lever: 2 ** 30 },
-  float64: { ulp: FLOAT64.epsilon * 8, tiny: FLOAT64.minNormal, huge: FLOAT64.max, lever: 2 },
-};
-
-const { abs, cosh, log2, max, min, LN2 } = Math;
-
-/** WGSL's absolute error of 2^-21 for log, and of 2^-11 for sin and cos, in ULPs of 1. */
-const LOG = 4;
-const TRIG = 4096;
-
-export const DIVISION_ULPS = 2.5;
-
-/** The relative error of `pow`, in ULPs, as inherited from `exp2(y * log2(x))`. */
-export function powUlps(x: number, y: number): number {
-  if (x === 0) return 0;
-  const exponent = abs(y * log2(x));
-  return LN2 * (abs(y) * LOG + 5 * exponent) + 3 + 2 * exponent;
+/** `margin` covers errors of second order, and in float64 also the reference's own rounding. */
+function accuracyOf(dtype: FloatDType, margin: number): Accuracy {
+  const { epsilon, minNormal, max, precision } = FORMATS[dtype];
+  return { ulp: epsilon * margin, tiny: minNormal, huge: max, lever: 2 ** (54 - precision) };
 }
 
-/** The absolute error of sin and cos. Bringing the argument into [-π, π] adds to it. */
-export const trigError = (x: number): number => TRIG + 4 * abs(x);
-
-/**
- * The absolute error of each function at `x`, where its value is `y`, in ULPs of 1. The rules are WGSL's where it
- * has the function, and otherwise those of the methods in this package's WGSL library.
- */
-export const FUNCTION_ERRORS: Record<Exclude<FunctionOp, 'sin' | 'cos' | 'tan'>, (x: number, y: number) => number> = {
-  sqrt: (_, y) => (2 + DIVISION_ULPS) * y,
-  cbrt: (x, y) => powUlps(abs(x), 1 / 3) * abs(y),
-  exp: (x, y) => (3 + 2 * abs(x)) * y,
-  log: (_, y) => LOG + 3 * abs(y),
-  log10: (_, y) => LOG + 5 * abs(y),
-  asin: (_, y) => 572 + (TRIG + 16) * abs(y),
-  acos: (_, y) => 572 + (TRIG + 16) * abs(y),
-  atan: (_, y) => TRIG * abs(y),
-  sinh: (x) => (5 + 2 * abs(x)) * cosh(x),
-  cosh: (x, y) => (5 + 2 * abs(x)) * y,
-  tanh: (x) => max(84, 13 + 4 * min(abs(x), 10)),
-  asinh: (_, y) => LOG + 8 + 4 * abs(y),
-  // Near 1, the square root magnifies the rounding of x² - 1.
-  acosh: (_, y) => LOG + 8 + 4 * y + 2 / max(y, 2 ** -12),
-  atanh: (_, y) => LOG + 3 + 4 * abs(y),
-  erf: (_, y) => 4 + 64 * abs(y),
-  erfc: (x, y) => (256 + 8 * min(x * x, 1000)) * y,
-  gamma: (x, y) => (256 + 16 * max(abs(x), 8) * Math.log(max(abs(x), 8))) * abs(y),
+export const ACCURACY: Readonly<Record<FloatDType, Accuracy>> = {
+  float16: accuracyOf('float16', 1 + 2 ** -4),
+  float32: accuracyOf('float32', 1 + 2 ** -8),
+  float64: accuracyOf('float64', 8),
 };
+
+/** Whether built-ins may be as wrong as WGSL allows, or must be about as good as the dtype's own rounding. */
+export type Builtins = 'wgsl' | 'exact';
+
+/** The absolute error of an operation, from its true result and its operands. */
+export type ErrorOf = (result: number, x: number, y: number) => number;
+
+const { abs, log, log2, max, min, LN2, LOG10E } = Math;
+
+/** For the operations that WGSL lets err by hundreds of ULPs or more: the error of a good one, in ULPs of 1. */
+const EXACT: Partial<Record<Op, ErrorOf>> = {
+  sin: (_, x) => 4 + 4 * abs(x),
+  asin: (result) => 8 + 16 * abs(result),
+  atan: (result) => 16 * abs(result),
+  tanh: (_, x) => 13 + 4 * min(abs(x), 10),
+};
+
+/** The operations whose allowed error depends on `Builtins`. */
+export const LOOSE: readonly Op[] = ['sin', 'cos', 'tan', 'asin', 'acos', 'atan', 'atan2', 'tanh'];
+
+export function errorsOf(
+  dtype: FloatDType,
+  builtins: Builtins,
+): Record<Exclude<FunctionOp, 'tan'> | 'div' | 'pow' | 'atan2', ErrorOf> {
+  const { ulp } = ACCURACY[dtype];
+  const margin = ulp / FORMATS[dtype].epsilon;
+  /** WGSL's figure, and so many ULPs of the result on top. */
+  const wgsl = (operation: InexactOperation, extraUlps = 0): ErrorOf => {
+    const allowed = allowedError(operation, FORMATS[dtype]);
+    return (result, x, y) => margin * allowed(result, x, y) + extraUlps * ulp * abs(result);
+  };
+  const loose = (operation: 'sin' | 'asin' | 'atan' | 'tanh', extraUlps = 0): ErrorOf => {
+    const allowed = wgsl(operation, extraUlps);
+    const exact = builtins === 'exact' && EXACT[operation];
+    return exact ? (result, x, y) => min(allowed(result, x, y), ulp * exact(result, x, y)) : allowed;
+  };
+  // WGSL has one figure for a logarithm near 1 and another elsewhere. An interval may span both, so they are added.
+  const logarithm = wgsl('log');
+  const nearOne = logarithm(0, 1, 0);
+  const power = wgsl('pow');
+  const pow: ErrorOf = (result, x, y) =>
+    x === 0 ? 0 : power(result, abs(x), y) + LN2 * abs(y * result) * (nearOne + 4 * ulp * abs(log2(abs(x))));
+  const asinh = wgsl('asinh');
+  // The library computes these in float32 at the least, so a narrower dtype adds only a few roundings of its own.
+  const ownMethod = (ulps: ErrorOf): ErrorOf => {
+    const step = min(ulp, ACCURACY.float32.ulp);
+    return (result, x, y) => step * ulps(result, x, y) + 8 * (ulp - step) * abs(result);
+  };
+  return {
+    div: wgsl('divide'),
+    pow,
+    sqrt: wgsl('sqrt'),
+    cbrt: (result, x) => pow(result, x, 1 / 3),
+    exp: wgsl('exp'),
+    log: (result) => nearOne + logarithm(result, Infinity, 0),
+    log10: (result) => nearOne + LOG10E * logarithm(result / LOG10E, Infinity, 0) + 2 * ulp * abs(result),
+    sin: loose('sin'),
+    cos: loose('sin'),
+    asin: loose('asin', 8),
+    acos: loose('asin', 8),
+    atan: loose('atan'),
+    atan2: loose('atan', 8),
+    sinh: wgsl('sinh'),
+    cosh: wgsl('cosh'),
+    tanh: loose('tanh'),
+    // The library takes the magnitude first, so nothing cancels.
+    asinh: (result, x) => asinh(result, abs(x), 0),
+    acosh: wgsl('acosh'),
+    atanh: wgsl('atanh'),
+    erf: ownMethod((result) => 4 + 64 * abs(result)),
+    erfc: ownMethod((result, x) => (256 + 8 * min(x * x, 1000)) * result),
+    gamma: ownMethod((result, x) => (256 + 16 * max(abs(x), 8) * log(max(abs(x), 8))) * abs(result)),
+  };
+}

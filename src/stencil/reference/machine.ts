@@ -1,10 +1,14 @@
+// What generated reference code calls on for the rare things: undecided conditions, run-time indices and errors.
 import { Fault } from '../../core/errors.js';
 import { show } from '../../core/options.js';
 import { type Call, present } from '../call.js';
-import { type Data, isFloat, K, MAX_ITERATIONS, type Program, type Statement, type Triple } from '../ir/ir.js';
-import { nameOf } from '../passes/races.js';
-import { condensed, type Form, opaque } from './affine.js';
+import { type Data, isFloat } from '../ir/dtypes.js';
+import { isTable } from '../ir/grid.js';
+import { K, MAX_ITERATIONS, type Program, type Statement, type Triple } from '../ir/ir.js';
+import { itemAt } from '../ir/item-at.js';
+import { fieldOf, nameOf } from '../ir/walk.js';
 import { RESULT } from './intervals.js';
+import type { ShakenCells } from './shaken-cells.js';
 
 /** How often a cell's interval may grow in a loop that is not seen to end, before it counts as unbounded. */
 const MAX_GROWTHS = 6;
@@ -18,15 +22,11 @@ interface Change {
   hi: number;
 }
 
-/** What generated reference code calls on for the rare things: undecided conditions, variable offsets and errors. */
 export class Machine {
   /** For each undecided condition that is open, the cells written since. */
   readonly forks: Map<string, Change>[] = [];
   /** True if some loop could not be followed to its end. */
   gaveUp = false;
-  /** Where errors are tracked: by field and position, those that a cell inherits. */
-  private readonly forms: Map<number, Form>[] = [];
-  private missed = { field: 0, level: 0 };
 
   /** Fields that are written have their `marks`, and two entries for each cell. `ran` is by statement. */
   constructor(
@@ -36,23 +36,14 @@ export class Machine {
     readonly fields: readonly Data[],
     readonly marks: readonly (Uint8Array | undefined)[],
     readonly ran: Uint8Array,
+    readonly shaken: ShakenCells | undefined,
   ) {}
-
-  keep(field: number, position: number, form: Form): void {
-    (this.forms[field] ??= new Map()).set(position, condensed(form));
-  }
-
-  recall(field: number, position: number): Form {
-    const cells = this.fields[field]!;
-    if (!this.forms[field]?.has(position))
-      this.keep(field, position, opaque(cells[2 * position]!, cells[2 * position + 1]!));
-    return this.forms[field]!.get(position)!;
-  }
 
   /** Leaves a cell with an interval and no more. */
   private put({ field, cells, at }: Omit<Change, 'lo' | 'hi'>, lo: number, hi: number): void {
-    [cells[at], cells[at + 1]] = [lo, hi];
-    this.forms[field]?.delete(at / 2);
+    cells[at] = lo;
+    cells[at + 1] = hi;
+    this.shaken?.restart(field, at / 2, lo, hi);
   }
 
   fork(): void {
@@ -61,25 +52,29 @@ export class Machine {
 
   /** Call before a cell is written while a fork is open. */
   note(field: number, position: number): void {
-    const [cells, at, key] = [this.fields[field]!, 2 * position, `${field} ${position}`];
+    const cells = itemAt(this.fields, field);
+    const at = 2 * position;
+    const key = `${field} ${position}`;
     // An outer fork has seen all that an inner one has.
-    for (let depth = this.forks.length - 1; depth >= 0 && !this.forks[depth]!.has(key); depth--) {
-      this.forks[depth]!.set(key, { field, cells, at, lo: cells[at]!, hi: cells[at + 1]! });
+    for (const fork of this.forks.toReversed()) {
+      if (fork.has(key)) break;
+      fork.set(key, { field, cells, at, lo: cells[at]!, hi: cells[at + 1]! });
     }
   }
 
   /** Keeps the outcome of the first path, and goes back to the fork. */
   otherwise(): void {
-    for (const change of this.forks.at(-1)!.values()) {
+    for (const change of this.forks.at(-1)?.values() ?? []) {
       const { cells, at, lo, hi } = change;
-      [change.lo, change.hi] = [cells[at]!, cells[at + 1]!];
+      change.lo = cells[at]!;
+      change.hi = cells[at + 1]!;
       this.put(change, lo, hi);
     }
   }
 
   /** Admits the outcomes of both paths. */
   join(): void {
-    for (const change of this.forks.pop()!.values()) {
+    for (const change of this.forks.pop()?.values() ?? []) {
       const { cells, at, lo, hi } = change;
       this.put(change, Math.min(cells[at]!, lo), Math.max(cells[at + 1]!, hi));
     }
@@ -92,13 +87,14 @@ export class Machine {
   widen(growths: Map<string, number>): boolean {
     this.gaveUp = true;
     let grew = false;
-    for (const [key, change] of this.forks.pop()!) {
+    for (const [key, change] of this.forks.pop() ?? []) {
       const { field, cells, at, lo, hi } = change;
-      const [below, above] = [cells[at]! >= lo ? 0 : lo - cells[at]!, cells[at + 1]! <= hi ? 0 : cells[at + 1]! - hi];
+      const below = cells[at]! >= lo ? 0 : lo - cells[at]!;
+      const above = cells[at + 1]! <= hi ? 0 : cells[at + 1]! - hi;
       // On its first round a cell may have been known better than its interval says.
       const stays = growths.has(key) && (Number.isNaN(lo) || below + above === 0);
       const count = (growths.get(key) ?? 0) + Number(!stays);
-      const room = isFloat(this.program.fields[field]!.dtype) ? 4 : 1;
+      const room = isFloat(fieldOf(this.program, field).dtype) ? 4 : 1;
       growths.set(key, count);
       grew ||= !stays;
       if (stays) this.put(change, lo, hi);
@@ -110,65 +106,93 @@ export class Machine {
 
   /** The K indices that a variable offset may reach: the domain and the halo. */
   private levels(field: number): [first: number, last: number] {
-    const [low, high] = this.program.fields[field]!.halo[K];
+    const [low, high] = fieldOf(this.program, field).halo[K];
     return [0 - low, this.call.domain[K] + high - 1];
   }
 
-  /** True if the offset is out of range whatever its value in the interval, on a path that is surely taken. */
-  private strays(field: number, k: number, lo: number, hi: number): boolean {
+  /** Describes an offset that is out of range whatever its value in the interval, on a path that is surely taken. */
+  private checkLevel(field: number, k: number, lo: number, hi: number): string | undefined {
     const [first, last] = this.levels(field);
-    if (!(k + hi < first || k + lo > last) || this.forks.length > 0) return false;
-    this.missed = { field, level: k + lo };
-    return true;
+    if (!(k + hi < first || k + lo > last) || this.forks.length > 0) return undefined;
+    return (
+      `a variable K offset is out of range: it reaches level ${k + lo} of ${nameOf(fieldOf(this.program, field))}, ` +
+      `which has levels ${first} to ${last}. Narrow the offset's inRange, or the interval.`
+    );
   }
 
-  /** Reads at `lo` to `hi` levels from `position`, which is on level `k`. Returns true if that is out of range. */
-  gather(field: number, position: number, k: number, lo: number, hi: number): boolean {
+  /** The same for an index into a data dimension. `field` is -1 for a formula. */
+  checkIndex(lo: number, hi: number, side: number, field: number): string | undefined {
+    if (!(hi < 0 || lo >= side) || this.forks.length > 0) return undefined;
+    const info = this.program.fields[field];
+    const subject = info
+      ? `${isTable(info) ? 'the table' : 'the data dimensions of'} ${nameOf(info)}`
+      : 'the data dimensions';
+    return `the index ${lo} is outside ${subject}, where it must be from 0 to ${side - 1}. Clamp it, or narrow its inRange.`;
+  }
+
+  /**
+   * Leaves in `RESULT` all that a read may give, at `lo` to `hi` levels and `from` to `to` components past `position`.
+   * With a variable K offset, `k` is the level of `position`. Describes the offset if it is out of range.
+   */
+  gather(
+    field: number,
+    position: number,
+    k: number | undefined,
+    lo: number,
+    hi: number,
+    from: number,
+    to: number,
+  ): string | undefined {
     const [first, last] = this.levels(field);
-    const [cells, stride, width] = [
-      this.fields[field]!,
-      this.call.layouts[field]!.strides[K],
-      this.marks[field] ? 2 : 1,
-    ];
-    if (!(k + lo >= first && k + hi <= last)) {
-      RESULT.fill(NaN);
-      return this.strays(field, k, lo, hi);
-    }
-    let [least, most] = [Infinity, -Infinity];
+    RESULT.fill(NaN);
+    if (k !== undefined && !(k + lo >= first && k + hi <= last)) return this.checkLevel(field, k, lo, hi);
+    if (Number.isNaN(from + to)) return undefined;
+    const cells = itemAt(this.fields, field);
+    const stride = itemAt(this.call.layouts, field).strides[K];
+    const width = this.marks[field] ? 2 : 1;
+    let least = Infinity;
+    let most = -Infinity;
     for (let offset = lo; offset <= hi; offset++) {
-      const at = width * (position + offset * stride);
-      [least, most] = [Math.min(least, cells[at]!), Math.max(most, cells[at + width - 1]!)];
+      for (let component = from; component <= to; component++) {
+        const at = width * (position + offset * stride + component);
+        least = Math.min(least, cells[at]!);
+        most = Math.max(most, cells[at + width - 1]!);
+      }
     }
-    [RESULT[0], RESULT[1]] = [least, most];
-    return false;
+    RESULT[0] = least;
+    RESULT[1] = most;
+    return undefined;
   }
 
   /** Writes as `gather` reads. If the level is not certain, each one that it may be could also keep its value. */
-  scatter(field: number, position: number, k: number, lo: number, hi: number, least: number, most: number): boolean {
+  scatter(
+    field: number,
+    position: number,
+    k: number,
+    lo: number,
+    hi: number,
+    least: number,
+    most: number,
+  ): string | undefined {
     const [first, last] = this.levels(field);
-    const cells = this.fields[field]!;
+    const cells = itemAt(this.fields, field);
     for (let level = k + lo > first ? k + lo : first; level <= (k + hi < last ? k + hi : last); level++) {
-      const at = position + (level - k) * this.call.layouts[field]!.strides[K];
+      const at = position + (level - k) * itemAt(this.call.layouts, field).strides[K];
       this.note(field, at);
       const cell = { field, cells, at: 2 * at };
       if (lo === hi) this.put(cell, least, most);
       else this.put(cell, Math.min(least, cells[2 * at]!), Math.max(most, cells[2 * at + 1]!));
-      this.marks[field]![at] = 1;
+      itemAt(this.marks, field)[at] = 1;
     }
-    return this.strays(field, k, lo, hi);
+    return this.checkLevel(field, k, lo, hi);
   }
 
   private fault(kind: string, problem: string, statement: number, point: Triple): Fault {
     const place = show(present(this.program.axes, point));
-    return new Fault(kind, `At the point ${place}, ${problem}\n  ${String(this.statements[statement]!.site)}`);
+    return new Fault(kind, `At the point ${place}, ${problem}\n  ${String(itemAt(this.statements, statement).site)}`);
   }
 
-  outOfRange(statement: number, ...point: [number, number, number]): never {
-    const { field, level } = this.missed;
-    const [first, last] = this.levels(field);
-    const problem =
-      `a variable K offset is out of range: it reaches level ${level} of ${nameOf(this.program.fields[field]!)}, ` +
-      `which has levels ${first} to ${last}. Narrow the offset's inRange, or the interval.`;
+  outOfRange(problem: string, statement: number, ...point: [number, number, number]): never {
     throw this.fault('variable offset', problem, statement, point);
   }
 

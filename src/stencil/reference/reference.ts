@@ -1,34 +1,44 @@
+// What a program must compute, worked out on the host in float64: an interval for each cell, narrowed by shaken runs
+// where it has grown too wide. Both are JavaScript that is generated from the program.
+import { memo } from '../../core/memo.js';
+import { sizeOf } from '../../tensor/shape.js';
+import { BUILTINS } from '../builtins.js';
 import type { Call } from '../call.js';
 import { Names } from '../codegen/names.js';
-import { type Data, isFloat, type Program, type Statement } from '../ir/ir.js';
-import { statementsOf, writtenBy } from '../ir/walk.js';
+import { type Data, isFloat, numbersOf, STENCIL_DTYPES } from '../ir/dtypes.js';
+import type { Program, Statement } from '../ir/ir.js';
+import { itemAt } from '../ir/item-at.js';
+import { fieldOf, nodesOf, statementsOf, writtenBy } from '../ir/walk.js';
 import { compileJavaScript, type InPlace } from '../targets/javascript.js';
-import { AFFINE } from './affine.js';
+import { type Builtins, LOOSE } from './accuracy.js';
+import { type AllBounds, blurredCells, canErrorsCancel, narrow } from './bounds.js';
 import { floatOperations, integerOperations, RESULT } from './intervals.js';
 import { Machine } from './machine.js';
-import { isWorthTracking, narrow } from './second-look.js';
+import { noiseAt, ShakenCells } from './shaken-cells.js';
 import { writeBounds } from './statement-writer.js';
 
-/** Where each cell of a written field must land. */
-export interface Bounds {
-  /** 1 for each cell that the stencil may write. */
-  readonly marks: Uint8Array;
-  /** The least and the greatest value of each cell in turn. Both are NaN where anything is admitted. */
-  readonly ends: Float64Array;
-}
+const scopes = new Map<Builtins, Record<string, unknown>>();
 
-const SCOPE = {
-  abs: Math.abs,
-  min: Math.min,
-  max: Math.max,
-  fround: Math.fround,
-  result: RESULT,
-  affine: AFFINE,
-  float32: floatOperations('float32'),
-  float64: floatOperations('float64'),
-  int32: integerOperations('int32'),
-  uint32: integerOperations('uint32'),
-};
+/** The names that generated code may use. Each dtype's name stands for its interval operations. */
+function scopeFor(builtins: Builtins): Record<string, unknown> {
+  return memo(scopes, builtins, () => {
+    const { abs, min, max, fround, imul } = Math;
+    const operations = STENCIL_DTYPES.filter((dtype) => dtype !== 'bool').map(
+      (dtype) => [dtype, isFloat(dtype) ? floatOperations(dtype, builtins) : integerOperations(dtype)] as const,
+    );
+    return {
+      abs,
+      min,
+      max,
+      fround,
+      imul,
+      noiseAt,
+      builtins: BUILTINS,
+      result: RESULT,
+      ...Object.fromEntries(operations),
+    };
+  });
+}
 
 /** Large arrays that are made for each case would keep the garbage collector busy, so they go round. */
 class Spares {
@@ -52,19 +62,30 @@ function asIntervals(data: Data, ends: Float64Array): Float64Array {
 
 type Run = (fields: readonly Data[], args: object, machine: Machine) => void;
 
-function compileBounds(program: Program, tracked: boolean): Run {
-  const make = new Function(...Object.keys(SCOPE), `'use strict';\n${writeBounds(program, tracked)}\nreturn bounds;`);
-  return make(...Object.values(SCOPE)) as Run;
+function compileBounds(program: Program, builtins: Builtins, shaken: boolean): Run {
+  const scope = scopeFor(builtins);
+  // Engines share what they learn between functions of equal text, so the text must differ if the scope does.
+  const source = `'use strict'; // ${builtins}\n${writeBounds(program, shaken)}\nreturn bounds;`;
+  return new Function(...Object.keys(scope), source)(...Object.values(scope)) as Run;
 }
 
-/** What a program must compute, worked out on the host in float64. */
+export interface BoundsOptions {
+  /** Default `'wgsl'`. */
+  readonly builtins?: Builtins;
+  /** Narrows wide intervals by shaken runs. Default false. */
+  readonly shake?: boolean;
+  /** By statement. It is set for each assignment that a condition or a region lets through. */
+  readonly ran?: Uint8Array;
+}
+
 export class Reference {
   private static readonly known = new WeakMap<Program, Reference>();
+  /** True if the program has a function that WGSL lets be far from exact. */
+  readonly hasLooseBuiltins: boolean;
   private readonly names: Names;
   private readonly written: ReadonlySet<number>;
   private readonly statements: readonly Statement[];
-  private readonly run: Run;
-  private tracking: Run | undefined;
+  private readonly compiled = new Map<string, Run>();
   private readonly spares = new Spares();
   private plain: InPlace | undefined;
 
@@ -72,62 +93,78 @@ export class Reference {
     this.names = new Names(program);
     this.written = writtenBy(program);
     this.statements = statementsOf(program);
-    this.run = compileBounds(program, false);
+    this.hasLooseBuiltins = nodesOf(program).some((node) => node.kind === 'apply' && LOOSE.includes(node.op));
   }
 
   static of(program: Program): Reference {
-    if (!Reference.known.has(program)) Reference.known.set(program, new Reference(program));
-    return Reference.known.get(program)!;
+    return memo(Reference.known, program, () => new Reference(program));
   }
 
-  /**
-   * For each argument field that is written. Throws a `Fault` for an endless loop or an offset out of range.
-   * Sets `ran` for each assignment that a condition or a region lets through.
-   */
-  bounds(call: Call, ran: Uint8Array = new Uint8Array(this.statements.length)): (Bounds | undefined)[] {
-    return this.evaluate(this.run, call, ran);
-  }
-
-  /** Narrows bounds that a loop or a sweep has blown up, by a slower run that knows when errors cancel. */
-  sharpen(call: Call, all: readonly (Bounds | undefined)[]): void {
-    if (!isWorthTracking(this.program, call, all)) return;
-    this.tracking ??= compileBounds(this.program, true);
-    const sharper = this.evaluate(this.tracking, call, new Uint8Array(this.statements.length));
-    for (const [field, bounds] of all.entries()) {
-      if (bounds) narrow(bounds, sharper[field]!, isFloat(this.program.fields[field]!.dtype));
-    }
-    this.recycle(sharper);
-  }
-
-  private evaluate(run: Run, call: Call, ran: Uint8Array): (Bounds | undefined)[] {
-    const { program, written } = this;
-    const { tensors, layouts } = call;
-    const marks = layouts.map(({ length }, field) =>
-      written.has(field) ? new Uint8Array(tensors[field] ? length : 0) : undefined,
+  /** Throws a `Fault` for an endless loop, or for an index that is out of range. */
+  bounds(call: Call, options: BoundsOptions = {}): AllBounds {
+    const { program } = this;
+    const builtins = (this.hasLooseBuiltins && options.builtins) || 'wgsl';
+    const all = this.evaluate(call, builtins, false, options.ran);
+    if (!options.shake || !canErrorsCancel(program)) return all;
+    const blurred = all.map((bounds, field) =>
+      bounds ? blurredCells(bounds, fieldOf(program, field).dtype, call) : [],
     );
-    const fields = layouts.map(({ length }, field) => {
-      const data = tensors[field]?.data;
+    if (blurred.every((cells) => cells.length === 0)) return all;
+    const shaken = this.evaluate(call, builtins, true);
+    all.forEach((bounds, field) => bounds && narrow(bounds, itemAt(shaken, field), itemAt(blurred, field)));
+    this.recycle(shaken);
+    return all;
+  }
+
+  private shakenCells({ layouts }: Call, inputs: readonly Data[]): ShakenCells {
+    const { fields } = this.program;
+    const cells = new ShakenCells(
+      Math.max(...[...this.written].map((field) => sizeOf(itemAt(fields, field).dataDims))),
+    );
+    for (const field of this.written) {
+      if (isFloat(itemAt(fields, field).dtype)) cells.addField(field, itemAt(layouts, field).length, inputs[field]);
+    }
+    return cells;
+  }
+
+  private evaluate(
+    call: Call,
+    builtins: Builtins,
+    shaken: boolean,
+    ran: Uint8Array = new Uint8Array(this.statements.length),
+  ): AllBounds {
+    const { program, written } = this;
+    const inputs = call.tensors.map(({ data }) => numbersOf(data));
+    const marks = call.layouts.map(({ length }, field) =>
+      written.has(field) ? new Uint8Array(inputs[field] ? length : 0) : undefined,
+    );
+    const fields = call.layouts.map(({ length }, field) => {
+      const data = inputs[field];
       if (data && !written.has(field)) return data;
       const ends = this.spares.take(2 * length);
       return data ? asIntervals(data, ends) : ends.fill(NaN);
     });
-    const machine = new Machine(program, this.statements, call, fields, marks, ran);
+    const cells = shaken ? this.shakenCells(call, inputs) : undefined;
+    const machine = new Machine(program, this.statements, call, fields, marks, ran, cells);
+    const run = memo(this.compiled, `${builtins} ${shaken}`, () => compileBounds(program, builtins, shaken));
     run(fields, this.names.argsFor(call), machine);
-    for (const temporary of fields.slice(tensors.length)) this.spares.give(temporary);
+    for (const temporary of fields.slice(inputs.length)) this.spares.give(temporary);
     // The intervals could not tell whether the loop ends, so the values must.
     if (machine.gaveUp) this.values(call);
-    return tensors.map((_, field) => marks[field] && { marks: marks[field], ends: fields[field] as Float64Array });
+    return inputs.map((_, field) => marks[field] && { marks: marks[field], ends: fields[field] as Float64Array });
   }
 
   /** Says that some bounds will not be read again. */
-  recycle(all: readonly (Bounds | undefined)[]): void {
+  recycle(all: AllBounds): void {
     for (const bounds of all) if (bounds) this.spares.give(bounds.ends);
   }
 
   /** Each argument field after the program, with no float rounded to less than float64. */
   values(call: Call): Data[] {
-    const arrays = call.tensors.map(({ dtype, data }) => (isFloat(dtype) ? Float64Array.from(data) : data.slice()));
+    const arrays = call.tensors.map(({ dtype, data }) =>
+      isFloat(dtype) ? Float64Array.from(numbersOf(data)) : data.slice(),
+    );
     (this.plain ??= compileJavaScript(this.program, { literal: true }))(call, arrays);
-    return arrays;
+    return arrays.map(numbersOf);
   }
 }

@@ -1,5 +1,6 @@
+// Writes the reference of a program as JavaScript: its statements, loops and sweeps around the intervals.
 import { Code } from '../codegen/code.js';
-import { boundText, INDEX, Names } from '../codegen/names.js';
+import { boundText, INDEX } from '../codegen/names.js';
 import { planeLoops, writeFunction } from '../codegen/script.js';
 import {
   AXES,
@@ -11,8 +12,12 @@ import {
   type Program,
   type Statement,
 } from '../ir/ir.js';
-import { accessesOf, flatten, statementsOf } from '../ir/walk.js';
-import { Analysis, type Ends, ExpressionWriter } from './expression-writer.js';
+import { isFloat } from '../ir/dtypes.js';
+import { itemAt } from '../ir/item-at.js';
+import { accessesOf, fieldOf, flatten, statementsOf } from '../ir/walk.js';
+import { Analysis } from './analysis.js';
+import { ExpressionWriter } from './expression-writer.js';
+import { ShakenWriter } from './shaken-writer.js';
 
 /** A loop whose condition is undecided this many times at one point is no longer followed round by round. */
 const MAX_UNDECIDED = 64;
@@ -30,38 +35,40 @@ class StatementWriter {
     return [this.statements.indexOf(statement), ...point].join(', ');
   }
 
-  private failIf(test: string | undefined, statement: Statement): void {
-    if (test) this.code.line(`if (${test}) machine.outOfRange(${this.place(statement)});`);
-  }
-
-  private store(statement: Assign, values: readonly Ends[], level: Ends | undefined, nested: boolean): void {
-    const { analysis, code } = this;
-    const { target } = statement;
-    const array = analysis.names.of('f', target.field);
-    for (const [n, { lo, hi, form }] of values.entries()) {
-      const { component } = statement.values[n]!;
-      if (level) {
-        this.failIf(`machine.scatter(${analysis.levelArguments(target, component, level)}, ${lo}, ${hi})`, statement);
-        continue;
-      }
-      const at = `x${++analysis.count}`;
-      code.line(`const ${at} = (${analysis.names.cell(target, component)}) | 0;`);
-      if (nested) code.line(`if (machine.forks.length > 0) machine.note(${target.field}, ${at});`);
-      code.line(`${array}[${at} << 1] = ${lo};`, `${array}[(${at} << 1) | 1] = ${hi};`);
-      if (form) code.line(`machine.keep(${target.field}, ${at}, ${form});`);
-      if (!analysis.program.fields[target.field]!.temporary)
-        code.line(`${analysis.names.of('marks', target.field)}[${at}] = 1;`);
-    }
+  /** `problem` gives a description, or something false. */
+  private failIf(problem: string | undefined, statement: Statement): void {
+    if (!problem) return;
+    const name = this.analysis.bind(this.code, problem);
+    this.code.line(`if (${name}) machine.outOfRange(${name}, ${this.place(statement)});`);
   }
 
   private assign(statement: Assign, nested: boolean): void {
-    const writer = new ExpressionWriter(this.analysis, this.code);
-    const values = statement.values.map(({ value }) => writer.value(value));
-    const level = statement.target.level && writer.value(statement.target.level);
-    for (const ends of [...values, level]) this.failIf(ends?.stray, statement);
-    this.store(statement, values, level, nested);
-    if (nested || statement.regions.length > 0)
-      this.code.line(`machine.ran[${this.statements.indexOf(statement)}] = 1;`);
+    const { analysis, code } = this;
+    const { target } = statement;
+    const { temporary, dtype } = fieldOf(analysis.program, target.field);
+    const writer = new ExpressionWriter(analysis, code);
+    const nodes = statement.values.map(({ value }) => value);
+    const values = nodes.map((node) => writer.value(node));
+    for (const ends of [...values, target.level && writer.value(target.level)]) this.failIf(ends?.stray, statement);
+    const isShaken = analysis.shaken && isFloat(dtype) && !target.level;
+    if (isShaken) new ShakenWriter(analysis, writer, code).write(nodes);
+
+    const array = analysis.names.of('f', target.field);
+    for (const [n, { lo, hi }] of values.entries()) {
+      const { component } = itemAt(statement.values, n);
+      if (target.level) {
+        const level = writer.value(target.level);
+        const from = `${writer.position(target, component)}, k + (${target.offset[K]})`;
+        this.failIf(`machine.scatter(${target.field}, ${from}, ${level.lo}, ${level.hi}, ${lo}, ${hi})`, statement);
+        continue;
+      }
+      const at = analysis.bind(code, `(${writer.position(target, component)}) | 0`);
+      if (nested) code.line(`if (machine.forks.length > 0) machine.note(${target.field}, ${at});`);
+      code.line(`${array}[${at} << 1] = ${lo};`, `${array}[(${at} << 1) | 1] = ${hi};`);
+      if (isShaken) code.line(`machine.shaken.store(${target.field}, ${at}, ${n}, ${array});`);
+      if (!temporary) code.line(`${analysis.names.of('marks', target.field)}[${at}] = 1;`);
+    }
+    if (nested || statement.regions.length > 0) code.line(`machine.ran[${this.statements.indexOf(statement)}] = 1;`);
   }
 
   private condition(statement: Control): { mayHold: string; mayFail: string } {
@@ -84,7 +91,9 @@ class StatementWriter {
   /** Each undecided round forks into stopping and going on. After too many, it seeks intervals that no round leaves. */
   private loop(statement: Control): void {
     const { code, analysis } = this;
-    const [round, forks, growth] = [`round${++analysis.count}`, `forks${analysis.count}`, `growth${analysis.count}`];
+    const round = analysis.freshName('round');
+    const forks = analysis.freshName('forks');
+    const growth = analysis.freshName('growth');
     code.line(`let ${forks} = 0, ${growth};`);
     code.block(`for (let ${round} = 0; ; ${round}++)`, () => {
       const { mayHold, mayFail } = this.condition(statement);
@@ -119,9 +128,9 @@ class StatementWriter {
  * The source of `function bounds(fields, args, machine)`. It follows the language's definition to the letter: each
  * statement finishes its plane before the next begins. So it shares no fault with the targets' fusion.
  */
-export function writeBounds(program: Program, tracked: boolean): string {
-  const names = new Names(program);
-  const analysis = new Analysis(program, names, tracked);
+export function writeBounds(program: Program, shaken: boolean): string {
+  const analysis = new Analysis(program, shaken);
+  const { names } = analysis;
   const statements = statementsOf(program);
   const code = new Code();
   const nameOf = (statement: Statement) => `statement${statements.indexOf(statement)}`;
@@ -139,6 +148,10 @@ export function writeBounds(program: Program, tracked: boolean): string {
       );
     writeFunction(code, names, `function ${nameOf(statement)}(fields, args, machine, from, to)`, (body) => {
       body.line(...fields.map((field) => `const ${names.of('marks', field)} = machine.marks[${field}];`));
+      if (shaken) {
+        body.line(...fields.map((field) => `const ${names.of('runs', field)} = machine.shaken.runs[${field}];`));
+        body.line('const { pending } = machine.shaken;', 'let seed = machine.shaken.nextSeed();');
+      }
       planeLoops(body, names, program, statement.extent, () => {
         body.line(...position('col', 'o', HORIZONTAL));
         body.block('for (let k = from; k < to; k++)', () => {

@@ -1,4 +1,7 @@
-import { isFloat, type Node, type Op, type Program } from '../ir/ir.js';
+// Which additions an implementation may reorder, and which values a decision depends on.
+import { isFloat } from '../ir/dtypes.js';
+import type { Node, Op, Program } from '../ir/ir.js';
+import { itemAt } from '../ir/item-at.js';
 import { nodesIn, operandsOf } from '../ir/nodes.js';
 import { assignsIn, rootsOf, statementsOf } from '../ir/walk.js';
 
@@ -22,9 +25,12 @@ export function summandsOf(sum: Node): Summand[] {
     const opens =
       node.kind === 'apply' && (isSum(node) || node.op === 'neg') && terms.length + pending.length < MAX_TERMS;
     if (!opens) terms.push(next);
-    else if (node.op === 'neg') pending.push({ node: node.args[0]!, negated: !negated });
+    else if (node.op === 'neg') pending.push({ node: itemAt(node.args, 0), negated: !negated });
     else
-      pending.push({ node: node.args[1]!, negated: negated !== (node.op === 'sub') }, { node: node.args[0]!, negated });
+      pending.push(
+        { node: itemAt(node.args, 1), negated: negated !== (node.op === 'sub') },
+        { node: itemAt(node.args, 0), negated },
+      );
   }
   return terms;
 }
@@ -42,7 +48,7 @@ export function scaledOf(term: Node, isCore: (node: Node) => boolean, depth = 3)
   const divides = term.op === 'div';
   const [left, right] = term.args.map((arg, n) => (divides && n === 1 ? undefined : scaledOf(arg, isCore, depth - 1)));
   const only = left && right ? undefined : (left ?? right);
-  return only && { core: only.core, factors: [...only.factors, { node: term.args[left ? 1 : 0]!, divides }] };
+  return only && { core: only.core, factors: [...only.factors, { node: itemAt(term.args, left ? 1 : 0), divides }] };
 }
 
 /**

@@ -1,13 +1,19 @@
+// The generator of a suite's cases: a domain, each field's padding and values, and the parameters.
 import { Gen } from '../../core/gen.js';
+import { memo } from '../../core/memo.js';
 import { show } from '../../core/options.js';
 import type { Random } from '../../core/random.js';
-import type { Source } from '../../core/source.js';
-import { toScalar } from '../../tensor/dtype.js';
-import { TensorMaker } from '../../tensor/recipe/draw.js';
 import { checkShape } from '../../tensor/shape.js';
+import type { Tolerance } from '../../compare/tolerance.js';
 import { present, spread, type StencilInputs } from '../call.js';
-import { AXES, type Pair, type Program, type StencilDType, triple } from '../ir/ir.js';
-import { axisFlags, geometryOf, type ParameterSymbol, symbolsOf } from '../symbols.js';
+import { dtypeOf } from '../dtype-groups.js';
+import { axisFlags } from '../geometry.js';
+import { cellsOver } from '../ir/grid.js';
+import { AXES, type Pair, type Program, type Triple, triple } from '../ir/ir.js';
+import { itemAt } from '../ir/item-at.js';
+import { geometryOf, rangeOf, symbolsOf } from '../symbols.js';
+import { type Input, Planter } from './planting.js';
+import { fieldDrawer, parameterDrawer } from './values.js';
 import type { Variant } from './variants.js';
 
 /** What a stencil suite generates for one case, and reports for a failure. */
@@ -16,90 +22,102 @@ export interface StencilCase extends StencilInputs {
   readonly globals?: Readonly<Record<string, number>>;
 }
 
-export interface Geometry {
+export interface CaseOptions {
   readonly domainRange: readonly Pair[];
   readonly padding: number;
-}
-
-export const rangeOf = (inRange: Pair | undefined, dtype: StencilDType): Pair =>
-  inRange ?? (dtype === 'bool' ? [0, 1] : [dtype === 'uint32' ? 0 : -10, 10]);
-
-function makerFor(
-  where: string,
-  name: string,
-  dtype: StencilDType,
-  inRange: Pair | undefined,
-): TensorMaker<StencilDType> {
-  const [min, max] = rangeOf(inRange, dtype);
-  // A range of one value means that value, as the dtype holds it.
-  const only = min === max && dtype === 'float32' ? Math.fround(min) : undefined;
-  return new TensorMaker(`${where}: inRange of ${show(name)}`, dtype, { min: only ?? min, max: only ?? max });
-}
-
-function parameterMaker(where: string, name: string, dtype: StencilDType, { inRange, oneOf }: ParameterSymbol) {
-  if (!oneOf) {
-    const maker = makerFor(where, name, dtype, inRange);
-    return (source: Source) => maker.draw(source, []).data[0]!;
-  }
-  const unfit = oneOf.find((value) => toScalar(dtype, value) === undefined);
-  if (unfit === undefined) return (source: Source) => source.pick(oneOf);
-  throw new RangeError(
-    `${where}: ${dtype} cannot hold ${unfit}, a value of ${show(name)}. Put it in another dtype group.`,
-  );
+  readonly tolerance: Tolerance;
 }
 
 /** Faults gather at the least and the greatest sides, which a uniform draw seldom gives. */
 const sideBetween = (min: number, max: number) => (random: Random) =>
   random.chance(0.15) ? random.pick([min, max]) : random.integer(min, max);
 
+function inputsOf({ stencil: { symbols }, dtypes }: Variant): Input[] {
+  return [...symbolsOf(symbols, 'field'), ...symbolsOf(symbols, 'parameter')].map(([name, symbol]) => {
+    const dtype = dtypeOf(dtypes, name);
+    const isParameter = symbol.kind === 'parameter';
+    return {
+      name,
+      dtype,
+      range: rangeOf(symbol, dtype),
+      isParameter,
+      isFree: !(isParameter ? symbol.oneOf : symbol.values),
+    };
+  });
+}
+
+function fieldsOf(where: string, { stencil: { symbols }, axes, dtypes }: Variant) {
+  return symbolsOf(symbols, 'field').map(([name, symbol]) => {
+    const geometry = geometryOf(where, symbols, name, axes);
+    const shapeFor = (domain: Triple, margins: Triple<Pair>) => [
+      ...present(geometry.axes, AXES).map(
+        (axis) => margins[axis][0] + cellsOver(geometry, axis, domain[axis]) + margins[axis][1],
+      ),
+      ...geometry.dataDims,
+    ];
+    const draw = fieldDrawer(where, name, dtypeOf(dtypes, name), symbol);
+    // Fields that share a shape have the same `model`.
+    return { ...geometry, name, model: symbol.sameShapeAs ?? name, shapeFor, draw };
+  });
+}
+
 /** The generator of a variant's cases. They shrink toward the smallest domain, no padding, and zeros. */
 export function casesOf(
   where: string,
   variant: Variant,
-  { domainRange, padding }: Geometry,
+  { domainRange, padding, tolerance }: CaseOptions,
   needsTight?: (program: Program, field: string) => boolean,
 ): Gen<StencilCase> {
   const { stencil, dtypes, draws } = variant;
-  const fields = symbolsOf(stencil.symbols, 'field').map(([name, symbol]) => ({
-    ...geometryOf(where, name, symbol, variant.axes),
-    name,
-    maker: makerFor(where, name, dtypes.get(name)!, symbol.inRange),
-  }));
+  const fields = fieldsOf(where, variant);
   const largest = spread(
     axisFlags(variant.axes),
     domainRange.map(([, max]) => max + 2 * padding),
     1,
   );
-  for (const { name, axes, halo, dataDims } of fields) {
-    const sides = present(axes, AXES).map((axis) => halo[axis][0] + largest[axis] + halo[axis][1]);
-    checkShape(`${where}: field ${show(name)}`, [...sides, ...dataDims]);
-  }
+  for (const { name, halo, shapeFor } of fields) checkShape(`${where}: field ${show(name)}`, shapeFor(largest, halo));
   const parameters = symbolsOf(stencil.symbols, 'parameter').map(
-    ([name, symbol]) => [name, parameterMaker(where, name, dtypes.get(name)!, symbol)] as const,
+    ([name, symbol]) => [name, parameterDrawer(where, name, dtypeOf(dtypes, name), symbol)] as const,
   );
+  const planters = new Map<Program, Planter>();
 
   return new Gen('stencil case', (source) => {
     const globals = draws.length > 1 ? source.pick(draws) : undefined;
     const program = variant.program(globals);
     const sides = present(program.axes, program.minDomain).map((needed, n) => {
-      const [min, max] = [Math.max(needed, domainRange[n]![0]), domainRange[n]![1]];
+      const [least, max] = itemAt(domainRange, n);
+      const min = Math.max(needed, least);
       return source.integer(min, max, { sample: sideBetween(min, max) });
     });
     const domain = spread(program.axes, sides, 1);
-    const placed = fields.map(({ name, axes, halo, dataDims, maker }) =>
+    const marginsByModel = new Map<string, Triple<Pair>>();
+    const drawMargins = ({ model, axes, halo }: (typeof fields)[number]) => {
+      const sharing = fields.filter((other) => other.model === model);
+      const most = sharing.some(({ name }) => needsTight?.(program, name)) ? 0 : padding;
+      return triple((axis): Pair => {
+        const isPadded = axes[axis] && sharing.every(({ edges }) => edges[axis] === undefined);
+        const padded = (width: number) => width + (isPadded ? source.integer(0, most) : 0);
+        return [padded(halo[axis][0]), padded(halo[axis][1])];
+      });
+    };
+    const placed = fields.map((field) =>
       source.span('field', () => {
-        const most = needsTight?.(program, name) ? 0 : padding;
-        const margins = triple((axis) => halo[axis].map((width) => width + (axes[axis] ? source.integer(0, most) : 0)));
-        const shape = present(axes, AXES).map((axis) => margins[axis][0]! + domain[axis] + margins[axis][1]!);
-        const tensor = maker.draw(source, [...shape, ...dataDims]);
-        return { name, tensor, origin: present(axes, margins).map(([before]) => before!) };
+        const margins = memo(marginsByModel, field.model, () => drawMargins(field));
+        const origin = present(field.axes, margins).map(([before]) => before);
+        const context = { origin: [...origin], domain: [...sides] };
+        return { name: field.name, origin, tensor: field.draw(source, field.shapeFor(domain, margins), context) };
       }),
     );
+    const drawn = {
+      fields: Object.fromEntries(placed.map(({ name, tensor }) => [name, tensor])),
+      parameters: Object.fromEntries(parameters.map(([name, draw]) => [name, draw(source)])),
+    };
+    // An explicit tolerance knows nothing of a decision that rounding may turn, so it gets no values next to one.
+    const planter = tolerance === 'auto' && memo(planters, program, () => new Planter(program, inputsOf(variant)));
     return {
       domain: sides,
       origin: Object.fromEntries(placed.map(({ name, origin }) => [name, origin])),
-      fields: Object.fromEntries(placed.map(({ name, tensor }) => [name, tensor])),
-      parameters: Object.fromEntries(parameters.map(([name, draw]) => [name, draw(source)])),
+      ...(planter ? planter.plant(source, drawn) : drawn),
       ...(globals && { globals }),
     };
   });

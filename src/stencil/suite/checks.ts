@@ -1,13 +1,17 @@
+// The checks of a suite: each implementation, and the validation, against the reference.
 import { defineCheck, type Trial } from '../../check/check.js';
 import type { Sessions } from '../../check/sessions.js';
 import type { Settings } from '../../check/settings.js';
-import type { Tolerance } from '../../compare/tolerance.js';
 import type { RunSummary } from '../../report/summary.js';
 import { type Call, makeCall, type Runner } from '../call.js';
-import { isFloat, type Pair, type Program } from '../ir/ir.js';
-import { type Bounds, Reference } from '../reference/reference.js';
+import { isFloat, numbersOf, type Stored } from '../ir/dtypes.js';
+import type { Program } from '../ir/ir.js';
+import { fieldOf } from '../ir/walk.js';
+import type { Builtins } from '../reference/accuracy.js';
+import type { AllBounds, Bounds } from '../reference/bounds.js';
+import { Reference } from '../reference/reference.js';
 import type { Engine } from '../targets/target.js';
-import { casesOf, type Geometry, rangeOf, type StencilCase } from './cases.js';
+import { type CaseOptions, casesOf, type StencilCase } from './cases.js';
 import { Coverage } from './coverage.js';
 import { fitted } from './examples.js';
 import { checkRunnable, obstacleFor } from './generation.js';
@@ -19,9 +23,8 @@ import { expectations, judge } from './verdict.js';
 import { type PlainStencil, runPlain } from './view.js';
 
 /** A suite's options, checked. */
-export interface Plan extends Geometry {
+export interface Plan extends CaseOptions {
   readonly where: string;
-  readonly tolerance: Tolerance;
   readonly settings: Settings<StencilCase>;
 }
 
@@ -30,38 +33,30 @@ export type StencilCheck = (context?: unknown) => Promise<RunSummary & { readonl
 
 interface Comparison extends Pick<Trial<StencilCase>, 'concurrency' | 'listings'> {
   /** `expected` runs the reference. */
-  compare(program: Program, call: Call, expected: () => (Bounds | undefined)[], turn?: number): Promise<void>;
+  compare(program: Program, call: Call, expected: (builtins: Builtins) => AllBounds, turn?: number): Promise<void>;
   notes?(): string[];
 }
 
-function declaredRange({ stencil, dtypes }: Variant, name: string): Pair {
-  const symbol = stencil.symbols[name]!;
-  if (symbol.kind === 'parameter' && symbol.oneOf) {
-    const values = symbol.oneOf.map(Number);
-    return [Math.min(...values), Math.max(...values)];
-  }
-  return rangeOf('inRange' in symbol ? symbol.inRange : undefined, dtypes.get(name)!);
-}
-
 function checkOf(
-  { where, tolerance, settings, ...geometry }: Plan,
+  plan: Plan,
   variant: Variant,
-  side: { readonly name: string; readonly needsTight?: Engine['needsTight'] },
+  party: { readonly name: string; readonly needsTight?: Engine['needsTight'] },
   open: (sessions: Sessions) => Promise<Comparison | undefined>,
 ): StencilCheck {
+  const { where, tolerance, settings } = plan;
   let inconclusive = 0;
   const check = defineCheck<StencilCase>({
     where,
-    generator: casesOf(where, variant, geometry, side.needsTight),
+    generator: casesOf(where, variant, plan, party.needsTight),
     inputs: ['domain', 'origin', 'fields', 'parameters', ...(variant.draws.length > 1 ? ['globals'] : [])],
     settings,
     registered: true,
-    identity: `${where} ${side.name} ${variant.label}`,
+    identity: `${where} ${party.name} ${variant.label}`,
     async start(sessions, evidence): Promise<Trial<StencilCase> | undefined> {
-      checkRunnable(variant, geometry.domainRange);
+      checkRunnable(variant, plan.domainRange);
       const comparison = await open(sessions);
       if (!comparison) return undefined;
-      const tally = new Tally((name) => declaredRange(variant, name), tolerance === 'auto');
+      const tally = new Tally((name) => variant.declaredRange(name), tolerance === 'auto');
       const coverage = new Coverage();
       return {
         get concurrency() {
@@ -71,17 +66,13 @@ function checkOf(
         test(inputs, { turn }) {
           const program = variant.program(inputs.globals);
           const isExample = settings.examples?.includes(inputs);
-          const call = makeCall(program, isExample ? fitted(variant, program, inputs, side.needsTight) : inputs);
-          return comparison.compare(
-            program,
-            call,
-            () => {
-              const bounds = expectations(program, call, tolerance, coverage.of(program));
-              tally.add(program, bounds);
-              return bounds;
-            },
-            turn,
-          );
+          const call = makeCall(program, isExample ? fitted(variant, program, inputs, party.needsTight) : inputs);
+          const expected = (builtins: Builtins) => {
+            const bounds = expectations(program, call, tolerance, { builtins, ran: coverage.of(program) });
+            tally.add(program, bounds);
+            return bounds;
+          };
+          return comparison.compare(program, call, expected, turn);
         },
         finish() {
           const { share, notes } = tally.close(variant.program(), evidence);
@@ -99,6 +90,13 @@ function checkOf(
 /** Cases that overlap all stay in memory, so large ones go in smaller batches. */
 const CELLS_AT_ONCE = 2 ** 21;
 
+/** Holds the results of a wide run, whose built-ins are exact, to bounds that allow nothing for a loose `sin`. */
+function judgeFormula({ name }: Subject, program: Program, call: Call, results: readonly Stored[]): void {
+  const bounds = expectations(program, call, 'auto', { builtins: 'exact' });
+  judge({ name: `the formula of ${name}, run with exact built-ins,` }, program, call, results, bounds);
+  Reference.of(program).recycle(bounds);
+}
+
 /** The reference runs first, since it refuses a call that would not end. */
 async function wgslComparison(
   plan: Plan,
@@ -114,10 +112,15 @@ async function wgslComparison(
       return Math.min(launched.concurrency, subject.engine.concurrency, Math.ceil(CELLS_AT_ONCE / cells));
     },
     async compare(program, call, expected, turn) {
-      const bounds = expected();
-      await launched.check(program, call, turn, bounds, ({ results }) =>
-        judge(subject, program, call, results, bounds),
-      );
+      const bounds = expected('wgsl');
+      const isUsers = subject.engine.isHandWritten || subject.engine.isEdited;
+      let needsWideRun = isUsers && plan.tolerance === 'auto' && Reference.of(program).hasLooseBuiltins;
+      await launched.check(program, call, turn, bounds, ({ results, rerun }) => {
+        judge(subject, program, call, results, bounds);
+        if (!needsWideRun || !rerun) return;
+        judgeFormula(subject, program, call, rerun({ kind: 'wide' }).outputs);
+        needsWideRun = false;
+      });
       Reference.of(program).recycle(bounds);
     },
     notes: () => launched.notes(),
@@ -139,7 +142,7 @@ export function implementationCheck(plan: Plan, variant: Variant, subject: Subje
     return {
       async compare(program, call, expected) {
         const run = runners.get(program) ?? (await engine.load(program, session));
-        const bounds = expected();
+        const bounds = expected(engine.hasExactBuiltins ? 'exact' : 'wgsl');
         judge({ name }, program, call, await run(call), bounds);
         Reference.of(program).recycle(bounds);
       },
@@ -165,11 +168,13 @@ export function validationCheck(plan: Plan, variant: Variant, validation: PlainS
   const name = 'validation';
   return checkOf(plan, variant, { name }, async () => ({
     async compare(program, call, expected) {
-      const bounds = expected();
-      const arrays = call.tensors.map(({ dtype, data }) => (isFloat(dtype) ? new Float64Array(data) : data.slice()));
+      const bounds = expected('exact');
+      const arrays = call.tensors.map(({ dtype, data }) =>
+        isFloat(dtype) ? new Float64Array(numbersOf(data)) : numbersOf(data).slice(),
+      );
       await runPlain(name, validation, variant.stencil.symbols, program, call, arrays);
       const slack = (field: number) => {
-        const declared = declaredRange(variant, program.fields[field]!.name).map(Math.abs);
+        const declared = variant.declaredRange(fieldOf(program, field).name).map(Math.abs);
         return Number.MIN_VALUE + REARRANGED * (magnitudeOf(bounds[field]) || Math.max(...declared));
       };
       judge({ name, slack }, program, call, arrays, bounds);

@@ -1,21 +1,18 @@
+// Finds the assignments that a condition or a region kept from running in every case.
+import { memo } from '../../core/memo.js';
 import type { Program, Statement } from '../ir/ir.js';
 import { statementsOf } from '../ir/walk.js';
 
-/** Finds the assignments that a condition or a region kept from running in every case. */
 export class Coverage {
   private readonly ran = new Map<Program, Uint8Array>();
 
   /** A flag for each statement. The reference sets those that are guarded. */
   of(program: Program): Uint8Array {
-    if (!this.ran.has(program)) {
-      const guarded = (statement: Statement) =>
-        statement.regions.length > 0 || !program.sweeps.some(({ body }) => body.includes(statement));
-      this.ran.set(
-        program,
-        Uint8Array.from(statementsOf(program), (statement) => Number(!guarded(statement))),
-      );
-    }
-    return this.ran.get(program)!;
+    const guarded = (statement: Statement) =>
+      statement.regions.length > 0 || !program.sweeps.some(({ body }) => body.includes(statement));
+    return memo(this.ran, program, () =>
+      Uint8Array.from(statementsOf(program), (statement) => Number(!guarded(statement))),
+    );
   }
 
   /** A line that a helper or a global's range traces several times counts as run if one of those did. */
@@ -25,7 +22,7 @@ export class Coverage {
     );
     if (assigns.every(({ ran }) => ran)) return [];
     const placesOf = (wanted: boolean) =>
-      new Set(assigns.filter(({ ran }) => ran === wanted).map(({ site }) => String(site).split('\n')[0]!));
+      new Set(assigns.filter(({ ran }) => ran === wanted).map(({ site }) => String(site).replace(/\n[^]*/, '')));
     const reached = placesOf(true);
     const [first, ...others] = [...placesOf(false)].filter((place) => !reached.has(place));
     if (!first) return [];

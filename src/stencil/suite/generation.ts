@@ -4,8 +4,9 @@ import { CheckError } from '../../core/errors.js';
 import { show } from '../../core/options.js';
 import { checkWritesSomething, writesArgument } from '../build.js';
 import { argumentsOf, checkSide, present } from '../call.js';
-import { AXES, K, type Pair, type Program } from '../ir/ir.js';
-import { accessesOf, statementsOf } from '../ir/walk.js';
+import { AXES, K, type Axis, type Pair, type Program } from '../ir/ir.js';
+import { itemAt } from '../ir/item-at.js';
+import { accessesOf, statementsOf, writtenBy } from '../ir/walk.js';
 import { obstacleTo } from '../targets/index.js';
 import { LaunchedSubject } from './launched.js';
 import type { Subject } from './subjects.js';
@@ -16,15 +17,22 @@ const accessesTo = (program: Program, field: number) =>
 
 const uses = (program: Program, field: number) => accessesTo(program, field).length > 0;
 
-function haloErrors(
-  variant: Variant,
-  program: Program,
-  isWrong: (field: number, inferred: number, declared: number) => boolean,
-) {
+/** One end of a field's halo on one axis. */
+interface Width {
+  readonly field: number;
+  readonly axis: Axis;
+  readonly end: 0 | 1;
+  readonly inferred: number;
+  readonly declared: number;
+}
+
+function haloErrors(variant: Variant, program: Program, isWrong: (width: Width) => boolean) {
   return argumentsOf(program).flatMap((info, field) => {
     const declared = variant.declaredHalo(info.name);
     const wrong = AXES.filter((axis) =>
-      info.halo[axis].some((width, end) => isWrong(field, width, declared[axis][end]!)),
+      ([0, 1] as const).some((end) =>
+        isWrong({ field, axis, end, inferred: info.halo[axis][end], declared: declared[axis][end] }),
+      ),
     );
     const details = wrong.map(
       (axis) => `on ${'IJK'[axis]} it is ${show(info.halo[axis])}, declared ${show(declared[axis])}`,
@@ -43,12 +51,30 @@ export function checkRunnable(variant: Variant, domainRange: readonly Pair[]): v
     checkWritesSomething(variant.siblings.flatMap(({ programs }) => programs));
   for (const program of variant.programs) {
     present(program.axes, AXES).forEach((axis, n) =>
-      checkSide(program, axis, domainRange[n]![1], 'the largest in domainRange'),
+      checkSide(program, axis, itemAt(domainRange, n)[1], 'the largest in domainRange'),
     );
-    const [small] = haloErrors(variant, program, (_, inferred, declared) => inferred > declared);
+    const [small] = haloErrors(variant, program, ({ inferred, declared }) => inferred > declared);
     if (small)
       throw new CheckError(`${program.name}: field ${small.name} is too small for its inferred halo: ${small.details}`);
   }
+}
+
+/**
+ * True if a field has a width only so as to have the shape of one that needs it. That is so where one names the other
+ * in `sameShapeAs`, and where an output declares the very halo of another field.
+ */
+function isForShape(variant: Variant, program: Program, { field, axis, end, inferred, declared }: Width): boolean {
+  const fields = argumentsOf(program);
+  const { name } = itemAt(fields, field);
+  const modelOf = (each: string) => {
+    const symbol = variant.stencil.symbols[each];
+    return (symbol?.kind === 'field' && symbol.sameShapeAs) || each;
+  };
+  const isAlike = (other: string) =>
+    modelOf(other) === modelOf(name) ||
+    (writtenBy(program).has(field) && variant.declaredHalo(other).join() === variant.declaredHalo(name).join());
+  const isNeeded = fields.some((other) => isAlike(other.name) && other.halo[axis][end] === declared);
+  return inferred < declared && (isNeeded || modelOf(name) !== name);
 }
 
 /** An optional field keeps its declared halo in the variants whose globals leave it unused. */
@@ -59,7 +85,8 @@ export function checkHalos(variant: Variant): void {
     const errors = haloErrors(
       variant,
       program,
-      (field, inferred, declared) => inferred !== declared && !isSwitchedOff(field),
+      (width) =>
+        width.inferred !== width.declared && !isSwitchedOff(width.field) && !isForShape(variant, program, width),
     );
     const lines = errors.map(
       ({ name, details }) => `the inferred halo of field ${name} is not the declared one: ${details}`,

@@ -1,31 +1,48 @@
+// Counts the written cells whose bounds are too wide to show a fault, and those that shaken runs have bounded.
 import type { Evidence } from '../../check/evidence.js';
 import { CheckError } from '../../core/errors.js';
 import { show } from '../../core/options.js';
 import { exponentOf } from '../../tensor/float-format.js';
-import { isFloat, type Node, type Pair, type Program } from '../ir/ir.js';
-import { assignsIn, flatten, rootsOf } from '../ir/walk.js';
-import type { Bounds } from '../reference/reference.js';
+import { isFloat, type StencilDType } from '../ir/dtypes.js';
+import type { Node, Pair, Program } from '../ir/ir.js';
+import { itemAt } from '../ir/item-at.js';
+import { assignsIn, fieldOf, flatten, rootsOf } from '../ir/walk.js';
+import { type AllBounds, type Bounds, BY_SHAKEN_RUNS } from '../reference/bounds.js';
 import { decisiveIn, upstreamOf } from '../reference/sums.js';
 
 /** An interval means something if it is narrower than this share of its own value, or of the field's usual one. */
 const MEANINGFUL = 2 ** -6;
 
+/** In float16 a few roundings come to that much, so a wider one still means something. */
+const MEANINGFUL_IN_FLOAT16 = 2 ** -3;
+
 class FieldTally {
   cells = 0;
+  shaken = 0;
   private hopeless = 0;
   /** Intervals that are wide for their own values, by the exponent of their width. */
   private readonly wide = new Map<number, number>();
   /** For each case, the mean magnitude of the cells that are well determined. */
   private readonly scales: number[] = [];
 
-  add({ marks, ends }: Bounds, float: boolean): void {
-    let [cells, total, sharp] = [0, 0, 0];
+  private readonly meaningful: number;
+
+  constructor(private readonly dtype: StencilDType) {
+    this.meaningful = dtype === 'float16' ? MEANINGFUL_IN_FLOAT16 : MEANINGFUL;
+  }
+
+  add({ marks, ends }: Bounds): void {
+    const float = isFloat(this.dtype);
+    let cells = 0;
+    let total = 0;
+    let sharp = 0;
     for (let n = 0; n < marks.length; n++) {
       if (marks[n] === 0) continue;
       cells++;
+      if (marks[n] === BY_SHAKEN_RUNS) this.shaken++;
       const width = ends[2 * n + 1]! - ends[2 * n]!;
       const size = Math.abs(ends[2 * n]! + width / 2);
-      if (float && width < MEANINGFUL * size) {
+      if (float && width < this.meaningful * size) {
         total += size;
         sharp++;
       } else if (ends[2 * n] === ends[2 * n + 1]) continue;
@@ -47,7 +64,7 @@ class FieldTally {
   /** `declared` stands in for the usual magnitude of a field that is zero all over, such as a residual. */
   inconclusive(declared: number): number {
     const usual = this.scales.toSorted((a, b) => a - b)[this.scales.length >> 1] ?? declared;
-    const limit = exponentOf(MEANINGFUL * usual);
+    const limit = exponentOf(this.meaningful * usual);
     return [...this.wide].reduce((sum, [exponent, count]) => sum + (exponent >= limit ? count : 0), this.hopeless);
   }
 }
@@ -61,8 +78,8 @@ function suspectsFor(program: Program, field: number): string[] {
   const sources = [...upstreamOf(program, writers.flatMap(rootsOf))];
   const namesIn = (nodes: Iterable<Node>) =>
     [...nodes].flatMap((node) => {
-      if (node.kind === 'parameter') return [program.parameters[node.index]!.name];
-      return node.kind === 'read' && !program.fields[node.field]!.temporary ? [program.fields[node.field]!.name] : [];
+      if (node.kind === 'parameter') return [itemAt(program.parameters, node.index).name];
+      return node.kind === 'read' && !fieldOf(program, node.field).temporary ? [fieldOf(program, node.field).name] : [];
     });
   const decisive = namesIn(decisiveIn(program, sources));
   return [...new Set(decisive.length > 0 ? decisive : namesIn(sources))];
@@ -70,7 +87,6 @@ function suspectsFor(program: Program, field: number): string[] {
 
 const percent = (share: number) => `${Number((100 * share).toPrecision(2))}%`;
 
-/** Counts the written cells whose interval is unbounded, or too wide to show a fault. */
 export class Tally {
   private readonly fields: FieldTally[] = [];
 
@@ -79,11 +95,11 @@ export class Tally {
     private readonly derived: boolean,
   ) {}
 
-  add(program: Program, all: readonly (Bounds | undefined)[]): void {
+  add(program: Program, all: AllBounds): void {
     for (const [field, bounds] of all.entries()) {
       if (!bounds) continue;
-      const tally = (this.fields[field] ??= new FieldTally());
-      if (this.derived) tally.add(bounds, isFloat(program.fields[field]!.dtype));
+      const tally = (this.fields[field] ??= new FieldTally(fieldOf(program, field).dtype));
+      if (this.derived) tally.add(bounds);
       else tally.addTolerated(bounds);
     }
   }
@@ -91,13 +107,16 @@ export class Tally {
   /** Gives the share and the remarks on it. Throws if most cells are inconclusive. `evidence` hears of each field. */
   close(program: Program, evidence: Evidence): { share: number; notes: string[] } {
     const rows = this.fields.flatMap((tally, field) => {
-      const { name } = program.fields[field]!;
+      const { name } = fieldOf(program, field);
       return [
         { field, name, cells: tally.cells, count: tally.inconclusive(Math.max(...this.rangeOf(name).map(Math.abs))) },
       ];
     });
     const total = (key: 'cells' | 'count') => rows.reduce((sum, row) => sum + row[key], 0);
-    if (total('count') === 0) return { share: 0, notes: [] };
+    const shaken = this.fields.reduce((sum, tally) => sum + tally.shaken, 0);
+    const method = `${percent(shaken / total('cells'))} of the cells were bounded by shaken runs, and the rest by intervals.`;
+    const notes = shaken > 0 ? [method] : [];
+    if (total('count') === 0) return { share: 0, notes };
     const share = total('count') / total('cells');
     const worst = rows
       .filter(({ count }) => count > 0)
@@ -122,7 +141,7 @@ export class Tally {
         remedy,
       }));
     evidence.add(undefined, outputs);
-    if (share <= 0.5) return { share, notes: [`${finding}.`] };
+    if (share <= 0.5) return { share, notes: [`${finding}.`, ...notes] };
     throw new CheckError(
       `${program.name}: ${finding}, so this is no check: their error bounds are unbounded, or too wide to mean anything. ${remedy}`,
     );

@@ -4,8 +4,9 @@ import { Launcher } from '../../kernel/launch/launcher.js';
 import type { Listing } from '../../report/page/listing.js';
 import { FLOAT32 } from '../../tensor/float-format.js';
 import type { Call } from '../call.js';
-import type { Data, Program } from '../ir/ir.js';
-import type { Bounds } from '../reference/reference.js';
+import type { Stored } from '../ir/dtypes.js';
+import type { Program } from '../ir/ir.js';
+import type { Bounds } from '../reference/bounds.js';
 import { fieldsAfter, raiseHazards, type Rerun, type WorkMaker } from '../targets/wgsl/memory.js';
 import type { Subject } from './subjects.js';
 
@@ -13,7 +14,7 @@ import type { Subject } from './subjects.js';
 export interface Outcome {
   readonly party: 'simulator' | 'driver';
   /** Every argument field. */
-  readonly results: readonly Data[];
+  readonly results: readonly Stored[];
   /** Undefined where the simulator cannot run the call. */
   readonly rerun: Rerun | undefined;
 }

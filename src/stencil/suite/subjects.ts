@@ -2,7 +2,7 @@ import { type Backend, checkBackend } from '../../backend/backend.js';
 import { cpu } from '../../backend/cpu.js';
 import { webgpu } from '../../backend/webgpu/backend.js';
 import { checkFunction, checkOneOf, checkOptions, isPlainObject, show } from '../../core/options.js';
-import { STENCIL_DTYPES } from '../ir/ir.js';
+import { numbersOf, STENCIL_DTYPES } from '../ir/dtypes.js';
 import type { Symbols } from '../symbols.js';
 import { type Language, LANGUAGES, targetFor, TARGETS } from '../targets/index.js';
 import type { Engine, Target } from '../targets/target.js';
@@ -28,9 +28,10 @@ function ownFunction(name: string, plain: PlainStencil, symbols: Symbols): Engin
   return {
     dtypes: STENCIL_DTYPES,
     concurrency: 1,
+    hasExactBuiltins: true,
     load: async (program, session) => (call) =>
       session.run(async () => {
-        const arrays = call.tensors.map(({ data }) => data.slice());
+        const arrays = call.tensors.map(({ data }) => numbersOf(data).slice());
         await runPlain(`implementation ${show(name)}`, plain, symbols, program, call, arrays);
         return arrays;
       }),
@@ -53,6 +54,7 @@ function engineOf(where: string, name: string, given: unknown, symbols: Symbols)
   const compile = target.compile?.bind(target);
   const engine: Engine = {
     ...target,
+    isEdited: true,
     load: (program, session) => target.load(program, session, edit),
     compile: compile && ((program, launcher) => compile(program, launcher, edit)),
   };

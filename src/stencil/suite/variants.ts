@@ -1,9 +1,13 @@
+// A suite's variants: one for each choice of dtypes and of the enumerated globals.
+import { memo } from '../../core/memo.js';
 import { show } from '../../core/options.js';
 import { build } from '../build.js';
 import type { Stencil } from '../definition.js';
-import { combinations, type DTypeChoice } from '../dtype-groups.js';
-import { isFloat, type Pair, type Program, type StencilDType, type Triple } from '../ir/ir.js';
-import { type FieldSymbol, geometryOf, symbolsOf } from '../symbols.js';
+import { combinations, type DTypeChoice, dtypeOf } from '../dtype-groups.js';
+import { isFloat, type StencilDType } from '../ir/dtypes.js';
+import type { Pair, Program, Triple } from '../ir/ir.js';
+import { itemAt } from '../ir/item-at.js';
+import { geometryOf, rangeOf, symbolsOf } from '../symbols.js';
 
 /** Each value of a global costs a compilation, so a range is stood for by this many. */
 const SAMPLES = 8;
@@ -13,7 +17,8 @@ function samplesOf([low, high]: Pair, whole: boolean, phase: number): number[] {
   const shares = Array.from({ length: SAMPLES }, (_, n) =>
     n < 2 ? (n + phase) % 2 : (n * 0.618034 + phase * 0.414214) % 1,
   );
-  const [first, last] = [Math.ceil(low), Math.floor(high)];
+  const first = Math.ceil(low);
+  const last = Math.floor(high);
   if (!whole || first > last) return shares.map((share) => (share === 1 ? high : low + share * (high - low)));
   return shares.map((share) => Math.min(last, first + Math.floor(share * (last - first + 1))));
 }
@@ -38,29 +43,31 @@ export class Variant {
       inRange ? [{ name, samples: samplesOf(inRange, !isFloat(dtypes.get(name) ?? 'float64'), n) }] : [],
     );
     this.draws = Array.from({ length: ranged.length > 0 ? SAMPLES : 1 }, (_, n) =>
-      Object.fromEntries(ranged.map(({ name, samples }) => [name, samples[n]!])),
+      Object.fromEntries(ranged.map(({ name, samples }) => [name, itemAt(samples, n)])),
     );
   }
 
   /** The dtypes of its fields and parameters. */
   get stored(): StencilDType[] {
     return [...this.dtypes].flatMap(([name, dtype]) =>
-      /field|parameter/.test(this.stencil.symbols[name]!.kind) ? [dtype] : [],
+      /field|parameter/.test(this.stencil.symbols[name]?.kind ?? '') ? [dtype] : [],
     );
   }
 
   declaredHalo(field: string): Triple<Pair> {
-    return geometryOf(this.name, field, this.stencil.symbols[field] as FieldSymbol, this.axes).halo;
+    return geometryOf(this.name, this.stencil.symbols, field, this.axes).halo;
   }
 
-  program(drawn: Readonly<Record<string, number>> = this.draws[0]!): Program {
+  declaredRange(name: string): Pair {
+    return rangeOf(this.stencil.symbols[name] ?? { kind: 'none' }, dtypeOf(this.dtypes, name));
+  }
+
+  program(drawn: Readonly<Record<string, number>> = itemAt(this.draws, 0)): Program {
     const { name, axes, dtypes } = this;
-    const key = JSON.stringify(drawn);
-    if (!this.built.has(key)) {
+    return memo(this.built, JSON.stringify(drawn), () => {
       const globals = new Map([...this.enumerated, ...Object.entries({ ...this.draws[0], ...drawn })]);
-      this.built.set(key, build(this.stencil, { name, axes, dtypes, globals }));
-    }
-    return this.built.get(key)!;
+      return build(this.stencil, { name, axes, dtypes, globals });
+    });
   }
 
   get programs(): Program[] {

@@ -1,29 +1,28 @@
+// Holds one case's results against the reference, and says where in the domain the wrong cells lie.
 import { allowanceOf, type Tolerance } from '../../compare/tolerance.js';
-import { type Difference, Mismatch } from '../../compare/values.js';
+import { type Difference, findDifference, Mismatch } from '../../compare/values.js';
 import { show } from '../../core/options.js';
 import { DTYPES } from '../../tensor/dtype.js';
-import { wrap } from '../../tensor/host-tensor.js';
+import { type AnyTensor, wrap } from '../../tensor/host-tensor.js';
 import { showShape, sizeOf, unravel } from '../../tensor/shape.js';
 import { type Call, present, sameBytes } from '../call.js';
-import { AXES, type Data, isFloat, type Program, type Triple, triple } from '../ir/ir.js';
-import { type Bounds, Reference } from '../reference/reference.js';
+import { type Data, isFloat, numbersOf, type Stored } from '../ir/dtypes.js';
+import { cellsOver } from '../ir/grid.js';
+import { AXES, type Axis, type Program, type Triple, triple } from '../ir/ir.js';
+import { itemAt } from '../ir/item-at.js';
+import { fieldOf } from '../ir/walk.js';
+import { type AllBounds, type Bounds, BY_SHAKEN_RUNS, UNWRITTEN } from '../reference/bounds.js';
+import { type BoundsOptions, Reference } from '../reference/reference.js';
 
 /** Where each argument field must land: within the derived bounds, or within an explicit tolerance of its value. */
-export function expectations(
-  program: Program,
-  call: Call,
-  tolerance: Tolerance,
-  ran: Uint8Array,
-): (Bounds | undefined)[] {
+export function expectations(program: Program, call: Call, tolerance: Tolerance, options: BoundsOptions): AllBounds {
   const reference = Reference.of(program);
-  const all = reference.bounds(call, ran);
-  if (tolerance === 'auto') {
-    reference.sharpen(call, all);
-    return all;
-  }
+  const all = reference.bounds(call, { ...options, shake: tolerance === 'auto' });
+  if (tolerance === 'auto') return all;
   for (const [field, values] of reference.values(call).entries()) {
-    const { dtype } = program.fields[field]!;
-    const [allowance, ends] = [allowanceOf(tolerance, dtype), all[field]?.ends];
+    const { dtype } = fieldOf(program, field);
+    const allowance = allowanceOf(tolerance, dtype);
+    const ends = all[field]?.ends;
     for (let n = 0; ends && n < values.length; n++) {
       const value = values[n]!;
       const nearest = DTYPES[dtype].format?.round(value) ?? value;
@@ -35,58 +34,91 @@ export function expectations(
   return all;
 }
 
-/** The positions that are wrong. With no `slack`, a cell that is not written must keep even the sign of its zero. */
-function wrongCells(actual: Data, before: Data, bounds: Bounds | undefined, slack: number): number[] {
-  const wrong: number[] = [];
-  if (!bounds && sameBytes(actual, before)) return wrong;
-  const { marks, ends } = bounds ?? { marks: new Uint8Array(before.length), ends: new Float64Array() };
-  for (let n = 0; n < before.length; n++) {
-    const got = actual[n]!;
-    if (marks[n] === 0) {
-      if (!Object.is(got, before[n]) && !(Math.abs(got - before[n]!) < slack)) wrong.push(n);
-    } else if (!(got >= ends[2 * n]! - slack && got <= ends[2 * n + 1]! + slack) && !Number.isNaN(ends[2 * n]))
-      wrong.push(n);
+/** One field after a case. */
+interface Outcome {
+  readonly actual: AnyTensor;
+  readonly got: Data;
+  readonly before: Data;
+  readonly bounds: Bounds | undefined;
+  readonly slack: number;
+}
+
+/**
+ * Compares each cell with its bounds. A wrong cell is measured from the reference's value in `values`. Without those,
+ * which cost another run, it is measured from the nearest admitted value, and that tells just as well if it is wrong.
+ */
+function compare({ actual, got, before, bounds, slack }: Outcome, values?: Data): Difference | undefined {
+  const expected = new Float64Array(values ?? before);
+  const allowed = new Float64Array(got.length);
+  for (let n = 0; bounds && n < got.length; n++) {
+    if (bounds.marks[n] === UNWRITTEN) continue;
+    const value = got[n]!;
+    const lo = bounds.ends[2 * n]!;
+    const hi = bounds.ends[2 * n + 1]!;
+    const nearest = Number.isNaN(lo) ? value : value > hi ? hi : value >= lo ? value : lo;
+    if (!values || !(expected[n]! >= lo && expected[n]! <= hi)) expected[n] = nearest;
+    else allowed[n] = Math.abs(nearest - expected[n]!);
   }
-  return wrong;
+  return findDifference(actual, wrap('float64', actual.shape, expected), (_, n) => allowed[n]! + slack);
+}
+
+/** To a comparer the two zeros are equal, but a cell that is not written must keep even the sign of its zero. */
+function flippedZeros({ actual, got, before, bounds }: Outcome): Difference | undefined {
+  let wrong: Uint8Array | undefined;
+  for (let n = 0; n < got.length; n++) {
+    if (before[n] === 0 && !bounds?.marks[n] && !Object.is(got[n], before[n]))
+      (wrong ??= new Uint8Array(got.length))[n] = 1;
+  }
+  if (!wrong) return undefined;
+  const expected = wrap(
+    'float64',
+    actual.shape,
+    Float64Array.from(got, (value, n) => (wrong[n] ? -value : value)),
+  );
+  const count = wrong.reduce((sum, flag) => sum + flag, 0);
+  return { actual, expected, wrong, count, worst: { position: wrong.indexOf(1), error: 0, allowed: 0 } };
 }
 
 const ZONES = ['in the interior', 'at an edge', 'in the halo'] as const;
 
 function zoneOf(program: Program, field: number, { domain }: Call, point: Triple): (typeof ZONES)[number] {
-  const axes = present(program.fields[field]!.axes, AXES);
-  if (axes.some((axis) => point[axis] < 0 || point[axis] >= domain[axis])) return 'in the halo';
+  const info = fieldOf(program, field);
+  const axes = present(info.axes, AXES);
+  const last = (axis: Axis) => cellsOver(info, axis, domain[axis]) - 1;
+  if (axes.some((axis) => point[axis] < 0 || point[axis] > last(axis))) return 'in the halo';
   // Shrinking flattens the axes that play no part, and that must not make every cell an edge.
-  const matters = (axis: 0 | 1 | 2) => domain[axis] > 1 || program.fields.some(({ halo }) => halo[axis].some(Boolean));
-  return axes.some((axis) => matters(axis) && [0, domain[axis] - 1].includes(point[axis]))
-    ? 'at an edge'
-    : 'in the interior';
+  const matters = (axis: Axis) =>
+    domain[axis] > 1 || program.fields.some(({ halo, edges }) => halo[axis].some(Boolean) || edges[axis] !== undefined);
+  return axes.some((axis) => matters(axis) && [0, last(axis)].includes(point[axis])) ? 'at an edge' : 'in the interior';
 }
 
-function differenceOf(
+function describePlaces(
   program: Program,
   call: Call,
   field: number,
-  actual: Data,
-  bounds: Bounds | undefined,
-  cells: number[],
-): Difference {
-  const { dtype, shape, data: before } = call.tensors[field]!;
-  const values = Reference.of(program).values(call)[field]!;
-  const wrong = new Uint8Array(before.length);
-  let worst = { position: cells[0]!, error: 0, allowed: 0 };
-  let most = -1;
-  for (const position of cells) {
-    wrong[position] = 1;
-    const [got, value] = [actual[position]!, values[position]!];
-    const end = bounds?.marks[position] ? bounds.ends[2 * position + Number(got > value)]! : value;
-    const [error, allowed] = [Number.isNaN(got - value) ? Infinity : Math.abs(got - value), Math.abs(end - value)];
-    if (error / allowed > most) [most, worst] = [error / allowed, { position, error, allowed }];
-  }
-  const tensor = (data: Data) => wrap(data instanceof Float64Array ? 'float64' : dtype, shape, data);
-  return { actual: tensor(actual), expected: tensor(values), wrong, count: cells.length, worst };
+  { wrong, worst }: Difference,
+  bounds?: Bounds,
+): string {
+  const { axes, dataDims } = fieldOf(program, field);
+  const { sides, origin } = itemAt(call.layouts, field);
+  const pointOf = (position: number) => {
+    const index = unravel(Math.floor(position / sizeOf(dataDims)), sides);
+    return triple((axis) => itemAt(index, axis) - origin[axis]);
+  };
+  const zones = [...wrong.keys()].filter((n) => wrong[n]).map((n) => zoneOf(program, field, call, pointOf(n)));
+  const counts = ZONES.filter((zone) => zones.includes(zone)).map(
+    (zone) => `${zones.filter((each) => each === zone).length} ${zone}`,
+  );
+  const mark = bounds?.marks[worst.position] ?? UNWRITTEN;
+  const remark = mark === BY_SHAKEN_RUNS ? ', whose allowed error is from shaken runs' : '';
+  return (
+    `Bad cells: ${counts.join(', ')}. The worst is the point ${showShape(present(axes, pointOf(worst.position)))} ` +
+    `of the domain ${showShape(present(program.axes, call.domain))}${mark === UNWRITTEN ? ', which the stencil must not write' : remark}.`
+  );
 }
 
-export interface Side {
+/** What is being compared with the reference. */
+export interface Party {
   /** Such as `webgpu`. */
   readonly name: string;
   /** An error that is admitted on top of the bounds, for a field of floats. */
@@ -94,39 +126,28 @@ export interface Side {
 }
 
 /** Compares every cell of every field. Throws a `Mismatch` that says where in the domain the wrong ones lie. */
-export function judge(
-  side: Side,
-  program: Program,
-  call: Call,
-  results: readonly Data[],
-  all: readonly (Bounds | undefined)[],
-): void {
-  for (const [field, actual] of results.entries()) {
-    const { name, dtype, axes, dataDims } = program.fields[field]!;
+export function judge(party: Party, program: Program, call: Call, results: readonly Stored[], all: AllBounds): void {
+  for (const [field, result] of results.entries()) {
+    const { dtype, shape, data } = itemAt(call.tensors, field);
     const bounds = all[field];
-    const slack = isFloat(dtype) ? (side.slack?.(field) ?? 0) : 0;
-    const cells = wrongCells(actual, call.tensors[field]!.data, bounds, slack);
-    if (cells.length === 0) continue;
-
-    const { sides, origin } = call.layouts[field]!;
-    const pointOf = (position: number) => {
-      const index = unravel(Math.floor(position / sizeOf(dataDims)), sides);
-      return triple((axis) => index[axis]! - origin[axis]);
+    if (!bounds && sameBytes(result, data)) continue;
+    const got = numbersOf(result);
+    const outcome: Outcome = {
+      actual: wrap(got instanceof Float64Array ? 'float64' : dtype, shape, got),
+      got,
+      before: numbersOf(data),
+      bounds,
+      slack: isFloat(dtype) ? (party.slack?.(field) ?? 0) : 0,
     };
-    const zones = cells.map((position) => zoneOf(program, field, call, pointOf(position)));
-    const counts = ZONES.filter((zone) => zones.includes(zone)).map(
-      (zone) => `${zones.filter((each) => each === zone).length} ${zone}`,
-    );
-    const difference = differenceOf(program, call, field, actual, bounds, cells);
-    const { position } = difference.worst;
-    const mismatch = new Mismatch(
-      `${side.name} ${field}`,
-      `${side.name} differs from the reference in ${show(name)}`,
-      difference,
-    );
-    mismatch.message +=
-      `\nBad cells: ${counts.join(', ')}. The worst is the point ${showShape(present(axes, pointOf(position)))} ` +
-      `of the domain ${showShape(present(program.axes, call.domain))}${bounds?.marks[position] ? '' : ', which the stencil must not write'}.`;
+    const rough = compare(outcome);
+    const difference = rough
+      ? (compare(outcome, Reference.of(program).values(call)[field]) ?? rough)
+      : !party.slack && flippedZeros(outcome);
+    if (!difference) continue;
+
+    const heading = `${party.name} differs from the reference in ${show(fieldOf(program, field).name)}`;
+    const mismatch = new Mismatch(`${party.name} ${field}`, heading, difference);
+    mismatch.message += `\n${describePlaces(program, call, field, difference, bounds)}`;
     throw mismatch;
   }
 }

@@ -1,19 +1,25 @@
+// Fields as a validation or a JavaScript implementation sees them, with every index checked.
 import { Fault } from '../../core/errors.js';
 import { show } from '../../core/options.js';
 import { stridesOf } from '../../tensor/shape.js';
 import { argumentsOf, type Call, type Layout, present } from '../call.js';
 import { symbolRecord } from '../definition.js';
-import { AXES, type Data, type FieldInfo, type Pair, type Program, type Triple } from '../ir/ir.js';
-import { axisNames, geometryOf } from '../symbols.js';
+import { axisNames } from '../geometry.js';
+import { type Data, FORMATS, isBig } from '../ir/dtypes.js';
+import { cellsOver, indexUnder } from '../ir/grid.js';
+import { AXES, type Edge, type FieldInfo, type Pair, type Program, type Triple } from '../ir/ir.js';
+import { itemAt } from '../ir/item-at.js';
+import { geometryOf } from '../symbols.js';
 import type { FieldSymbol, GlobalSymbol, ParameterSymbol, Symbols } from '../symbols.js';
 
 /** A field as plain JavaScript sees it. Index 0 is the domain's first cell, so the halo before it is negative. */
 export interface FieldView {
-  /** One index for each of the field's axes, then one for each data dimension. Throws outside the declared halo. */
+  /** One index for each of the field's axes, then one for each data dimension. Past the domain it follows the
+   * field's edges, and throws outside the declared halo. */
   get(...index: number[]): number;
   /** The same indices, and then the value. */
   set(...indexAndValue: (number | boolean)[]): void;
-  /** The whole array in row-major order, with its halo and padding. */
+  /** The whole array in row-major order, with its halo and padding. 64-bit integers are held as numbers. */
   readonly data: Data;
   /** The position in `data` of the domain's first cell. */
   readonly start: number;
@@ -42,6 +48,7 @@ interface Dimension {
   readonly first: number;
   readonly end: number;
   readonly stride: number;
+  readonly edge?: Edge;
 }
 
 class View implements FieldView {
@@ -59,9 +66,14 @@ class View implements FieldView {
   ) {
     const along = (axis: 0 | 1 | 2) =>
       field.axes[axis]
-        ? { first: 0 - halo[axis][0], end: domain[axis] + halo[axis][1], stride: strides[axis] }
+        ? {
+            first: 0 - halo[axis][0],
+            end: cellsOver(field, axis, domain[axis]) + halo[axis][1],
+            stride: strides[axis],
+            edge: field.edges[axis],
+          }
         : { first: -(2 ** 29), end: 2 ** 29, stride: 0 };
-    const inner = stridesOf(field.dataDims).map((stride, n) => ({ first: 0, end: field.dataDims[n]!, stride }));
+    const inner = stridesOf(field.dataDims).map((stride, n) => ({ first: 0, end: itemAt(field.dataDims, n), stride }));
     this.own = [...present(field.axes, AXES).map(along), ...inner];
     this.broadcast = [...present(axes, AXES).map(along), ...inner];
     this.start = start;
@@ -91,17 +103,34 @@ class View implements FieldView {
     return position;
   }
 
+  /** A read that is not of a cell in memory. */
+  private pastEdges(index: readonly number[]): number {
+    const dimensions = index.length === this.own.length ? this.own : this.broadcast;
+    let fill: number | undefined;
+    const folded = index.map((at, n) => {
+      const { edge, end = 0 } = dimensions[n] ?? {};
+      if (edge === undefined || !Number.isInteger(at) || (at >= 0 && at < end)) return at;
+      if (typeof edge === 'number') fill = edge;
+      return typeof edge === 'number' ? 0 : indexUnder(edge, at, end);
+    });
+    const position = this.positionOf(folded, folded.length);
+    if (position < 0) throw this.outside('read', index);
+    return fill ?? itemAt(this.data, position);
+  }
+
   get(...index: number[]): number {
     const position = this.positionOf(index, index.length);
-    if (position < 0) throw this.outside('read', index);
-    return this.data[position]!;
+    return position < 0 ? this.pastEdges(index) : this.data[position]!;
   }
 
   set(...args: (number | boolean)[]): void {
     const position = this.positionOf(args, args.length - 1);
     if (position < 0) throw this.outside('written', args.slice(0, -1));
     const value = Number(args[args.length - 1]);
-    this.data[position] = this.field.dtype === 'bool' ? Number(value !== 0) : value;
+    const { dtype } = this.field;
+    // A validation has every float in float64.
+    if (dtype === 'float16' && this.data instanceof Float32Array) this.data[position] = FORMATS.float16.round(value);
+    else this.data[position] = dtype === 'bool' ? Number(value !== 0) : isBig(dtype) ? Math.trunc(value) : value;
   }
 }
 
@@ -117,8 +146,11 @@ export async function runPlain(
   const { axes } = program;
   const values = new Map(program.globals);
   for (const [n, field] of argumentsOf(program).entries()) {
-    const { halo } = geometryOf(program.name, field.name, symbols[field.name] as FieldSymbol, axisNames(axes));
-    values.set(field.name, new View(field, arrays[n]!, call.layouts[n]!, { domain: call.domain, halo, axes }));
+    const { halo } = geometryOf(program.name, symbols, field.name, axisNames(axes));
+    values.set(
+      field.name,
+      new View(field, itemAt(arrays, n), itemAt(call.layouts, n), { domain: call.domain, halo, axes }),
+    );
   }
   for (const [n, { name }] of program.parameters.entries()) {
     const isFlag = typeof (symbols[name] as ParameterSymbol).oneOf?.[0] === 'boolean';

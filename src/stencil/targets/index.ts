@@ -1,6 +1,8 @@
+// The targets, and which programs each can run.
 import type { Backend } from '../../backend/backend.js';
 import { show } from '../../core/options.js';
-import type { Program, StencilDType } from '../ir/ir.js';
+import type { StencilDType } from '../ir/dtypes.js';
+import type { Program } from '../ir/ir.js';
 import { nodesOf } from '../ir/walk.js';
 import { javascript } from './javascript.js';
 import type { Engine, Target } from './target.js';

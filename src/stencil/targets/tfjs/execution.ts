@@ -1,16 +1,19 @@
+// Runs a program as TensorFlow.js operations on whole boxes of the domain.
 import type { Tensor } from '@tensorflow/tfjs-core';
 import type { Tf } from '../../../backend/tfjs/load.js';
+import { memo } from '../../../core/memo.js';
 import { sizeOf } from '../../../tensor/shape.js';
 import type { Call } from '../../call.js';
 import { AXES, K, MAX_ITERATIONS, triple } from '../../ir/ir.js';
-import type { Access, Assign, Control, Node, Pair, Program, Statement, Sweep, Triple } from '../../ir/ir.js';
-import { flatten, indexAt, levelsOf, runsAt } from '../../ir/walk.js';
+import type { Access, Assign, Control, Node, Pair, Program, Read, Statement, Sweep, Triple } from '../../ir/ir.js';
+import { itemAt } from '../../ir/item-at.js';
+import { fieldOf, flatten, indexAt, levelsOf, runsAt } from '../../ir/walk.js';
 import { operationsOn, type TfDType } from './operations.js';
 
 /** Half-open ranges of the domain's indices. */
 type Box = Triple<Pair>;
 
-/** Runs a program as operations on whole boxes of the domain. Each field is a tensor [I, J, K, components]. */
+/** Each field is a tensor [I, J, K, components]. */
 export class Execution {
   readonly fields: Tensor[];
   private readonly apply: ReturnType<typeof operationsOn>;
@@ -23,79 +26,101 @@ export class Execution {
   ) {
     this.apply = operationsOn(tf);
     this.fields = program.fields.map(({ dataDims, dtype }, field) => {
-      const shape = [...call.layouts[field]!.sides, sizeOf(dataDims)];
+      const shape = [...itemAt(call.layouts, field).sides, sizeOf(dataDims)];
       return given[field] ? tf.reshape(given[field], shape) : tf.zeros(shape, dtype as TfDType);
     });
   }
 
   private windowOf({ field, offset }: Access, component: number, box: Box) {
-    const { axes } = this.program.fields[field]!;
-    const { origin } = this.call.layouts[field]!;
+    const { axes } = fieldOf(this.program, field);
+    const { origin } = itemAt(this.call.layouts, field);
     return {
       begin: [...triple((axis) => (axes[axis] ? origin[axis] + box[axis][0] + offset[axis] : 0)), component],
       size: [...triple((axis) => (axes[axis] ? box[axis][1] - box[axis][0] : 1)), 1],
     };
   }
 
-  /** A read at a variable K offset. The reference has made sure that no offset which matters is out of range. */
-  private gather(access: Access, component: number, box: Box, level: Tensor): Tensor {
+  /** `count` whole numbers from `first` on, along one axis. */
+  private counting(axis: number, first: number, count: number): Tensor {
+    const values = Int32Array.from({ length: count }, (_, n) => first + n);
+    return this.tf.tensor(values, [1, 1, 1, 1].with(axis, count), 'int32');
+  }
+
+  /** A read whose cells are not a box. The reference has made sure that no index which matters is out of range. */
+  private gather(read: Read, box: Box, value: (node: Node) => Tensor): Tensor {
     const { tf } = this;
-    const { strides, length } = this.call.layouts[access.field]!;
-    const { begin, size } = this.windowOf(access, component, box);
-    const whole = (value: number) => tf.scalar(value, 'int32');
-    const positions = AXES.reduce<Tensor>(
-      (sum, axis) => {
-        const steps = Int32Array.from({ length: size[axis]! }, (_, n) => (begin[axis]! + n) * strides[axis]);
-        return tf.add(sum, tf.tensor(steps, [1, 1, 1, 1].with(axis, steps.length), 'int32'));
-      },
-      tf.add(whole(component), tf.mul(level, whole(strides[K]))),
+    const { field, component, level, element, position } = read;
+    const { strides, origin, length } = itemAt(this.call.layouts, field);
+    const { begin, size } = this.windowOf(read, component, box);
+    const whole = (number: number) => tf.scalar(number, 'int32');
+    const steps = AXES.map((axis) => {
+      const index = position?.[axis];
+      const plain = index
+        ? tf.add(value(index), whole(origin[axis]))
+        : this.counting(axis, itemAt(begin, axis), itemAt(size, axis));
+      return tf.mul(axis === K && level ? tf.add(plain, value(level)) : plain, whole(strides[axis]));
+    });
+    const positions = [...steps, ...(element ? [value(element)] : [])].reduce(
+      (sum, step) => tf.add(sum, step),
+      this.counting(3, component, 1),
     );
     const safe = tf.minimum(tf.maximum(positions, whole(0)), whole(length - 1));
-    return tf.reshape(tf.gather(tf.reshape(this.fields[access.field]!, [-1]), tf.reshape(safe, [-1])), safe.shape);
+    return tf.reshape(tf.gather(tf.reshape(itemAt(this.fields, field), [-1]), tf.reshape(safe, [-1])), safe.shape);
   }
 
   private evaluator(box: Box): (node: Node) => Tensor {
-    const { tf } = this;
+    const { tf, call } = this;
     const known = new Map<Node, Tensor>();
     const compute = (node: Node): Tensor => {
-      if (node.kind === 'apply') return this.apply(node, node.args.map(value));
-      if (node.kind !== 'read') {
-        return tf.scalar(
-          node.kind === 'constant' ? node.value : this.call.parameters[node.index]!,
-          node.dtype as TfDType,
-        );
+      switch (node.kind) {
+        case 'apply':
+          return this.apply(node, node.args.map(value));
+        case 'constant':
+          return tf.scalar(node.value, node.dtype as TfDType);
+        case 'parameter':
+          return tf.scalar(itemAt(call.parameters, node.index), node.dtype as TfDType);
+        case 'side':
+          return tf.scalar(call.domain[node.axis], 'int32');
+        case 'index':
+          return this.counting(node.axis, box[node.axis][0] + node.offset, box[node.axis][1] - box[node.axis][0]);
+        case 'read': {
+          if (node.level || node.element || node.position) return this.gather(node, box, value);
+          const { begin, size } = this.windowOf(node, node.component, box);
+          return tf.slice(itemAt(this.fields, node.field), begin, size);
+        }
       }
-      if (node.level) return this.gather(node, node.component, box, value(node.level));
-      const { begin, size } = this.windowOf(node, node.component, box);
-      return tf.slice(this.fields[node.field]!, begin, size);
     };
-    const value = (node: Node) => known.get(node) ?? known.set(node, compute(node)).get(node)!;
+    const value = (node: Node) => memo(known, node, () => compute(node));
     return value;
   }
 
   /** A tensor with a part replaced. Slices and joins move the other cells bit for bit. */
   private patched(whole: Tensor, part: Tensor, begin: readonly number[], axis = 0): Tensor {
     if (axis === whole.rank) return part;
-    const [from, to, side] = [begin[axis]!, begin[axis]! + part.shape[axis]!, whole.shape[axis]!];
+    const from = itemAt(begin, axis);
+    const to = from + itemAt(part.shape, axis);
+    const side = itemAt(whole.shape, axis);
     if (to - from === side) return this.patched(whole, part, begin, axis + 1);
     const cut = (start: number, end: number) =>
       end > start ? [this.tf.slice(whole, [0, 0, 0, 0].with(axis, start), whole.shape.with(axis, end - start))] : [];
-    const middle = this.patched(cut(from, to)[0]!, part, begin, axis + 1);
+    const middle = this.patched(itemAt(cut(from, to), 0), part, begin, axis + 1);
     return this.tf.concat([...cut(0, from), middle, ...cut(to, side)], axis);
   }
 
   private assign({ target, values }: Assign, box: Box, mask: Tensor | undefined): void {
     const { tf } = this;
-    const before = this.fields[target.field]!;
+    const before = itemAt(this.fields, target.field);
     this.fields[target.field] = tf.tidy(() => {
       const value = this.evaluator(box);
       const windows = values.map(({ component }) => this.windowOf(target, component, box));
       const parts = windows.map(({ begin, size }, n) => {
-        const computed = value(values[n]!.value);
+        const computed = value(itemAt(values, n).value);
         return tf.broadcastTo(mask ? tf.where(mask, computed, tf.slice(before, begin, size)) : computed, size);
       });
       // The components that one statement writes are always adjacent.
-      return tf.clone(this.patched(before, parts.length > 1 ? tf.concat(parts, 3) : parts[0]!, windows[0]!.begin));
+      return tf.clone(
+        this.patched(before, parts.length > 1 ? tf.concat(parts, 3) : itemAt(parts, 0), itemAt(windows, 0).begin),
+      );
     });
     before.dispose();
   }
@@ -142,13 +167,15 @@ export class Execution {
     const [first, end] = ends(statement) as [number, number];
     const all = flatten([statement]).flatMap((inner) => [...ends(inner), ...edges(inner)]);
     const cuts = [...new Set(all)].filter((cut) => cut >= first && cut <= end).sort((a, b) => a - b);
-    return cuts.slice(1).map((cut, n) => [cuts[n]!, cut]);
+    return cuts.slice(1).map((cut, n) => [itemAt(cuts, n), cut]);
   }
 
   async sweep(sweep: Sweep): Promise<void> {
     const levels = levelsOf(sweep, this.call.domain[K]);
     const slabs: Pair[] =
-      sweep.order === 'parallel' ? [[levels[0]!, levels.at(-1)! + 1]] : levels.map((k) => [k, k + 1]);
+      sweep.order === 'parallel'
+        ? [[itemAt(levels, 0), itemAt(levels, 0) + levels.length]]
+        : levels.map((k) => [k, k + 1]);
     for (const slab of slabs) {
       for (const statement of sweep.body) {
         for (const i of this.rangesOn(0, statement)) {

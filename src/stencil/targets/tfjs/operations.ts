@@ -1,7 +1,9 @@
+// The operations of the language as TensorFlow.js operations, with what its backends get wrong made up for.
 import type { Tensor } from '@tensorflow/tfjs-core';
 import type { Tf } from '../../../backend/tfjs/load.js';
 import { ERF_FLOAT32, LOG_ROOT_TAU, STIRLING } from '../../builtins.js';
 import type { Apply, Op, Typed } from '../../ir/ir.js';
+import { itemAt } from '../../ir/item-at.js';
 
 export type TfDType = 'bool' | 'int32' | 'float32';
 
@@ -41,7 +43,17 @@ function functions(tf: Tf) {
     where(tf.greater(x, 1e6), add(tf.log(x), Math.LN2), tf.log(add(x, tf.sqrt(square))));
   const sin = (x: Tensor) => tf.sin(principal(x));
   const cos = (x: Tensor) => tf.cos(principal(x));
+  const trunc = (x: Tensor) => mul(sign(x), tf.floor(abs(x)));
+  const atan2 = (y: Tensor, x: Tensor) => {
+    const halfTurn = where(tf.less(y, 0), -Math.PI, Math.PI);
+    const shallow = where(tf.equal(x, 0), 0, add(tf.atan(div(y, x)), where(tf.less(x, 0), halfTurn, 0)));
+    return where(tf.greater(abs(y), abs(x)), sub(mul(halfTurn, 0.5), tf.atan(div(x, y))), shallow);
+  };
   return {
+    trunc,
+    atan2,
+    roundAway: (x) => add(trunc(x), where(tf.greaterEqual(abs(sub(x, trunc(x))), 0.5), sign(x), 0)),
+    isInf: (x) => tf.equal(abs(x), Infinity),
     sin,
     cos,
     erf,
@@ -55,7 +67,6 @@ function functions(tf: Tf) {
     erfc: (x) => where(tf.less(x, ERF_FLOAT32.split), sub(1, erf(x)), erfcFraction(x)),
     cbrt: (x) => where(tf.equal(x, 0), 0, mul(sign(x), tf.pow(abs(x), 1 / 3))),
     log10: (x) => mul(tf.log(x), Math.LOG10E),
-    trunc: (x) => mul(sign(x), tf.floor(abs(x))),
     pow: (x, y) => where(tf.equal(y, 0), 1, where(tf.logicalAnd(tf.equal(x, 0), tf.greater(y, 0)), 0, tf.pow(x, y))),
     mod(x, y) {
       const rest = mul(sign(y), sub(x, mul(y, tf.floor(div(x, y)))));
@@ -67,22 +78,49 @@ function functions(tf: Tf) {
   } satisfies Partial<Record<Op, Operation>>;
 }
 
-/** Some backends have these for floats alone, or give floats. */
+/** Makes a float32 quotient fall short of the true one, whichever way it and its operands were rounded. */
+const UNDERESTIMATE = 1 - 2 ** -20;
+
+/**
+ * Backends take int32 through floats: the cpu backend multiplies in float64, and the wasm backend divides in float32.
+ * These use a float only for an estimate, and keep each product below 2^53.
+ */
 function integerOperations(tf: Tf): Partial<Record<Op, Operation>> {
   const whole = (value: number) => tf.scalar(value, 'int32');
+  const toFloat = (x: Tensor) => tf.cast(x, 'float32');
   const neg = (x: Tensor) => tf.sub(whole(0), x);
   const isNegative = (x: Tensor) => tf.less(x, whole(0));
-  const abs = (x: Tensor) => tf.where(isNegative(x), neg(x), x);
-  const div = (x: Tensor, y: Tensor) => {
-    const size = tf.floorDiv(abs(x), tf.maximum(abs(y), whole(1)));
-    return tf.where(tf.logicalXor(isNegative(x), isNegative(y)), neg(size), size);
+  const negatedIf = (condition: Tensor, x: Tensor) => tf.where(condition, neg(x), x);
+  const mul = (x: Tensor, y: Tensor) => {
+    const high = tf.cast(tf.mul(toFloat(y), 2 ** -16), 'int32');
+    const low = tf.sub(y, tf.mul(high, whole(2 ** 16)));
+    return tf.add(tf.mul(tf.mul(x, high), whole(2 ** 16)), tf.mul(x, low));
   };
-  const mod = (x: Tensor, y: Tensor) => {
-    const rest = tf.sub(x, tf.mul(y, div(x, y)));
-    const crosses = tf.logicalAnd(tf.notEqual(rest, whole(0)), tf.logicalXor(isNegative(rest), isNegative(y)));
-    return tf.where(crosses, tf.add(rest, y), rest);
+  // It works on minus the magnitudes, since the least int32 has no positive counterpart.
+  const divide = (x: Tensor, y: Tensor) => {
+    const divisor = tf.minimum(tf.where(isNegative(y), y, neg(y)), whole(-1));
+    let rest = tf.where(isNegative(x), x, neg(x));
+    let times: Tensor = whole(0);
+    const estimate = () => tf.cast(tf.mul(tf.div(toFloat(rest), toFloat(divisor)), UNDERESTIMATE), 'int32');
+    const lastStep = () => tf.cast(tf.lessEqual(rest, divisor), 'int32');
+    for (const next of [estimate, estimate, lastStep]) {
+      const step = next();
+      times = tf.add(times, step);
+      rest = tf.sub(rest, tf.mul(step, divisor));
+    }
+    const signsDiffer = tf.logicalXor(isNegative(x), isNegative(y));
+    return { quotient: negatedIf(signsDiffer, times), rest: tf.where(isNegative(x), rest, neg(rest)), signsDiffer };
   };
-  return { neg, abs, div, mod };
+  return {
+    neg,
+    mul,
+    abs: (x) => negatedIf(isNegative(x), x),
+    div: (x, y) => divide(x, y).quotient,
+    mod(x, y) {
+      const { rest, signsDiffer } = divide(x, y);
+      return tf.where(tf.logicalAnd(tf.notEqual(rest, whole(0)), signsDiffer), tf.add(rest, y), rest);
+    },
+  };
 }
 
 /** Gives the function that applies an operation to tensors. */
@@ -95,10 +133,11 @@ export function operationsOn(tf: Tf): (node: Apply & Typed, args: readonly Tenso
     ...{ lt: tf.less, le: tf.lessEqual, gt: tf.greater, ge: tf.greaterEqual, eq: tf.equal, ne: tf.notEqual },
     ...{ and: tf.logicalAnd, or: tf.logicalOr, not: tf.logicalNot, min: tf.minimum, max: tf.maximum },
     select: tf.where,
+    within: (index, side) => tf.maximum(tf.minimum(index, sub(side, tf.scalar(1, 'int32'))), tf.scalar(0, 'int32')),
     ...functions(tf),
   };
   return ({ op, dtype }, args) => {
-    if (op === 'cast') return tf.cast(args[0]!, dtype as TfDType);
+    if (op === 'cast') return tf.cast(itemAt(args, 0), dtype as TfDType);
     return ((dtype === 'int32' && integers[op]) || general[op])(...(args as [Tensor, Tensor, Tensor]));
   };
 }

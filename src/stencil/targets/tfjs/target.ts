@@ -1,6 +1,7 @@
 import type { Tensor } from '@tensorflow/tfjs-core';
 import type { Session } from '../../../backend/backend.js';
-import type { Data } from '../../ir/ir.js';
+import type { Data } from '../../ir/dtypes.js';
+import { itemAt } from '../../ir/item-at.js';
 import { statementsOf } from '../../ir/walk.js';
 import type { Target } from '../target.js';
 import { Execution } from './execution.js';
@@ -21,7 +22,7 @@ export const tensorOps: Target = {
         const execution = new Execution(tf, program, call, call.tensors.map(place));
         for (const sweep of program.sweeps) await execution.sweep(sweep);
         return Promise.all(
-          call.tensors.map(async (_, field) => (await execution.fields[field]!.data()).slice() as Data),
+          call.tensors.map(async (_, field) => (await itemAt(execution.fields, field).data()).slice() as Data),
         );
       });
   },

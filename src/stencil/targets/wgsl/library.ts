@@ -1,3 +1,4 @@
+// The WGSL functions that generated code may call.
 import { ERF_FLOAT32, LOG_ROOT_TAU, STIRLING } from '../../builtins.js';
 
 const { split, terms, depth } = ERF_FLOAT32;
@@ -8,6 +9,15 @@ const LIBRARY: Readonly<Record<string, string>> = {
   from_bits: `(bits: u32) -> f32 { return bitcast<f32>(bits); }`,
   is_nan: `(x: f32) -> bool { return (bitcast<u32>(x) & 0x7fffffffu) > 0x7f800000u; }`,
   is_finite: `(x: f32) -> bool { return (bitcast<u32>(x) & 0x7fffffffu) < 0x7f800000u; }`,
+  is_inf: `(x: f32) -> bool { return (bitcast<u32>(x) & 0x7fffffffu) == 0x7f800000u; }`,
+  roundAway_f32: `(x: f32) -> f32 { return trunc(x) + select(0.0, sign(x), abs(x - trunc(x)) >= 0.5); }`,
+  atan2_f32: `(y: f32, x: f32) -> f32 {
+  // WGSL promises nothing of its own atan2 where x or y is zero.
+  let half_turn = select(${Math.PI}, ${-Math.PI}, y < 0.0);
+  if (abs(y) > abs(x)) { return 0.5 * half_turn - atan(x / y); }
+  if (x == 0.0) { return 0.0; }
+  return atan(y / x) + select(0.0, half_turn, x < 0.0);
+}`,
   div_i32: `(x: i32, y: i32) -> i32 { return select(x / y, 0, y == 0); }`,
   div_u32: `(x: u32, y: u32) -> u32 { return select(x / y, 0u, y == 0u); }`,
   mod_u32: `(x: u32, y: u32) -> u32 { return x % y; }`,
@@ -75,6 +85,7 @@ export const inLibrary = (name: string): boolean => Object.hasOwn(LIBRARY, name)
 /** The definitions of the functions among `words`, and of those that they call. */
 export function libraryFor(words: Iterable<string>): string[] {
   const needed = new Set([...words].filter(inLibrary));
-  for (const name of needed) for (const word of LIBRARY[name]!.match(/\w+/g)!) if (inLibrary(word)) needed.add(word);
+  for (const name of needed)
+    for (const word of LIBRARY[name]?.match(/\w+/g) ?? []) if (inLibrary(word)) needed.add(word);
   return [...needed].map((name) => `fn ${name}${LIBRARY[name]}`);
 }

@@ -9,7 +9,7 @@ import { NAN_POISON, poisoned } from '../../../kernel/poison.js';
 import { Memory } from '../../../simulator/memory.js';
 import type { Simulation } from '../../../simulator/simulation.js';
 import { type Call, type Runner, sameBytes } from '../../call.js';
-import type { Data } from '../../ir/ir.js';
+import type { Stored } from '../../ir/dtypes.js';
 
 /** Where a field starts in a buffer, in bytes. */
 export interface FieldPlace {
@@ -28,7 +28,7 @@ export interface CallWork {
 export type WorkMaker = (call: Call) => CallWork;
 
 /** Runs a call on the simulator again, and gives every argument field. */
-export type Rerun = (floats: FloatRun) => { readonly outputs: readonly Data[]; readonly simulation: Simulation };
+export type Rerun = (floats: FloatRun) => { readonly outputs: readonly Stored[]; readonly simulation: Simulation };
 
 export const runsWgsl = ({ name }: Backend) => ['webgpu', 'simulator'].includes(name.split(':')[0] ?? '');
 
@@ -67,7 +67,7 @@ export function callWork(call: Call, steps: readonly Step[], places: CallWork['p
 }
 
 /** Every argument field after a run. For one that is unchanged it is the call's own array. */
-export function fieldsAfter(run: Run, { tensors }: Call, { places }: CallWork): Data[] {
+export function fieldsAfter(run: Run, { tensors }: Call, { places }: CallWork): Stored[] {
   return tensors.map(({ dtype, data }, field) => {
     const place = places[field];
     const bytes = place && run.memoryOf(place.buffer).bytes.subarray(place.offset, place.offset + 4 * data.length);

@@ -1,22 +1,29 @@
+// Writes a program as one WGSL module.
 import { showScalar } from '../../../tensor/print.js';
 import { Code, group, plus } from '../../codegen/code.js';
-import { ColumnWriter, type Dialect, infix } from '../../codegen/column-writer.js';
+import { ColumnWriter } from '../../codegen/column-writer.js';
+import { type Dialect, infix } from '../../codegen/dialect.js';
 import { boundText, INDEX, Names, type Scalar } from '../../codegen/names.js';
 import { type Kernel, kernelsOf, type Schedule } from '../../codegen/schedule.js';
-import { type Apply, type Axis, K, type Program, type StencilDType, type Typed } from '../../ir/ir.js';
-import { writtenBy } from '../../ir/walk.js';
+import { FORMATS, isFloat, type StencilDType } from '../../ir/dtypes.js';
+import { type Apply, type Axis, K, type Program, type Typed } from '../../ir/ir.js';
+import { itemAt } from '../../ir/item-at.js';
+import { fieldOf, writtenBy } from '../../ir/walk.js';
 import { inLibrary, libraryFor } from './library.js';
 
+/** The type of a value and of a uniform. A float16 is computed in f32, and rounded when it is stored. */
+const wordType = (dtype: StencilDType) => (isFloat(dtype) ? 'f32' : dtype === 'int32' ? 'i32' : 'u32');
+
 /** A bool takes a word in memory. */
-function storageType(dtype: StencilDType): 'f32' | 'i32' | 'u32' {
-  return dtype === 'float32' ? 'f32' : dtype === 'int32' ? 'i32' : 'u32';
-}
+const storageType = (dtype: StencilDType) => (dtype === 'float16' ? 'f16' : wordType(dtype));
+
+const FLOAT_TESTS: Partial<Record<string, string>> = { isNaN: 'is_nan', isInf: 'is_inf', isFinite: 'is_finite' };
 
 function literal(value: number, dtype: StencilDType): string {
   if (dtype === 'bool') return String(value !== 0);
-  if (dtype !== 'float32') return value === -(2 ** 31) ? `i32(${value})` : `${value}${dtype[0]}`;
-  const rounded = Math.fround(value);
-  if (Number.isFinite(rounded)) return `${Math.abs(rounded) > 3e38 ? rounded : showScalar(rounded, dtype)}f`;
+  if (!isFloat(dtype)) return value === -(2 ** 31) ? `i32(${value})` : `${value}${dtype[0]}`;
+  const rounded = FORMATS[dtype].round(value);
+  if (Number.isFinite(rounded)) return `${Math.abs(rounded) > 3e38 ? rounded : showScalar(rounded, 'float32')}f`;
   return `from_bits(0x${Number.isNaN(value) ? '7fc' : value > 0 ? '7f8' : 'ff8'}00000u)`;
 }
 
@@ -24,14 +31,16 @@ function apply(node: Apply & Typed, args: readonly string[]): string {
   const { op, dtype } = node;
   const [a, b, c] = args as [string, string, string];
   const call = (name: string) => `${name}(${args.join(', ')})`;
-  if (op === 'cast') return call(storageType(dtype));
+  if (op === 'cast') return dtype === 'float16' ? `quantizeToF16(f32(${a}))` : call(wordType(dtype));
+  if (op === 'within') return `clamp(${a}, 0, ${b} - 1)`;
   // Without the brackets, `a < b, c > d` would read as a template.
   if (op === 'select') return `select(${(dtype === 'bool' ? [c, b, a].map(group) : [c, b, a]).join(', ')})`;
-  if (op === 'isNaN' || op === 'isFinite') return call(op === 'isNaN' ? 'is_nan' : 'is_finite');
+  const test = FLOAT_TESTS[op];
+  if (test) return call(test);
   if (op === 'neg' && dtype === 'uint32') return `0u - ${group(a)}`;
-  const exponent = op === 'pow' ? node.args[1]! : undefined;
+  const exponent = op === 'pow' ? node.args[1] : undefined;
   if (exponent?.kind === 'constant' && exponent.value === 2) return `${group(a)} * ${group(a)}`;
-  const own = `${op}_${storageType(dtype)}`;
+  const own = `${op}_${wordType(dtype)}`;
   return inLibrary(own) ? call(own) : (infix(node, args) ?? call(op));
 }
 
@@ -44,7 +53,7 @@ export interface Binding {
 /** A binding for each field. If there are more than the device allows, a binding for each element type. */
 function bindingsOf({ program, stored }: Schedule, names: Names, limit: number): Binding[] {
   if (stored.length <= limit) return stored.map((field) => ({ name: names.of('f', field), fields: [field] }));
-  const typeOf = (field: number) => storageType(program.fields[field]!.dtype);
+  const typeOf = (field: number) => storageType(fieldOf(program, field).dtype);
   return [...new Set(stored.map(typeOf))].map((type) => ({
     name: `all_${type}`,
     fields: stored.filter((field) => typeOf(field) === type),
@@ -54,7 +63,7 @@ function bindingsOf({ program, stored }: Schedule, names: Names, limit: number):
 /** The axes that x, y and z of an invocation's id run along, fastest in memory first, and the workgroup's sides. */
 export function gridOf({ axes }: Program, { unit }: Kernel): { axes: Axis[]; size: number[] } {
   const threaded = ([K, 1, 0] as const).filter((axis) => axes[axis] && (axis !== K || unit === 'point'));
-  return { axes: threaded, size: [[1], [64], [16, 4], [16, 4, 1]][threaded.length]! };
+  return { axes: threaded, size: itemAt([[1], [64], [16, 4], [16, 4, 1]], threaded.length) };
 }
 
 /** The uniform members that say where a dispatch begins, so that a large grid can take several. */
@@ -63,7 +72,7 @@ export const LAUNCH = ['first_i', 'first_j', 'first_k'] as const;
 function writeKernel(plan: Schedule, names: Names, dialect: Dialect, kernel: Kernel): Code {
   const code = new Code(1);
   const grid = gridOf(plan.program, kernel);
-  const { levels } = kernel.sweeps[0]!;
+  const { levels } = itemAt(kernel.sweeps, 0);
   const beyond = grid.axes.map((axis, n) => {
     const [start, end] =
       axis === K ? [levels.start.offset, boundText(levels.end, K)] : names.range(kernel.extent, axis);
@@ -91,6 +100,9 @@ export interface Shader {
 /** WebGPU's default limit on the storage bindings of a shader. */
 const DEFAULT_BINDINGS = 8;
 
+export const storesFloat16 = ({ program, stored }: Schedule): boolean =>
+  stored.some((field) => fieldOf(program, field).dtype === 'float16');
+
 /** One module, with an entry point for each kernel. */
 export function writeShader(plan: Schedule, bindingLimit = DEFAULT_BINDINGS): Shader {
   const { program } = plan;
@@ -102,8 +114,13 @@ export function writeShader(plan: Schedule, bindingLimit = DEFAULT_BINDINGS): Sh
     literal,
     apply,
     index: String,
-    array: (field) => bindings.find(({ fields }) => fields.includes(field))!.name,
-    packBool: (text) => `u32(${text})`,
+    array: (field) =>
+      itemAt(
+        bindings.filter(({ fields }) => fields.includes(field)),
+        0,
+      ).name,
+    load: (text, dtype) => (dtype === 'bool' ? `${text} != 0` : dtype === 'float16' ? `f32(${text})` : text),
+    store: (text, dtype) => (dtype === 'bool' || dtype === 'float16' ? `${storageType(dtype)}(${text})` : text),
   };
   const bodies = kernelsOf(plan).map((kernel) => {
     const body = writeKernel(plan, names, dialect, kernel);
@@ -113,17 +130,18 @@ export function writeShader(plan: Schedule, bindingLimit = DEFAULT_BINDINGS): Sh
   const written = writtenBy(program);
 
   const code = new Code();
+  if (storesFloat16(plan)) code.line('enable f16;');
   code.line(
     '// Of a field: o is the position of the domain, si and sj are strides, col is this column and at is this cell.',
   );
   code.block('struct Args', () => {
     code.line(LAUNCH.map((name) => `${name}: i32,`).join(' '));
-    code.line(...scalars.map(({ name, dtype }) => `${name}: ${storageType(dtype)},`));
+    code.line(...scalars.map(({ name, dtype }) => `${name}: ${wordType(dtype)},`));
   });
   code.line('@group(0) @binding(0) var<uniform> args: Args;');
   for (const [n, { name, fields }] of bindings.entries()) {
     const access = fields.some((field) => written.has(field)) ? 'read_write' : 'read';
-    const type = storageType(program.fields[fields[0]!]!.dtype);
+    const type = storageType(fieldOf(program, itemAt(fields, 0)).dtype);
     code.line(`@group(0) @binding(${n + 1}) var<storage, ${access}> ${name}: array<${type}>;`);
   }
   for (const definition of libraryFor(bodies.flatMap(({ words }) => [...words]))) code.line('', definition);

@@ -7,8 +7,9 @@ import { ShaderSource } from '../../../wgsl/source.js';
 import type { Call } from '../../call.js';
 import { type Kernel, type Schedule, schedule } from '../../codegen/schedule.js';
 import { K, type Program } from '../../ir/ir.js';
+import { itemAt } from '../../ir/item-at.js';
 import { indexAt, levelsOf } from '../../ir/walk.js';
-import type { Target } from '../target.js';
+import type { TextTarget } from '../target.js';
 import { bufferOfFields, callWork, type FieldPlace, runnerOn, runsWgsl, type WorkMaker } from './memory.js';
 import { gridOf, LAUNCH, type Shader, writeShader } from './source.js';
 
@@ -17,7 +18,7 @@ const NO_CONSTANTS = {};
 /** Cuts a kernel's grid into dispatches of at most `limit` workgroups on each axis. */
 function launchesOf({ program }: Schedule, kernel: Kernel, { domain }: Call, level: number, limit: number) {
   const { axes, size } = gridOf(program, kernel);
-  const { start, end } = kernel.sweeps[0]!.levels;
+  const { start, end } = itemAt(kernel.sweeps, 0).levels;
   let launches = [{ first: [0, 0, level], groups: [1, 1, 1] as Counts }];
   for (const [n, axis] of axes.entries()) {
     const side = size[n] ?? 1;
@@ -96,7 +97,7 @@ async function compile(
 }
 
 /** Compute shaders. Calls that overlap share one submit and one read-back. */
-export const wgsl: Target = {
+export const wgsl: TextTarget = {
   dtypes: ['bool', 'uint32', 'int32', 'float32'],
   concurrency: 16,
   serves: runsWgsl,
