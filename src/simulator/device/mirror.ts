@@ -27,6 +27,7 @@ export class Mirror {
   readonly timeline: Timeline;
   /** Makes an encoder that the mirror does not follow. */
   readonly unfollowedEncoder: () => GPUCommandEncoder;
+  private queueCalls = 0;
 
   private constructor(
     device: GPUDevice,
@@ -44,15 +45,7 @@ export class Mirror {
     watch(device, 'createTexture', (texture) => {
       watch(texture, 'destroy', () => timeline.release(objects.texture(texture)));
     });
-    // The mirror cannot tell what a real device refused, so a run in which it refused anything does not count.
-    watch(device, 'popErrorScope', (popped) => {
-      const run = driverless ? undefined : timeline.current;
-      if (run)
-        popped.then(
-          (error) => error && run.fail(new NotSimulated(error.message)),
-          () => {},
-        );
-    });
+    if (!driverless) this.followErrors(device);
     this.followQueue(device.queue);
   }
 
@@ -79,8 +72,30 @@ export class Mirror {
     }
   }
 
+  /** A real device does not say which call it refused, so after an error the mirror trusts none of its bytes. */
+  private followErrors(device: GPUDevice): void {
+    const distrust = (error: GPUError | null, run: DeviceRun | undefined) => {
+      if (!error) return;
+      run?.fail(new NotSimulated(error.message));
+      this.objects.epoch.count++;
+    };
+    const callsAtPush: number[] = [];
+    watch(device, 'pushErrorScope', () => void callsAtPush.push(this.queueCalls));
+    watch(device, 'popErrorScope', (popped) => {
+      const run = this.timeline.current;
+      // A scope in which nothing was queued, as around a compilation, has changed no bytes.
+      if (callsAtPush.pop() !== this.queueCalls)
+        popped.then(
+          (error) => distrust(error, run),
+          () => {},
+        );
+    });
+    device.addEventListener('uncapturederror', ({ error }) => distrust(error, this.timeline.current));
+  }
+
   /** Makes a call on the queue, and follows it with the commands that it stands for. */
   private enqueue(call: () => void, commands: () => readonly Command[]): undefined {
+    this.queueCalls++;
     const accepted = this.driverless ? this.driverless.validate(call) : void call();
     this.timeline.submit(commands(), accepted);
   }
