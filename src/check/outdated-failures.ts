@@ -15,6 +15,13 @@ function normalForm(json: unknown): unknown {
   }
 }
 
+/** Descriptions are left out: that of a scheduler or of commands tells what a test did with them. */
+function isSameJson(a: unknown, b: unknown): boolean {
+  const comparable = (json: unknown): unknown =>
+    JSON.parse(JSON.stringify([json], (_, item: unknown) => (fieldsOf(item).$ === 'opaque' ? { $: 'opaque' } : item)));
+  return isDeepStrictEqual(comparable(a), comparable(b));
+}
+
 function valuesMadeBy(generator: Buildable<unknown>, { choices }: FoundFailure): unknown[] {
   try {
     return [Source.replay(generator, choices).value];
@@ -35,7 +42,7 @@ export function notesOnOutdated(
     const sameInputs = added.length === 0 && shared.length === Object.keys(old).length;
     const tried = [...(failure.otherInputs ? [] : valuesMadeBy(check.generator, failure)), ...check.examples];
     const holdsOld = (values: unknown) =>
-      shared.every((name) => isDeepStrictEqual(encodeValues(fieldsOf(values)[name]), old[name]));
+      shared.every((name) => isSameJson(encodeValues(fieldsOf(values)[name]), old[name]));
     if (shared.length > 0 && tried.some(holdsOld)) return [];
 
     const load = `loadFailure(${JSON.stringify(failure.path)})`;
