@@ -72,7 +72,7 @@ function judge(dialect: ForeignDialect, title: string, attempts: readonly (Claim
   const strings = judged.reduce((sum, { texts }) => sum + texts.length, 0);
   console.log(
     `${dialect}, ${title}: ${wrong} wrong of ${judged.length} patterns (${strings} strings); ` +
-      `${attempts.length - claims.length} refused, ${claims.length - judged.length} refused by the engine alone`,
+      `${attempts.length - claims.length} refused, ${claims.length - judged.length} that the engine refused or did not finish`,
   );
   if (wrong > 0 || judged.length < leastShare * attempts.length) process.exitCode = 1;
 }

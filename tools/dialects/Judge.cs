@@ -10,13 +10,19 @@ static class Judge {
   static string Answer(string[] fields) {
     Regex regex;
     try {
-      regex = new Regex(Decode(fields[1]), RegexOptions.CultureInvariant);
+      regex = new Regex(Decode(fields[1]), RegexOptions.CultureInvariant, TimeSpan.FromSeconds(1));
       // .NET has no call for a whole match. The newline ends a comment, if the pattern ends in one.
-      if (fields[0] == "whole") regex = new Regex("\\A(?:" + regex + "(?x)\n)\\z", regex.Options);
+      if (fields[0] == "whole") regex = new Regex("\\A(?:" + regex + "(?x)\n)\\z", regex.Options, regex.MatchTimeout);
     } catch (ArgumentException) {
       return "invalid";
     }
-    return string.Concat(fields.Skip(2).Select(field => regex.IsMatch(Decode(field)) ? '1' : '0'));
+    try {
+      return string.Concat(fields.Skip(2).Select(field => regex.IsMatch(Decode(field)) ? '1' : '0'));
+    } catch (RegexMatchTimeoutException error) {
+      // It can loop for ever on a lazy repeat that matches nothing.
+      Console.Error.WriteLine("Mono did not finish " + error.Pattern + " on " + error.Input);
+      return "invalid";
+    }
   }
 
   static void Main() {

@@ -1,5 +1,5 @@
 // Runs the real engines. Each judge reads lines of `whole|part,pattern,string,string…`, with the texts as UTF-16 in
-// hexadecimal. It answers each line with `invalid`, or with a 1 or a 0 for each string.
+// hexadecimal. It answers each line with `invalid` if it cannot judge, or with a 1 or a 0 for each string.
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -12,7 +12,7 @@ const PYTHON = process.env.PYTHON ?? '/usr/bin/python3';
 const file = (name: string) => join(ROOT, 'tools', 'dialects', name);
 
 const run = (command: string, args: readonly string[], input = '') =>
-  execFileSync(command, args, { input, encoding: 'utf8', maxBuffer: 2 ** 28 });
+  execFileSync(command, args, { input, encoding: 'utf8', maxBuffer: 2 ** 28, timeout: 120_000 });
 
 function runMono(input: string): string {
   const folder = mkdtempSync(join(tmpdir(), 'tensorcheck-judge-'));
