@@ -111,6 +111,12 @@ export function checkSampler(where: string, given: unknown): GPUSamplerDescripto
   return descriptor;
 }
 
+/** NumPy's grammar wants an input, but a kernel that paints or fills has none, as in `'->(h,w,4)'`. */
+function signatureOf(text: unknown): Signature {
+  if (typeof text !== 'string' || !text.trimStart().startsWith('->')) return parseSignature(WHERE, text);
+  return { ...parseSignature(WHERE, `()${text}`), inputs: [] };
+}
+
 /** A bound for every dimension, so that those which a record leaves out get this check's default. */
 function withDefault({ names }: Signature, bound: SideBound | undefined, fallback: number): SideBound {
   if (bound !== undefined && !isPlainObject(bound)) return bound;
@@ -156,7 +162,7 @@ function namesOf(
 export function checkSpec(options: KernelCheckOptions): KernelSpec {
   checkOptions(WHERE, options, OPTIONS);
   const { wgsl, workgroups, passes, reference, verify, entryPoint } = options;
-  const signature = parseSignature(WHERE, options.signature);
+  const signature = signatureOf(options.signature);
   if (workgroups !== undefined && passes !== undefined)
     throw new TypeError(`${WHERE}: workgroups clashes with passes. Give one of them.`);
   checkFunction(WHERE, passes === undefined ? 'workgroups' : 'passes', passes ?? workgroups);
