@@ -1,5 +1,6 @@
 export type { Backend } from './backend/backend.js';
 export { cpu } from './backend/cpu.js';
+export { toHost } from './backend/read.js';
 export { assertClose } from './check/assert-close.js';
 export { crossCheck, type CrossCheckOptions } from './check/cross-check.js';
 export { devices } from './check/devices.js';

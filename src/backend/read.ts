@@ -1,6 +1,6 @@
 // Reads any backend's tensors back to the host. They are known by their fields, so no backend need be loaded.
 import type { DataOf, DType } from '../tensor/dtype.js';
-import { type AnyTensor, isHostTensor, wrap } from '../tensor/host-tensor.js';
+import { type AnyTensor, type HostTensor, isHostTensor, wrap } from '../tensor/host-tensor.js';
 import { replaceAll } from '../tensor/traverse.js';
 import { type GpuTensor, readGpuTensor } from './webgpu/tensor.js';
 
@@ -50,10 +50,36 @@ export function holdsBackendTensor(value: unknown): boolean {
   return found;
 }
 
-/** The same value with every backend's tensors read to the host, wherever they sit in arrays and plain objects. */
-export async function toHost(value: unknown): Promise<unknown> {
+/** A value with host tensors in place of any backend's. */
+export type OnHost<V> = V extends AnyTensor | ArrayBufferView | ((...args: never[]) => unknown)
+  ? V
+  : V extends { readonly dtype: unknown; readonly shape: unknown }
+    ? HostTensor
+    : V extends object
+      ? { [K in keyof V]: OnHost<V[K]> }
+      : V;
+
+/**
+ * The same value with every backend's tensors read to the host, wherever they sit in arrays and plain objects. A buffer
+ * of your own is read if you give it as `{ dtype, shape, buffer, device }`, and made it with `GPUBufferUsage.COPY_SRC`.
+ *
+ * @example
+ * ```ts
+ * import assert from 'node:assert/strict';
+ * import { given, tensors, toHost } from 'tensorcheck';
+ * import { type GpuTensor, webgpu } from 'tensorcheck/webgpu';
+ *
+ * declare function relu(x: GpuTensor): GpuTensor;
+ *
+ * it('is never negative', given({ x: tensors() }, async ({ x }) => {
+ *   const y = await toHost(relu(x));
+ *   for (const value of y.data) assert.ok(value >= 0);
+ * }, { on: webgpu() }));
+ * ```
+ */
+export async function toHost<V>(value: V): Promise<OnHost<V>> {
   const reads = new Map<Readable, unknown>();
   replaceAll(value, isReadable, (tensor) => (reads.set(tensor, tensor), tensor));
   await Promise.all([...reads.keys()].map(async (tensor) => reads.set(tensor, await read(tensor))));
-  return replaceAll(value, isReadable, (tensor) => reads.get(tensor));
+  return replaceAll(value, isReadable, (tensor) => reads.get(tensor)) as OnHost<V>;
 }

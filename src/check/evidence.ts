@@ -6,6 +6,7 @@ import { CheckError } from '../core/errors.js';
 import { isPlainObject } from '../core/options.js';
 import type { RunSummary } from '../report/summary.js';
 import { isHostTensor } from '../tensor/host-tensor.js';
+import { PoisonedTensor } from '../tensor/poisoned.js';
 
 /** What one case showed of one output. */
 export interface Output {
@@ -50,7 +51,7 @@ export function heldIn(cells: Cells, largest = Number.MAX_VALUE, allowance?: All
 function isDegenerate(value: unknown, seen = new Set<unknown>()): boolean {
   if (typeof value !== 'object' || value === null)
     return value === '' || (typeof value === 'number' && !Number.isFinite(value));
-  if (seen.has(value)) return false;
+  if (seen.has(value) || value instanceof PoisonedTensor) return false;
   seen.add(value);
   // A copy is read, so that a GPU can still make the tensor itself.
   if (isHostTensor(value)) return isDegenerate(value.copy().data);

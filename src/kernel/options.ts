@@ -19,7 +19,7 @@ type NamesIn<S> = S extends `${infer First},${infer Rest}`
   : Exclude<Trim<S>, '' | `${number}`>;
 
 /** The names of the dimensions in a literal signature. */
-type DimensionsOf<S extends string> = string extends S
+export type DimensionsOf<S extends string> = string extends S
   ? string
   : S extends `${string}(${infer Core})${infer Rest}`
     ? NamesIn<Core> | DimensionsOf<Rest>

@@ -7,6 +7,12 @@ import { show } from '../core/options.js';
 import { decodeText } from '../core/text-file.js';
 import { ShaderSource } from '../wgsl/source.js';
 
+/** From the working folder, if it lies within that. */
+function shortPath(path: string): string {
+  const within = relative(process.cwd(), path);
+  return within.startsWith('..') ? path : within;
+}
+
 /** `where` names the option in errors. `label` is what reports call a shader that has no file. */
 export function readShader(where: string, wgsl: unknown, label?: string): ShaderSource {
   let text = wgsl;
@@ -27,6 +33,6 @@ export function readShader(where: string, wgsl: unknown, label?: string): Shader
     throw new TypeError(
       `${where} holds NUL characters, as UTF-16 does if read as UTF-8. Give the file's bytes or URL.`,
     );
-  const file = wgsl instanceof URL ? relative(process.cwd(), fileURLToPath(wgsl)) : undefined;
+  const file = wgsl instanceof URL ? shortPath(fileURLToPath(wgsl)) : undefined;
   return new ShaderSource(text.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n'), { file, label });
 }

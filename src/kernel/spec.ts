@@ -6,30 +6,23 @@ import { SETTINGS } from '../check/settings.js';
 import { checkTolerance, type Tolerance } from '../compare/tolerance.js';
 import { type Arbitraries, recordOf } from '../core/composite.js';
 import type { Gen } from '../core/gen.js';
-import { checkFunction, checkInteger, checkOneOf, checkOptions, isPlainObject, show } from '../core/options.js';
+import { checkFunction, checkOneOf, checkOptions, isPlainObject, show } from '../core/options.js';
 import type { HazardKind } from '../simulator/findings.js';
 import { GUFUNC_OPTIONS } from '../tensor/gufunc/args.js';
-import { type SideBound, SignatureShapes } from '../tensor/gufunc/shapes.js';
-import { parseSignature, type Signature } from '../tensor/gufunc/signature.js';
-import { MAX_ELEMENTS } from '../tensor/shape.js';
+import type { Signature } from '../tensor/gufunc/signature.js';
 import type { ShaderSource } from '../wgsl/source.js';
 import type { KernelCheckOptions, KernelConstants, KernelStep, NamedValues } from './options.js';
 import { readShader } from './shader-text.js';
+import { checkSides, type SideSpec } from './spec-sides.js';
 import { checkTensors, type InputSpec, type OutputSpec, type Sized } from './spec-tensors.js';
 import { calling, WHERE } from './user-code.js';
 
-export interface KernelSpec {
-  readonly signature: Signature;
+export interface KernelSpec extends SideSpec {
   readonly signatureText: string;
   readonly inputs: readonly InputSpec[];
   readonly outputs: readonly OutputSpec[];
   /** Whether the user gave `bindings`. */
   readonly bindsByName: boolean;
-  /** A side that the user did not bound has `MAX_ELEMENTS` for its maximum. */
-  readonly shapes: SignatureShapes;
-  readonly multiples: ReadonlyMap<string, number>;
-  readonly budget: number;
-  readonly budgetIsGiven: boolean;
   /** A function if it depends on the case, and undefined if every pass has its own. */
   readonly shader: ShaderSource | Sized<unknown> | undefined;
   readonly entryPoint: string | undefined;
@@ -60,9 +53,14 @@ const OPTIONS = [
   ...GUFUNC_OPTIONS, ...SETTINGS,
 ];
 
-function checkRecord<T>(name: string, record: unknown, checkItem: (label: string, item: unknown) => void) {
+function checkRecord<T>(
+  where: string,
+  name: string,
+  record: unknown,
+  checkItem: (label: string, item: unknown) => void,
+) {
   if (!isPlainObject(record))
-    throw new TypeError(`${WHERE}: ${name} must be a record by name, but got ${show(record)}.`);
+    throw new TypeError(`${where}: ${name} must be a record by name, but got ${show(record)}.`);
   for (const [key, item] of Object.entries(record)) checkItem(`${name}.${key}`, item);
   return record as Record<string, T>;
 }
@@ -75,8 +73,8 @@ function checkConstant(label: string, value: unknown): void {
   );
 }
 
-const checkFunctions = (name: string, record: unknown = {}) =>
-  checkRecord<Sized<unknown>>(name, record, (label, item) => checkFunction(WHERE, label, item));
+export const checkFunctions = (where: string, name: string, record: unknown = {}) =>
+  checkRecord<Sized<unknown>>(where, name, record, (label, item) => checkFunction(where, label, item));
 
 function checkScratch(given: unknown): Pick<KernelSpec, 'scratch' | 'scratchNames'> {
   if (typeof given === 'function') {
@@ -86,7 +84,7 @@ function checkScratch(given: unknown): Pick<KernelSpec, 'scratch' | 'scratchName
       scratchNames: [],
     };
   }
-  const sizers = Object.entries(checkFunctions('scratch', given));
+  const sizers = Object.entries(checkFunctions(WHERE, 'scratch', given));
   const scratch: Sized<unknown> = (values, shapes) =>
     Object.fromEntries(
       sizers.map(([name, sizer]) => [name, calling(`scratch.${name}`, values, () => sizer(values, shapes))]),
@@ -111,38 +109,6 @@ export function checkSampler(where: string, given: unknown): GPUSamplerDescripto
   return descriptor;
 }
 
-/** NumPy's grammar wants an input, but a kernel that paints or fills has none, as in `'->(h,w,4)'`. */
-function signatureOf(text: unknown): Signature {
-  if (typeof text !== 'string' || !text.trimStart().startsWith('->')) return parseSignature(WHERE, text);
-  return { ...parseSignature(WHERE, `()${text}`), inputs: [] };
-}
-
-/** A bound for every dimension, so that those which a record leaves out get this check's default. */
-function withDefault({ names }: Signature, bound: SideBound | undefined, fallback: number): SideBound {
-  if (bound !== undefined && !isPlainObject(bound)) return bound;
-  return { ...Object.fromEntries(names.map((name) => [name, fallback])), ...bound };
-}
-
-function shapesOf(signature: Signature, options: KernelCheckOptions): SignatureShapes {
-  const { minSide, maxSide } = options;
-  const minSideExtra = options.minSideExtra ?? (typeof minSide === 'number' || !options.maxDimsExtra ? undefined : 1);
-  const bounds = {
-    minSide: withDefault(signature, minSide, 1),
-    maxSide: withDefault(signature, maxSide, MAX_ELEMENTS),
-  };
-  return new SignatureShapes(WHERE, signature, { ...options, ...bounds, minSideExtra });
-}
-
-function multiplesOf({ names }: Signature, option: SideBound = {}): Map<string, number> {
-  const entries = isPlainObject(option) ? Object.entries(option) : names.map((name) => [name, option] as const);
-  return new Map(
-    entries.map(([name, step]) => [
-      checkOneOf(WHERE, 'dimension in multipleOf:', name, names),
-      checkInteger(WHERE, 'multipleOf', step, 1),
-    ]),
-  );
-}
-
 function namesOf(
   signature: Signature,
   { derived = {}, parameters = {}, constants = {} }: KernelCheckOptions,
@@ -162,7 +128,8 @@ function namesOf(
 export function checkSpec(options: KernelCheckOptions): KernelSpec {
   checkOptions(WHERE, options, OPTIONS);
   const { wgsl, workgroups, passes, reference, verify, entryPoint } = options;
-  const signature = signatureOf(options.signature);
+  const sides = checkSides(WHERE, options.signature, options);
+  const { signature } = sides;
   if (workgroups !== undefined && passes !== undefined)
     throw new TypeError(`${WHERE}: workgroups clashes with passes. Give one of them.`);
   checkFunction(WHERE, passes === undefined ? 'workgroups' : 'passes', passes ?? workgroups);
@@ -175,14 +142,10 @@ export function checkSpec(options: KernelCheckOptions): KernelSpec {
     throw new TypeError(`${WHERE}: give wgsl. Or if every pass has its own, name the inputs and outputs in bindings.`);
 
   return {
-    signature,
+    ...sides,
     signatureText: options.signature,
     ...checkTensors(signature, options),
     bindsByName: options.bindings !== undefined,
-    shapes: shapesOf(signature, options),
-    multiples: multiplesOf(signature, options.multipleOf),
-    budget: checkInteger(WHERE, 'budget', options.budget ?? 250_000, 4, MAX_ELEMENTS),
-    budgetIsGiven: options.budget !== undefined,
     shader: ownShaders || typeof wgsl === 'function' ? (wgsl as Sized<unknown>) : readShader(`${WHERE}: wgsl`, wgsl),
     entryPoint,
     multiPass: passes !== undefined,
@@ -190,10 +153,10 @@ export function checkSpec(options: KernelCheckOptions): KernelSpec {
     reference: reference as KernelSpec['reference'],
     verify: verify as KernelSpec['verify'],
     parameters: options.parameters && recordOf<Arbitraries>(`${WHERE}: parameters`, options.parameters),
-    constants: checkRecord('constants', options.constants ?? {}, checkConstant),
-    derived: checkFunctions('derived', options.derived),
+    constants: checkRecord(WHERE, 'constants', options.constants ?? {}, checkConstant),
+    derived: checkFunctions(WHERE, 'derived', options.derived),
     ...checkScratch(options.scratch),
-    samplers: checkRecord('samplers', options.samplers ?? {}, (label, item) => {
+    samplers: checkRecord(WHERE, 'samplers', options.samplers ?? {}, (label, item) => {
       if (typeof item !== 'function') checkSampler(`${WHERE}: ${label}`, item);
     }),
     names: namesOf(signature, options),

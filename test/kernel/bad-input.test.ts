@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import * as fc from 'fast-check';
 import { cpu, hostTensor } from 'tensorcheck';
-import { needsGpu, rejection, scratch } from '../support.js';
-import { bind, main, vectorCheck, VECTORS } from './shaders.js';
+import { scratch } from '../support.js';
+import { bind, main, testRefusals, vectorCheck, VECTORS } from './shaders.js';
 
 const BODY = main('if (i < n) { y[i] = 2 * x[i]; }');
 
@@ -36,8 +36,6 @@ describe('kernelCheck, as it is built,', () => {
 });
 
 describe('kernelCheck, as it runs,', () => {
-  before(needsGpu);
-
   const withStruct = (members) =>
     `struct P { ${members} }\n` +
     bind('in x: array<f32>', 'out y: array<f32>', 'uniform p: P') +
@@ -113,13 +111,7 @@ describe('kernelCheck, as it runs,', () => {
     'a count of workgroups that is not whole': [{ workgroups: ({ m }) => [m / 64] }, /workgroups gave \[ NaN \]/],
     'a backend that runs no WGSL': [{ on: cpu() }, /on must be webgpu\(\) or simulator\(\), but is cpu/],
   };
-  for (const [name, [options, message]] of Object.entries(REFUSED)) {
-    it(`refuses ${name}, and blames no input`, async () => {
-      const error = await rejection(vectorCheck(options));
-      assert.equal(error.name, 'CheckError', error.stack);
-      assert.match(error.message, message);
-    });
-  }
+  testRefusals(REFUSED);
 
   it('reads a shader file however it was saved', async () => {
     const text = `\uFEFF// größe /* \n/* arrayLength(&y) /* nested */ */${VECTORS}${BODY}`.replaceAll('\n', '\r\n');

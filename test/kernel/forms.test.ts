@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import * as fc from 'fast-check';
-import { assume, Falsified, hostTensor } from 'tensorcheck';
-import { needsGpu, rejection } from '../support.js';
-import { bind, byN, main, mapping, vectorCheck, VECTORS } from './shaders.js';
+import { assume, hostTensor } from 'tensorcheck';
+import { rejection } from '../support.js';
+import { bind, byN, main, mapping, testForms, vectorCheck, VECTORS } from './shaders.js';
 
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 const doubled = (...bindings) => bind(...bindings) + main('if (i < arrayLength(&x)) { y[i] = 2 * x[i]; }');
@@ -342,19 +342,7 @@ const FORMS = {
 };
 
 describe('the forms of kernel that kernelCheck takes', () => {
-  before(needsGpu);
-
-  for (const [name, [options, right, wrong]] of Object.entries(FORMS)) {
-    it(`passes ${name}${right ? ', and fails a fault in it' : ''}`, async () => {
-      assert.ok((await vectorCheck(options)()).backends[0].dispatches > 0);
-      if (!right) return;
-      assert.ok(options.wgsl.includes(right));
-      const error = await rejection(
-        vectorCheck({ ...options, wgsl: options.wgsl.replace(right, wrong), runs: 100, shrinkTimeMs: 0 }),
-      );
-      assert.ok(error instanceof Falsified, error.stack);
-    });
-  }
+  testForms(FORMS);
 
   it('gathers sides around the multiples of what a workgroup covers, from 1, within the budget', async () => {
     const seen = [];

@@ -1,5 +1,7 @@
+import assert from 'node:assert/strict';
+import { Falsified } from 'tensorcheck';
 import { kernelCheck } from 'tensorcheck/webgpu';
-import { SEEDED } from '../support.js';
+import { rejection, SEEDED } from '../support.js';
 
 /** Declares bindings of group 0 in order, from lines such as `in x: array<f32>`, `out y: u32` and `uniform n: u32`. */
 export function bind(...lines) {
@@ -37,3 +39,30 @@ export const mapping = (expression, exact) => ({
   wgsl: VECTORS + main(`if (i < n) { let v = x[i]; y[i] = ${expression}; }`),
   reference: ([x]) => Array.from(x.data, (value) => exact(value)),
 });
+
+/** Registers a test for each form: its options pass, and fail once some text of its shader is replaced. */
+export function testForms(forms, settings = {}) {
+  for (const [name, [options, right, wrong, message = /./]] of Object.entries(forms)) {
+    it(`passes ${name}${right ? ', and fails a fault in it' : ''}`, async () => {
+      const { backends } = await vectorCheck({ ...settings, ...options })();
+      assert.ok(backends.length > 0 && backends.every(({ dispatches }) => dispatches > 0));
+      if (!right) return;
+      const plant = (text) => (assert.ok(text.includes(right)), text.replace(right, wrong));
+      const wgsl = typeof options.wgsl === 'function' ? (...args) => plant(options.wgsl(...args)) : plant(options.wgsl);
+      const error = await rejection(vectorCheck({ ...options, wgsl, runs: 100, shrinkTimeMs: 0 }));
+      assert.ok(error instanceof Falsified, error.stack);
+      assert.match(error.cause.message, message);
+    });
+  }
+}
+
+/** Registers a test for each mistake in a check's options: it is refused, and no input is blamed. */
+export function testRefusals(refused) {
+  for (const [name, [options, message]] of Object.entries(refused)) {
+    it(`refuses ${name}, and blames no input`, async () => {
+      const error = await rejection(vectorCheck(options));
+      assert.equal(error.name, 'CheckError', error.stack);
+      assert.match(error.message, message);
+    });
+  }
+}

@@ -71,6 +71,11 @@ export class GpuSession implements Session<GpuTensor> {
     const stop = meter(this.gpu.usage, this.usage);
     try {
       return await this.gpu.guard(() => body(place), this.timeoutMs);
+    } catch (error) {
+      if (error instanceof DeviceError && placed.some(({ shape }) => shape.includes(0)))
+        error.message +=
+          '\nOne of the tensors is empty, and WebGPU cannot bind an empty buffer. If your code need not take one, give minSide: 1.';
+      throw error;
     } finally {
       stop();
       for (const buffer of placed.flatMap(buffersOf)) buffer.destroy();

@@ -7,6 +7,7 @@ import { extentOf } from '../../tensor/layout/arrangement.js';
 import type { TensorIn } from '../../tensor/layout/laid-out.js';
 import type { Layout } from '../../tensor/layout/layouts.js';
 import { cooPositions, csrPositions, densify, gather, rowsOf } from '../../tensor/layout/storage.js';
+import { PoisonedTensor } from '../../tensor/poisoned.js';
 import { checkShape, showShape, sizeOf, stridesOf } from '../../tensor/shape.js';
 import { Batch, type Slice, Workshop } from './batch.js';
 import { Gpu, STORAGE_USAGE, USAGE } from './gpu.js';
@@ -52,6 +53,7 @@ function bufferOf(shop: Workshop, tensor: HostTensor<GpuDType>): GPUBuffer {
   batch.submit();
   // The queue runs in order, so later writes to the pooled buffers cannot overtake this submit.
   batch.release(true);
+  if (tensor instanceof PoisonedTensor) shop.gpu.mirror.poison(buffer);
   return buffer;
 }
 

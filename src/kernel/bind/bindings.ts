@@ -82,6 +82,7 @@ export class Bindings {
       (output, i) => this.inputs[output.inPlace ?? -1] ?? this.outputAt(output.target ?? next(), output, i),
     );
     for (const [i, output] of this.outputs.entries()) this.checkOutput(output, spec.outputs[i]?.initial);
+    this.checkOrder();
     for (const name of new Set(this.arguments.flatMap(({ target }) => target?.path.slice(0, 1) ?? [])))
       this.checkRest(name);
   }
@@ -150,6 +151,18 @@ export class Bindings {
       freedom: 'any',
       floatAtomics,
     });
+  }
+
+  /** A list in the wrong order would have the kernel blamed for changing an input, and for leaving an output alone. */
+  private checkOrder(): void {
+    const storeOf = ({ target }: Argument) => target?.path[0] ?? '';
+    const outputs = this.outputs.map(storeOf);
+    const idle = outputs.find((name) => !this.stores.isWritten(name));
+    const changed = this.inputs.map(storeOf).find((name) => !outputs.includes(name) && this.stores.isWritten(name));
+    if (idle && changed && !this.spec.multiPass)
+      throw refusal(
+        `the shader never writes ${idle}, which is given as an output, and it writes ${changed}, which is given as an input. In bindings, the inputs come first.`,
+      );
   }
 
   private checkOutput({ name, target, parts }: Argument, initial: number | undefined): void {

@@ -2,7 +2,7 @@
 import type { Dimension } from '../../tensor/gufunc/signature.js';
 import { MAX_ELEMENTS, sizeOf } from '../../tensor/shape.js';
 import type { Argument } from '../bind/argument.js';
-import type { KernelSpec } from '../spec.js';
+import type { ValueSpec } from '../spec-sides.js';
 import { refusal } from '../user-code.js';
 
 export type BoundTensor = Pick<Argument, 'core' | 'room'>;
@@ -52,7 +52,7 @@ function longestIn(tensor: BoundTensor, name: string): number {
 }
 
 /** Narrows the user's bounds on a dimension to what the bindings can hold. `told` is whether the shader gets its side. */
-export function axisOf(spec: KernelSpec, all: readonly BoundTensor[], name: string, told: boolean): Axis {
+export function axisOf(spec: ValueSpec, all: readonly BoundTensor[], name: string, told: boolean): Axis {
   const bounds = spec.shapes.sides.get(name) ?? { min: 1, max: MAX_ELEMENTS };
   const bounded = bounds.max < MAX_ELEMENTS;
   const tensors = all.filter(({ core }) => core.some((dimension) => dimension.name === name));

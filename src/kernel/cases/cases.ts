@@ -9,9 +9,9 @@ import { NAN_POISON, type Poison, POISONS } from '../poison.js';
 import type { KernelSpec } from '../spec.js';
 import { WHERE } from '../user-code.js';
 import { type Arg, type Case, completeSides, describeCase, type Described, type Sides } from './describe.js';
-import { measurer } from './grid.js';
 import { InputMaker } from './inputs.js';
 import { SideDrawer } from './sides.js';
+import { sizeHintsOf } from './size-hints.js';
 
 /** It is drawn with the case, so that it shrinks and replays, but it is no input, so reports leave it out. */
 const poisons = new WeakMap<Case, Poison>();
@@ -51,11 +51,11 @@ export class CaseBuilder {
     private readonly spec: KernelSpec,
     bindings: Bindings,
   ) {
-    const notable = bindings.stores.uses.flatMap(({ entry }) => entry.usage?.thresholds ?? []);
+    const thresholds = bindings.stores.uses.flatMap(({ entry }) => entry.usage?.thresholds ?? []);
     this.makers = spec.inputs.flatMap((input, i) =>
-      bindings.inputs.slice(i, i + 1).map((argument) => new InputMaker(input, argument, i, notable)),
+      bindings.inputs.slice(i, i + 1).map((argument) => new InputMaker(input, argument, i, thresholds)),
     );
-    this.drawer = new SideDrawer(spec, bindings, measurer(spec, bindings, someParameters(spec)));
+    this.drawer = new SideDrawer(spec, sizeHintsOf(spec, bindings, someParameters(spec)));
     this.round = rounder(bindings);
   }
 

@@ -5,7 +5,7 @@ import type { Dimension } from '../../tensor/gufunc/signature.js';
 import type { AnyTensor } from '../../tensor/host-tensor.js';
 import { broadcastShapes } from '../../tensor/shape.js';
 import type { ByMember, KernelCase, KernelShapes, NamedValues } from '../options.js';
-import type { KernelSpec } from '../spec.js';
+import type { ValueSpec } from '../spec-sides.js';
 import { calling, setupError } from '../user-code.js';
 
 /** An input or an output as the user's functions see it: a tensor, or a record of them for a struct. */
@@ -21,7 +21,7 @@ export interface Described {
 }
 
 /** The shapes that some sides give, where the inputs have the given loop dimensions. */
-export function shapesFor({ signature }: KernelSpec, dims: NamedValues, loops: readonly number[][] = []): KernelShapes {
+export function shapesFor({ signature }: ValueSpec, dims: NamedValues, loops: readonly number[][] = []): KernelShapes {
   const sidesOf = (core: readonly Dimension[]) =>
     core.flatMap(({ name, size }) => size ?? (dims[name] as number | undefined) ?? []);
   const loop = broadcastShapes(loops);
@@ -33,7 +33,7 @@ export function shapesFor({ signature }: KernelSpec, dims: NamedValues, loops: r
 
 /** An optional dimension that is left out has the value 1. */
 export function describe(
-  spec: KernelSpec,
+  spec: ValueSpec,
   dims: NamedValues,
   parameters: NamedValues | undefined,
   shapes = shapesFor(spec, dims),
@@ -44,7 +44,7 @@ export function describe(
 
 /** `inputShapes` are whole, with their loop dimensions. */
 export function describeCase(
-  spec: KernelSpec,
+  spec: ValueSpec,
   { dims = {}, parameters }: Omit<Case, 'args'>,
   inputShapes: readonly (readonly number[])[],
 ) {
@@ -53,7 +53,7 @@ export function describeCase(
   return describe(spec, dims, parameters, shapesFor(spec, dims, loops));
 }
 
-function withDerived(spec: KernelSpec, given: NamedValues, shapes: KernelShapes): NamedValues {
+function withDerived(spec: ValueSpec, given: NamedValues, shapes: KernelShapes): NamedValues {
   const values = { ...given };
   for (const [name, derive] of Object.entries(spec.derived)) {
     values[name] = calling(`derived.${name}`, given, () => derive(values, shapes));
@@ -62,7 +62,7 @@ function withDerived(spec: KernelSpec, given: NamedValues, shapes: KernelShapes)
 }
 
 /** The drawn sides and those that follow from them. Sets the case aside if one of those is out of bounds. */
-export function completeSides(spec: KernelSpec, drawn: Sides, parameters: NamedValues | undefined): Sides {
+export function completeSides(spec: ValueSpec, drawn: Sides, parameters: NamedValues | undefined): Sides {
   const missing = [...spec.shapes.sides].filter(([name]) => !drawn.has(name));
   if (missing.length === 0) return drawn;
   const dims = Object.fromEntries(drawn);

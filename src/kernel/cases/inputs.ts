@@ -3,7 +3,7 @@ import { memo } from '../../core/memo.js';
 import { isPlainObject, show } from '../../core/options.js';
 import { isArbitrary, type Source } from '../../core/source.js';
 import { Memory } from '../../simulator/memory.js';
-import { allocate, type DType, toScalar } from '../../tensor/dtype.js';
+import { allocate, DTYPES, type DType, toScalar } from '../../tensor/dtype.js';
 import type { ElementBounds, Elements } from '../../tensor/elements.js';
 import { type AnyTensor, isHostTensor, LazyTensor, wrap } from '../../tensor/host-tensor.js';
 import { TensorMaker } from '../../tensor/recipe/draw.js';
@@ -12,6 +12,7 @@ import { copyTensors } from '../../tensor/traverse.js';
 import { type Argument, assemble, byMember, type Part, shapeOf } from '../bind/argument.js';
 import { rangeOf } from '../bind/texture-argument.js';
 import { entriesAt } from '../entries.js';
+import type { Threshold } from '../launch/usage.js';
 import type { InputSpec, Sized } from '../spec-tensors.js';
 import { calling, setupError, WHERE } from '../user-code.js';
 import type { Arg, Described } from './describe.js';
@@ -48,12 +49,11 @@ const MAX_MAKERS = 256;
 export class InputMaker {
   private readonly makers = new Map<string, TensorMaker<DType>>();
 
-  /** `notable` are the numbers that the shader compares with. */
   constructor(
     private readonly spec: InputSpec,
     private readonly argument: Argument,
     private readonly index: number,
-    private readonly notable: readonly number[],
+    private readonly thresholds: readonly Threshold[],
   ) {
     // Bad bounds are refused before any case runs.
     if (!spec.make && typeof spec.elements !== 'function')
@@ -76,7 +76,9 @@ export class InputMaker {
     const elements = boundsInTexture(this.argument, part, byMember(option, part.path, isRecordOfElements)) as
       Elements | undefined;
     const unique = byMember(this.spec.unique, part.path) as boolean | undefined;
-    const create = () => new TensorMaker<DType>(where, part.dtype, elements, unique);
+    const holdsFloats = DTYPES[part.dtype].format !== undefined;
+    const thresholds = this.thresholds.filter(({ isFloat }) => isFloat === holdsFloats).map(({ value }) => value);
+    const create = () => new TensorMaker<DType>(where, part.dtype, elements, unique, thresholds);
     const varies = typeof this.spec.elements === 'function';
     if (varies && isArbitrary(elements)) return create();
     if (this.makers.size > MAX_MAKERS) this.makers.clear();

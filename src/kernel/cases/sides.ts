@@ -2,8 +2,7 @@
 import type { Random } from '../../core/random.js';
 import type { Source } from '../../core/source.js';
 import { sizeOf } from '../../tensor/shape.js';
-import type { Bindings } from '../bind/bindings.js';
-import type { KernelSpec } from '../spec.js';
+import type { ValueSpec } from '../spec-sides.js';
 import { type Axis, axisOf, type BoundTensor, capacityOf } from './axes.js';
 import type { Sides } from './describe.js';
 import { type Blocks, blocksAlong, foldAlong, type Measure } from './grid.js';
@@ -20,10 +19,16 @@ const HEADROOM = 4;
 /** The largest tensor of the one case past a fold: a little over 65,535 workgroups of 256 cells. */
 const FOLDED_CELLS = 17 * 2 ** 20;
 
-/** The names whose values reach a shader. */
-function namesTold(bindings: Bindings): Set<string> {
-  const overrides = bindings.stores.uses.flatMap(({ entry }) => entry.module.overrides.map(({ name }) => name));
-  return new Set([...bindings.namedFields().flatMap(({ names }) => names), ...overrides]);
+/** What is known of the code under test that bears on its sides. */
+export interface SizeHints {
+  readonly tensors: readonly BoundTensor[];
+  /** The names whose values reach a shader. */
+  readonly told: ReadonlySet<string>;
+  /** The workgroup's sides and size, and other numbers that may be the sizes of tiles. */
+  readonly tiles: readonly number[];
+  /** Numbers of which any may be the most that the code can handle. */
+  readonly caps: readonly number[];
+  readonly measure: Measure;
 }
 
 /** The drawn sides shrink toward the least. */
@@ -37,23 +42,15 @@ export class SideDrawer {
   private readonly least: Sides;
   /** The most that a case may cost, in the order of `costsOf`. */
   private readonly limits: readonly number[];
-  /** The workgroup's sides and size, and the shader's constants that may be the sizes of tiles. */
   private readonly tiles: readonly number[];
-  /** The shader's larger numbers, any of which may be the most that it can handle. */
   private readonly caps: readonly number[];
+  private readonly measure: Measure;
 
-  constructor(
-    spec: KernelSpec,
-    bindings: Bindings,
-    private readonly measure: Measure,
-  ) {
-    // The arrays of a shader that is written for each case have whatever room that case needs.
-    const isFixed = typeof spec.shader === 'object';
-    this.tensors = bindings.arguments.map(({ core, room }) => ({
-      core,
-      room: isFixed ? room : { ...room, count: undefined },
-    }));
-    const told = namesTold(bindings);
+  constructor(spec: ValueSpec, { tensors, told, tiles, caps, measure }: SizeHints) {
+    this.tensors = tensors;
+    this.tiles = tiles;
+    this.caps = caps.filter((cap) => cap >= LEAST_CAP && cap <= 2 * LONG_SIDE);
+    this.measure = measure;
     const axes = spec.signature.names
       .filter((name) => !Object.hasOwn(spec.derived, name))
       .map((name) => axisOf(spec, this.tensors, name, told.has(name)));
@@ -62,17 +59,6 @@ export class SideDrawer {
     this.limits = this.costsOf(this.least).map((cost, i) =>
       Math.max(i === 0 ? spec.budget : spec.budget / 4, HEADROOM * cost),
     );
-
-    const entries = bindings.stores.uses.map(({ entry }) => entry);
-    const sizes = [
-      ...entries.flatMap(({ workgroupSize }) => [...workgroupSize, sizeOf(workgroupSize)]),
-      ...entries.flatMap(({ usage }) => usage?.namedIntegers ?? []),
-      ...Object.values(spec.constants).map(Number),
-    ].filter((size) => Number.isInteger(size) && size > 1 && size <= 1024);
-    this.tiles = sizes.length > 0 ? sizes : [8];
-    this.caps = entries
-      .flatMap(({ usage }) => usage?.integers ?? [])
-      .filter((cap) => cap >= LEAST_CAP && cap <= 2 * LONG_SIDE);
     this.pastFold = this.findFold(spec);
   }
 
@@ -80,7 +66,7 @@ export class SideDrawer {
     return new Map(this.least).set(name, side);
   }
 
-  private findFold({ budget, budgetIsGiven }: KernelSpec): Sides | undefined {
+  private findFold({ budget, budgetIsGiven }: ValueSpec): Sides | undefined {
     const folds = this.axes.flatMap((axis) => {
       const fold = foldAlong(axis, (side) => this.measure(this.leastBut(axis, side)));
       if (fold === undefined) return [];

@@ -1,5 +1,6 @@
 // Runs the user's reference, and checks the form of what it gives.
 import { isScalar } from '../../compare/pair.js';
+import { CheckError } from '../../core/errors.js';
 import { isPlainObject, show } from '../../core/options.js';
 import { DTYPES, type DType } from '../../tensor/dtype.js';
 import { showShape, sizeOf } from '../../tensor/shape.js';
@@ -83,7 +84,11 @@ export async function expectedFor(
   try {
     result = await spec.reference?.(copyTensors([...args]), values);
   } catch (cause) {
-    throw errorFrom('the reference', values, cause);
+    const error = errorFrom('the reference', values, cause);
+    const record = args.findIndex(isPlainObject);
+    if (error instanceof CheckError && record >= 0)
+      error.message += ` Input ${record} is a struct, which it is given as a record of ${Object.keys(args[record] ?? {}).join(', ')}.`;
+    throw error;
   }
   const count = outputs.length;
   if (count > 1 && (!Array.isArray(result) || result.length !== count)) {

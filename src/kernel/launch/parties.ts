@@ -6,6 +6,9 @@ import { GpuSession } from '../../backend/webgpu/session.js';
 import type { Sessions } from '../../check/sessions.js';
 import { CheckError } from '../../core/errors.js';
 
+/** The table's row for the skipped backend says why. */
+const NO_DRIVER = 'No driver ran: only the simulator did.';
+
 /** At least one of the two is there. */
 export class Parties {
   /** For the closing table. */
@@ -32,7 +35,7 @@ export class Parties {
     const beside = on.name === 'simulator' ? undefined : await sessions.open(simulator());
     if (!chosen && !beside) return undefined;
     const parties = new Parties(beside instanceof SimulatorSession ? beside : undefined, chosen, sessions);
-    if (!chosen) parties.notes.add('No driver ran: only the simulator did.');
+    if (!chosen) parties.notes.add(NO_DRIVER);
     return parties;
   }
 
@@ -41,8 +44,8 @@ export class Parties {
     const { driver } = this;
     if (!driver) return;
     this.driver = undefined;
-    const ranSome = driver.usage.dispatches > 0;
-    if (!ranSome) this.sessions?.setAside(driver, reason);
-    this.notes.add(`No driver ran${ranSome ? ' the later cases' : ''}, since ${reason}`);
+    if (driver.usage.dispatches > 0) return void this.notes.add(`No driver ran the later cases, since ${reason}`);
+    this.sessions?.setAside(driver, reason);
+    this.notes.add(NO_DRIVER);
   }
 }

@@ -6,6 +6,11 @@ import { expressionsIn, operandsOf, statementsIn } from '../../wgsl/walk.js';
 /** Names a member of a struct type, whichever variable it is in. */
 export const memberKey = (struct: StructType, member: string) => `${struct.name}.${member}`;
 
+export interface Threshold {
+  readonly value: number;
+  readonly isFloat: boolean;
+}
+
 export interface Usage {
   /** The names of the variables that it writes. */
   readonly written: ReadonlySet<string>;
@@ -23,8 +28,8 @@ export interface Usage {
   readonly integers: readonly number[];
   /** Those that have a name, as a tile's size usually has. */
   readonly namedIntegers: readonly number[];
-  /** The constants that it compares values with, or that a variable starts as. */
-  readonly thresholds: readonly number[];
+  /** The constants that it compares values with, or that a float variable starts as, unrounded. */
+  readonly thresholds: readonly Threshold[];
 }
 
 const COMPARISONS = ['<', '<=', '>', '>=', '==', '!=', 'min', 'max', 'clamp', 'step', 'smoothstep'];
@@ -52,7 +57,7 @@ const countsIn = (type: Type): number[] => (type.kind === 'array' ? [type.count 
 function numbersOf(expression: Expression | undefined): number[] {
   if (expression?.kind === 'swizzle') return numbersOf(expression.base);
   // A table of constants is data, and no threshold.
-  return expression?.kind === 'constant' && expression.type.kind !== 'array' ? expression.values.map(Number) : [];
+  return expression?.kind === 'constant' && expression.type.kind !== 'array' ? expression.unrounded.map(Number) : [];
 }
 
 export function usageOf({ functions, variables, source }: EntryPoint): Usage {
@@ -96,7 +101,8 @@ export function usageOf({ functions, variables, source }: EntryPoint): Usage {
   const locals = statements.filter((statement) => statement.kind === 'var');
   const integers = expressions.filter((each) => each.kind === 'constant' && !isFloating(each));
   const counts = [...variables, ...locals.map(({ variable }) => variable)].flatMap(({ type }) => countsIn(type));
-  const thresholds = [...operations(COMPARISONS).flatMap(operandsOf), ...locals.map(({ value }) => value)];
+  const sentinels = locals.flatMap(({ value }) => (value && isFloating(value) ? [value] : []));
+  const thresholds = [...operations(COMPARISONS).flatMap(operandsOf), ...sentinels];
   return {
     written: namesBehind(targets),
     measured: namesBehind(subjectsOf(/Length$/)),
@@ -107,6 +113,6 @@ export function usageOf({ functions, variables, source }: EntryPoint): Usage {
     hasFloats: expressions.some(isFloating),
     integers: [...new Set([...integers.flatMap(numbersOf), ...counts])],
     namedIntegers: [...new Set(integers.filter(({ span }) => NAME.test(source.textOf(span))).flatMap(numbersOf))],
-    thresholds: [...new Set(thresholds.flatMap(numbersOf))],
+    thresholds: thresholds.flatMap((each) => numbersOf(each).map((value) => ({ value, isFloat: isFloating(each) }))),
   };
 }

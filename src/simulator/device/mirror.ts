@@ -93,6 +93,14 @@ export class Mirror {
     device.addEventListener('uncapturederror', ({ error }) => distrust(error, this.timeline.current));
   }
 
+  /** Says that what a buffer holds now is poison, on which no result may depend. */
+  poison(buffer: GPUBuffer): void {
+    const contents = this.objects.buffer(buffer);
+    const apply = () => contents.memory.markUndefined(0, contents.size, { kind: 'poison' });
+    // Beside a driver the simulator only measures rounding, and looks for no hazard.
+    if (this.isAlone) this.timeline.submit([{ kind: 'transfer', target: { contents }, apply }]);
+  }
+
   /** Makes a call on the queue, and follows it with the commands that it stands for. */
   private enqueue(call: () => void, commands: () => readonly Command[]): undefined {
     this.queueCalls++;

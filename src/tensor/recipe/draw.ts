@@ -9,11 +9,12 @@ import { type HostTensor, LazyTensor } from '../host-tensor.js';
 import { dot, type Shape, showShape, sizeOf, stridesOf } from '../shape.js';
 import { ArbitrarySpace } from './arbitrary-space.js';
 import { BigIntSpace } from './bigint-space.js';
+import { cellsAround, NotableRecipeKind } from './notable.js';
 import { NumberSpace } from './number-space.js';
 import { type FillProgram, forEachRun, runProgram } from './program.js';
 import type { Recipe } from './recipe.js';
 import { type Contents, RecipeKind } from './recipe-choice.js';
-import { type Space, toCell } from './space.js';
+import { type Cell, type Space, toCell } from './space.js';
 import { makeUnique } from './unique.js';
 
 function boundedSpace(where: string, dtype: DType, bounds: ElementBounds): Space {
@@ -44,17 +45,20 @@ export class TensorMaker<D extends DType> {
   private readonly fit: Modulus['fit'];
   /** Cells of the recipe for each element: 2 for complex values, unless an arbitrary gives them whole. */
   private readonly cells: number;
+  private readonly notable: readonly Cell[];
 
-  /** `where` names the user's call in errors. */
+  /** `where` names the user's call in errors. `thresholds` are numbers that the code under test compares with. */
   constructor(
     private readonly where: string,
     readonly dtype: D,
     elements: Elements = {},
     unique = false,
+    thresholds: readonly number[] = [],
   ) {
     const { space, fit } = spaceOf(where, dtype, elements, checkBoolean(where, 'unique', unique));
     this.contents = { space, unique };
     this.fit = fit;
+    this.notable = space instanceof NumberSpace && !unique ? cellsAround(thresholds, space, DTYPES[dtype].format) : [];
     this.cells = space instanceof ArbitrarySpace && space.packed ? 1 : DTYPES[dtype].parts;
   }
 
@@ -89,7 +93,10 @@ export class TensorMaker<D extends DType> {
     this.checkRoom(shape);
     const contents = fill === undefined ? this.contents : { ...this.contents, fill: this.fillCell(fill) };
     const complex = DTYPES[this.dtype].parts === 2;
-    const recipe = source.choose(new RecipeKind(this.cells === 2 ? [...shape, 2] : [...shape], contents));
+    const sides = this.cells === 2 ? [...shape, 2] : [...shape];
+    const recipe = source.choose(
+      this.notable.length > 0 ? new NotableRecipeKind(sides, contents, this.notable) : new RecipeKind(sides, contents),
+    );
     const program = contents.unique ? undefined : programOf(recipe, contents);
     const compute = () => {
       const data = allocate(this.dtype, sizeOf(shape));
