@@ -47,7 +47,7 @@ describe("kernelCheck's bindings by name", () => {
         },
         '; }',
         '; } if (i == 0 && start > 0) { all[0] = 1; }',
-        /^Stray write: the kernel wrote to byte 0 of all/,
+        /^Stray write: the kernel wrote to byte \d of all/,
       ],
       'an input in a uniform': [
         {

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { Falsified } from 'tensorcheck';
 import { kernelCheck } from 'tensorcheck/webgpu';
+import { CheckError } from '../../src/core/errors.js';
 import { rejection, SEEDED } from '../support.js';
 
 /** Declares bindings of group 0 in order, from lines such as `in x: array<f32>`, `out y: u32` and `uniform n: u32`. */
@@ -61,7 +62,7 @@ export function testRefusals(refused) {
   for (const [name, [options, message]] of Object.entries(refused)) {
     it(`refuses ${name}, and blames no input`, async () => {
       const error = await rejection(vectorCheck(options));
-      assert.equal(error.name, 'CheckError', error.stack);
+      assert.ok(error instanceof CheckError, error.stack);
       assert.match(error.message, message);
     });
   }

@@ -8,6 +8,7 @@ import { showShape, unravel } from '../../tensor/shape.js';
 import { raise } from '../launch/launcher.js';
 import type { Run } from '../launch/work.js';
 import type { CaseStores, Placed } from '../lay-out.js';
+import { widthOf } from '../layout/cells.js';
 
 export const tensorIn = (run: Run, { part, shape, store, cells }: Placed): AnyTensor =>
   wrap(part.dtype, shape, cells.read(run.memoryOf(store).bytes));
@@ -36,20 +37,20 @@ export function inspect(run: Run, { store, cells }: Placed, expected?: Float64Ar
 }
 
 /** A driver leaves no marks, so there a cell counts as unwritten if it has the bits of its poison, and is not meant to. */
-export function stillPoisoned(run: Run, { store, cells }: Placed, expected?: Float64Array): number[] {
+export function stillPoisoned(run: Run, { part, store, cells }: Placed, expected?: Float64Array): number[] {
   const { initial } = store;
   if (!expected || !initial.marks) return [];
-  const before = cells.read(initial.bytes);
-  const after = cells.read(run.memoryOf(store).bytes);
+  const { bytes } = run.memoryOf(store);
+  const after = cells.read(bytes);
+  const width = store.kind === 'texture' ? store.format.texelBytes : widthOf(part.dtype);
+  const keptItsBits = (place: number) =>
+    initial.originAt(place) &&
+    Buffer.compare(bytes.subarray(place, place + width), initial.bytes.subarray(place, place + width)) === 0;
+  // One of the poisons is an ordinary number, which a right result may happen to be.
   const isPlainlyWrong = (cell: number) =>
-    !(Math.abs(after[cell]! - expected[cell]!) <= Math.abs(expected[cell]!) / 16);
-  return [...expected.keys()].filter(
-    (cell) =>
-      Object.is(before[cell], after[cell]) &&
-      Number.isFinite(expected[cell]) &&
-      isPlainlyWrong(cell) &&
-      initial.originAt(cells.placeOf(cell)),
-  );
+    Number.isFinite(expected[cell]) &&
+    !(Math.abs(after[cell]! - expected[cell]!) <= Math.abs(expected[cell]!) / 16 + (cells.stepAt?.(0, cell) ?? 0));
+  return [...expected.keys()].filter((cell) => isPlainlyWrong(cell) && keptItsBits(cells.placeOf(cell)));
 }
 
 export function neverWritten(run: Run, placed: Placed, unwritten: readonly number[], expected?: Float64Array): Fault {
