@@ -12,7 +12,7 @@ const layers = {
   tensor: ['core'],
   labeled: ['core', 'tensor'],
   wgsl: ['core', 'tensor'],
-  compare: ['core', 'tensor'],
+  compare: ['core', 'tensor', 'wgsl'],
   simulator: ['core', 'tensor', 'wgsl', 'compare'],
   backend: belowBackends,
   report: [...belowBackends, 'backend'],

@@ -1,20 +1,20 @@
 // `crossCheck`: the same code on several backends, held to a reference or to the first of them.
 import { isDeepStrictEqual } from 'node:util';
-import { type Backend, checkBackend, type Placed, type Session, type TensorOf } from '../backend/backend.js';
+import { type Backend, type Body, checkBackend, type Placed, type Session, type TensorOf } from '../backend/backend.js';
 import { toHost } from '../backend/read.js';
-import { AutoTolerance } from '../compare/auto.js';
-import { comparePair } from '../compare/compare.js';
+import { raiseIfAny } from '../compare/compare.js';
+import { Comparer } from '../compare/comparer.js';
 import { dataIn, pairResults } from '../compare/pair.js';
-import { allowanceOf, checkTolerance, type Tolerance } from '../compare/tolerance.js';
+import { checkTolerance, type Tolerance } from '../compare/tolerance.js';
 import { type Arbitraries, recordOf, type ValuesOf } from '../core/composite.js';
 import { checkFunction, checkOptions, show } from '../core/options.js';
 import { copyTensors, mapTensors } from '../tensor/traverse.js';
 import { type Check, defineCheck } from './check.js';
 import { onMachines } from './on-machines.js';
 import { runAsParty } from './party.js';
+import { rerunOn } from './rerun.js';
 import { outputsOfAgreeing } from './result-outputs.js';
 import { SETTINGS, type Settings } from './settings.js';
-import { withLooseFunctions } from './sides.js';
 import { SimulatorFallback } from './simulator-fallback.js';
 import { keepResult, type KeptResult, sharedStores, snapshotInputs, withScrambled } from './snapshot.js';
 
@@ -25,7 +25,7 @@ export interface CrossCheckOptions<A extends Arbitraries, B extends Backend> ext
   readonly backends: readonly B[];
   /** Computes the right result from host tensors, best in float64. Default: the first backend's result. */
   readonly reference?: (values: ValuesOf<A>) => unknown;
-  /** Default `'auto'`, which runs the reference, or else the first backend, again on slightly moved inputs. */
+  /** Default `'auto'`, which may call `run` and `reference` again, to learn what rounding can do. */
   readonly tolerance?: Tolerance;
 }
 
@@ -84,13 +84,19 @@ export function crossCheck<A extends Arbitraries, B extends Backend>(options: Cr
   }
   backends.forEach((backend, i) => checkBackend(where, `backends[${i}]`, backend));
 
+  const bodyOn =
+    (session: Session, values: ValuesOf<A>): Body<unknown, KeptResult> =>
+    async (place) => {
+      const placed = mapTensors(values, place) as Placed<ValuesOf<A>, TensorOf<B>>;
+      return keepResult(await toHost(await run(placed, session.backend as B)));
+    };
   const resultOn = (session: Session, values: ValuesOf<A>) =>
-    isolated(session.backend.name, values, () =>
-      session.run(async (place) => {
-        const placed = mapTensors(values, place) as Placed<ValuesOf<A>, TensorOf<B>>;
-        return keepResult(await toHost(await run(placed, session.backend as B)));
-      }),
-    );
+    isolated(session.backend.name, values, () => session.run(bodyOn(session, values)));
+  const simulatorFor = (session: Session, values: ValuesOf<A>) =>
+    rerunOn(session, async (place) => {
+      const { value } = await isolated(session.backend.name, values, async () => bodyOn(session, values)(place));
+      return dataIn(value);
+    });
 
   /** `first` is the first of `open`, and stands in for a missing reference. */
   function comparisonOf(first: Session, open: readonly Session[]) {
@@ -102,39 +108,36 @@ export function crossCheck<A extends Arbitraries, B extends Backend>(options: Cr
       reference
         ? isolated(baseline, values, async () => keepResult(await toHost(await reference(copyTensors(values)))))
         : resultOn(first, values);
-    const auto = new AutoTolerance(generator, async (values) => dataIn((await expectedOf(values)).value));
+    const comparer = new Comparer(tolerance, generator, async (values) => dataIn((await expectedOf(values)).value));
     return {
       async compare(values: ValuesOf<A>) {
         if (scout) await resultOn(scout, values);
-        const [expected, looseBaseline] = await withLooseFunctions(() => expectedOf(values));
+        const expected = await expectedOf(values);
         const results = reference ? [] : [expected.value];
         for (const session of others) {
           const { name } = session.backend;
-          const sides = {
+          const parties = {
             heading: `${name} differs from ${baseline}`,
             kind: name,
             reference: reference !== undefined,
           };
-          const [actual, loose] = await withLooseFunctions(
-            () =>
-              ownResult(
-                expected,
-                () => expectedOf(values),
-                () => resultOn(session, values),
-              ),
-            looseBaseline,
+          const actual = await ownResult(
+            expected,
+            () => expectedOf(values),
+            () => resultOn(session, values),
           );
           results.push(actual);
-          const pairs = pairResults(actual, expected.value, sides);
-          const allowances =
-            tolerance === 'auto'
-              ? await auto.allowances(values, pairs, loose)
-              : pairs.map((pair) => allowanceOf(tolerance, pair.actual.dtype));
-          pairs.forEach((pair, i) => comparePair(pair, allowances[i]!, sides));
+          const pairs = pairResults(actual, expected.value, parties);
+          const disagreements = await comparer.compare(values, pairs, {
+            rerun: simulatorFor(session, values),
+            ranOn: session.simulated ? 'simulator' : 'driver',
+            expectedFrom: reference ? 'reference' : (simulatorFor(first, values) ?? 'black box'),
+          });
+          pairs.forEach((pair, i) => raiseIfAny(disagreements[i], pair, parties));
         }
         return outputsOfAgreeing(results, 'the result', tolerance === 'auto' ? undefined : tolerance);
       },
-      finish: () => auto.finish(),
+      finish: () => comparer.finish(),
     };
   }
 

@@ -12,12 +12,12 @@ export interface Pair {
   readonly expected: AnyTensor;
 }
 
-export interface Sides {
+export interface Parties {
   /** Who differs from whom, as in "webgpu differs from cpu". */
   readonly heading: string;
   /** Starts the kind of each fault, so that shrinking keeps to one backend or one call. */
   readonly kind: string;
-  /** The expected side may be float64 where the actual is a narrower float. */
+  /** The expected result may be float64 where the actual is a narrower float. */
   readonly reference: boolean;
 }
 
@@ -70,12 +70,12 @@ function pairOperands(
   reference: boolean,
   fail: (kind: string, text: string) => never,
 ) {
-  for (const [side, { tensor }] of Object.entries({ result: actual, 'expected value': expected })) {
+  for (const [party, { tensor }] of Object.entries({ result: actual, 'expected value': expected })) {
     const count = tensor.data.length / DTYPES[tensor.dtype].parts;
     if (count === sizeOf(tensor.shape)) continue;
     fail(
       'count',
-      `the ${side} has shape ${showShape(tensor.shape)} but holds ${count} elements, not ${sizeOf(tensor.shape)}.`,
+      `the ${party} has shape ${showShape(tensor.shape)} but holds ${count} elements, not ${sizeOf(tensor.shape)}.`,
     );
   }
   // Flat data takes the shape of the tensor that it is compared with.
@@ -86,18 +86,20 @@ function pairOperands(
     const complex = DTYPES[other.tensor.dtype].parts === 2;
     return wrap(complex ? 'complex128' : tensor.dtype, other.tensor.shape, tensor.data);
   };
-  const [a, e] = [asDataOf(actual, expected), asDataOf(expected, actual)];
+  const a = asDataOf(actual, expected);
+  const e = asDataOf(expected, actual);
   if (!sameShape(a.shape, e.shape))
     fail('shape', `the shape is ${showShape(a.shape)}, expected ${showShape(e.shape)}.`);
 
-  const [got, wanted] = [DTYPES[a.dtype], DTYPES[e.dtype]];
+  const got = DTYPES[a.dtype];
+  const wanted = DTYPES[e.dtype];
   const typed = actual.form === expected.form && (actual.form === 'tensor' || actual.form === 'typed array');
   const precise = (reference || expected.form === 'typed array') && wanted.format?.precision === 53;
   const widened = precise && (got.format !== undefined || expected.form === 'typed array');
   if (got.parts !== wanted.parts || (typed && a.dtype !== e.dtype && !widened)) {
     fail('dtype', `the dtype is ${a.dtype}, expected ${e.dtype}.`);
   }
-  // Plain numbers say nothing of their precision, so the other side's dtype sets the tolerance.
+  // Plain numbers say nothing of their precision, so the other result's dtype sets the tolerance.
   const untyped = actual.form === 'flat' || actual.form === 'nested';
   return { actual: untyped && wanted.format && got.format ? wrap(e.dtype, a.shape, a.data) : a, expected: e };
 }
@@ -114,26 +116,36 @@ export function dataIn(result: unknown): Entries[] {
     : [];
 }
 
+/** One party may give as a nested array what another gives as several tensors. Gives parts of the pairs' lengths. */
+export function splitInto(lengths: readonly number[], results: readonly Entries[] | undefined) {
+  if (!results || lengths.every((length, i) => results[i]?.length === length)) return results;
+  const flat = results.flatMap((data) => Array.from(data));
+  const parts = lengths.map((length) => flat.splice(0, length));
+  return flat.length === 0 && parts.every((part, i) => part.length === lengths[i]) ? parts : undefined;
+}
+
 /**
  * Walks two results, already on the host, and pairs their tensors. Throws a `Fault` if their structure, shapes,
  * dtypes or element counts differ.
  */
-export function pairResults(actual: unknown, expected: unknown, sides: Sides, path = ''): Pair[] {
+export function pairResults(actual: unknown, expected: unknown, parties: Parties, path = ''): Pair[] {
   const fail = (kind: string, text: string): never => {
-    throw new Fault(`${sides.kind} ${kind}`, `${sides.heading}${path && ` at ${path}`}: ${text}`);
+    throw new Fault(`${parties.kind} ${kind}`, `${parties.heading}${path && ` at ${path}`}: ${text}`);
   };
-  const [a, e] = [operandOf(actual), operandOf(expected)];
-  if (a && e) return [{ path, ...pairOperands(a, e, sides.reference, fail) }];
+  const a = operandOf(actual);
+  const e = operandOf(expected);
+  if (a && e) return [{ path, ...pairOperands(a, e, parties.reference, fail) }];
   if (Array.isArray(actual) && Array.isArray(expected)) {
     if (actual.length !== expected.length)
       fail('shape', `there are ${actual.length} results, expected ${expected.length}.`);
-    return actual.flatMap((item, i) => pairResults(item, expected[i], sides, `${path}[${i}]`));
+    return actual.flatMap((item, i) => pairResults(item, expected[i], parties, `${path}[${i}]`));
   }
   if (!a && !e && isPlainObject(actual) && isPlainObject(expected)) {
-    const [keys, wanted] = [actual, expected].map((record) => Object.keys(record).sort()) as [string[], string[]];
+    const keys = Object.keys(actual).sort();
+    const wanted = Object.keys(expected).sort();
     if (JSON.stringify(keys) !== JSON.stringify(wanted))
       fail('shape', `the keys are ${show(keys)}, expected ${show(wanted)}.`);
-    return keys.flatMap((key) => pairResults(actual[key], expected[key], sides, `${path}.${key}`));
+    return keys.flatMap((key) => pairResults(actual[key], expected[key], parties, `${path}.${key}`));
   }
   for (const [value, operand] of [[actual, a] as const, [expected, e] as const]) {
     const label = typeof value === 'string' || (path !== '' && (value === undefined || value === null));

@@ -11,6 +11,9 @@ export type Tolerance =
 /** The error allowed in one entry of the data, given its expected value and its position. */
 export type Allowance = (expected: number, position: number) => number;
 
+/** An allowance that passes any value, even beside an infinity. */
+export const EXCUSED = -1;
+
 export function checkTolerance(where: string, tolerance: unknown): Tolerance {
   if (typeof tolerance === 'string') return checkOneOf(where, 'tolerance', tolerance, ['auto', 'exact'] as const);
   checkOptions(`${where}: tolerance`, tolerance, ['rtol', 'atol', 'ulps']);

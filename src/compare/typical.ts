@@ -21,6 +21,18 @@ export interface Typical {
   readonly results: readonly TypicalResult[];
 }
 
+/** A formula's own constants, as in `1 - exp(x)`, are taken to be no larger than this, nor than its usual results. */
+const LARGEST_CONSTANT = 4;
+
+/**
+ * The size of what may cancel unseen, as `b` does in `(a + b) - b` and 1 in `1 - exp(x)`. Integers cannot be moved
+ * to see what cancels, so with no floats among the inputs it is the usual size of the result.
+ */
+export function hiddenMagnitude({ magnitude, degree }: TypicalResult, largestInput: number | undefined): number {
+  if (largestInput === undefined) return magnitude;
+  return Math.min(magnitude, degree === undefined ? Math.max(largestInput, LARGEST_CONSTANT) : largestInput ** degree);
+}
+
 interface Seen {
   readonly magnitudes: number[];
   readonly ratios: Set<number>;

@@ -3,7 +3,8 @@ import { DTYPES, type Entries, type Scalar } from '../tensor/dtype.js';
 import type { AnyTensor } from '../tensor/host-tensor.js';
 import { showElement, showScalar } from '../tensor/print.js';
 import { showShape, sizeOf, unravel } from '../tensor/shape.js';
-import type { Allowance } from './tolerance.js';
+import { distance } from './doubt.js';
+import { type Allowance, EXCUSED } from './tolerance.js';
 
 /** How two tensors of one shape differ. Positions count elements in row-major order. */
 export interface Difference {
@@ -22,20 +23,17 @@ export class Mismatch extends Fault {
   // Not enumerable, so that printing or serialising the error does not walk the tensors.
   declare readonly difference: Difference;
 
-  /** `heading` says who differs from whom; `kind` is what shrinking keeps to. */
-  constructor(kind: string, heading: string, difference: Difference) {
-    super(kind, `${heading}: ${describeDifference(difference)}`);
+  /** `heading` says who differs from whom; `kind` is what shrinking keeps to. `remarks` are further lines. */
+  constructor(kind: string, heading: string, difference: Difference, remarks: readonly string[] = []) {
+    super(kind, [`${heading}: ${describeDifference(difference)}`, ...remarks].join('\n'));
     const { error, allowed } = difference.worst;
     Object.defineProperties(this, { difference: { value: difference }, severity: { value: error / allowed } });
   }
 }
 
-/** How far apart two unequal values are. NaN and each infinity are infinitely far from all but themselves. */
-function distance(actual: Scalar, expected: Scalar): number {
-  if (typeof actual === 'number' && typeof expected === 'number') {
-    const error = Math.abs(actual - expected);
-    return Number.isNaN(error) ? (Number.isNaN(actual) && Number.isNaN(expected) ? 0 : Infinity) : error;
-  }
+/** `distance`, for 64-bit integers too. */
+function errorOf(actual: Scalar, expected: Scalar): number {
+  if (typeof actual === 'number' && typeof expected === 'number') return distance(actual, expected);
   const whole = (value: Scalar) => typeof value === 'bigint' || Number.isInteger(value);
   return whole(actual) && whole(expected) ? Math.abs(Number(BigInt(actual) - BigInt(expected))) : Infinity;
 }
@@ -46,23 +44,25 @@ function distance(actual: Scalar, expected: Scalar): number {
  */
 export function findDifference(actual: AnyTensor, expected: AnyTensor, allowance: Allowance): Difference | undefined {
   const { format, parts } = DTYPES[actual.dtype];
-  const [got, wanted]: Entries[] = [actual.data, expected.data] as [Entries, Entries];
+  const got = actual.data as Entries;
+  const wanted = expected.data as Entries;
   let wrong: Uint8Array | undefined;
   let count = 0;
   let worst = { position: 0, error: 0, allowed: 1 };
-  for (let i = 0; i < got!.length; i++) {
-    const a = got![i]!;
-    const e = wanted![i]!;
+  for (let i = 0; i < got.length; i++) {
+    const a = got[i]!;
+    const e = wanted[i]!;
     if (a === e) continue;
-    const error = distance(a, e);
+    const error = errorOf(a, e);
     if (error === 0) continue;
     const allowed = allowance(Number(e), i);
-    if ((error <= allowed && error < Infinity) || a === format?.round(Number(e))) continue;
+    if (allowed === EXCUSED || (error <= allowed && error < Infinity) || a === format?.round(Number(e))) continue;
     const position = Math.floor(i / parts);
-    wrong ??= new Uint8Array(got!.length / parts);
+    wrong ??= new Uint8Array(got.length / parts);
     count += 1 - wrong[position]!;
     wrong[position] = 1;
-    const [over, worstOver] = [error / (Number.isFinite(allowed) ? allowed : 0), worst.error / worst.allowed];
+    const over = error / (Number.isFinite(allowed) ? allowed : 0);
+    const worstOver = worst.error / worst.allowed;
     if (over > worstOver || (over === worstOver && error > worst.error)) {
       worst = { position, error, allowed: Number.isFinite(allowed) ? allowed : 0 };
     }

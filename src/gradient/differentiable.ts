@@ -1,5 +1,5 @@
 import type { Tensor } from '@tensorflow/tfjs-core';
-import type { Session } from '../backend/backend.js';
+import type { Body, Session } from '../backend/backend.js';
 import type { Tf } from '../backend/tfjs/load.js';
 import { CheckError } from '../core/errors.js';
 import { isPlainObject, show } from '../core/options.js';
@@ -7,6 +7,8 @@ import { mix32 } from '../core/random.js';
 import { type HostTensor, isHostTensor, type LazyTensor, wrap } from '../tensor/host-tensor.js';
 import { mapTensors, replaceAll } from '../tensor/traverse.js';
 import { runAsParty } from '../check/party.js';
+import { rerunOn } from '../check/rerun.js';
+import type { Rerun } from '../compare/float-runs.js';
 
 /** One of the inputs with respect to which the gradient is taken. */
 export interface Variable {
@@ -78,11 +80,21 @@ export class Differentiable<V> {
 
   /** The data of each result. */
   forward(session: Session<Tensor>, values: V): Promise<Float32Array[]> {
-    return runAsParty(session.backend.name, () =>
-      session.run((place) => {
-        const results = this.resultsOf(mapTensors(values, place), session);
-        return Promise.all(results.map(async (result) => (await result.data<'float32'>()).slice()));
-      }),
+    return runAsParty(session.backend.name, () => session.run(this.forwardBody(session, values)));
+  }
+
+  private forwardBody(session: Session<Tensor>, values: V): Body<Tensor, Float32Array[]> {
+    return (place) => {
+      const results = this.resultsOf(mapTensors(values, place), session);
+      return Promise.all(results.map(async (result) => (await result.data<'float32'>()).slice()));
+    };
+  }
+
+  /** Runs the function, or its gradient, on the simulator. Undefined for a backend that runs no WGSL. */
+  rerun(what: 'forward' | 'gradients', session: Session<Tensor>, values: V): Rerun | undefined {
+    if (what === 'forward') return rerunOn(session, this.forwardBody(session, values));
+    return rerunOn(session, async (place) =>
+      (await this.gradientsBody(session, values)(place)).map(({ data }) => data),
     );
   }
 
@@ -99,8 +111,12 @@ export class Differentiable<V> {
 
   /** The gradient for each of `variablesIn(values)`. */
   gradients(session: Session<Tensor>, values: V): Promise<HostTensor<'float32'>[]> {
+    return runAsParty(session.backend.name, () => session.run(this.gradientsBody(session, values)));
+  }
+
+  private gradientsBody(session: Session<Tensor>, values: V): Body<Tensor, HostTensor<'float32'>[]> {
     const engine = this.tf.engine();
-    const differentiate = async (place: (tensor: LazyTensor<'float32'>) => Tensor) => {
+    return async (place) => {
       const placed = new Map<unknown, Tensor>();
       const inputs = mapTensors(values, (host) => placed.set(host, place(host as Variable['tensor'])).get(host));
       const variables = this.variablesIn(values);
@@ -123,6 +139,5 @@ export class Differentiable<V> {
         return wrap('float32', shape, total);
       });
     };
-    return runAsParty(session.backend.name, () => session.run(differentiate));
   }
 }

@@ -2,7 +2,7 @@ import type { Tensor } from '@tensorflow/tfjs-core';
 import { type Backend, checkBackend, type Placed } from '../backend/backend.js';
 import { tfjs } from '../backend/tfjs/backend.js';
 import { loadLayers } from '../backend/tfjs/load.js';
-import { AutoTolerance } from '../compare/auto.js';
+import { Comparer } from '../compare/comparer.js';
 import { checkTolerance, type Tolerance } from '../compare/tolerance.js';
 import { learnTypical, type Typical } from '../compare/typical.js';
 import { type Arbitraries, recordOf, type ValuesOf } from '../core/composite.js';
@@ -82,10 +82,10 @@ export function gradCheck<A extends Arbitraries>(options: GradCheckOptions<A>): 
         typical: () =>
           (typical ??= learnTypical(generator, (values) => code.forward(baseline, values).catch(ignoreUnlessFatal))),
       };
-      const auto = new AutoTolerance(generator, async (values) =>
+      const comparer = new Comparer(tolerance, generator, async (values) =>
         (await code.gradients(baseline, values)).map(({ data }) => data),
       );
-      const rivals = others.map((session) => new Rival(subject, session, tolerance, auto));
+      const rivals = others.map((session) => new Rival(subject, session, tolerance, comparer));
       const evidence = new Evidence();
       return {
         async test(values) {

@@ -1,17 +1,17 @@
 import type { Tensor } from '@tensorflow/tfjs-core';
 import type { Session } from '../backend/backend.js';
-import type { AutoTolerance } from '../compare/auto.js';
+import { BASE_ULPS } from '../compare/black-box/estimate.js';
+import type { Comparer } from '../compare/comparer.js';
+import { type Disagreement, mismatchOf } from '../compare/disagreement.js';
+import { relativeError } from '../compare/doubt.js';
 import type { Pair } from '../compare/pair.js';
 import { largest } from '../compare/perturb.js';
-import { relativeError } from '../compare/suspect.js';
-import { type Allowance, allowanceOf, type Tolerance } from '../compare/tolerance.js';
+import type { Tolerance } from '../compare/tolerance.js';
 import type { Typical } from '../compare/typical.js';
-import { findDifference, Mismatch } from '../compare/values.js';
 import { Fault } from '../core/errors.js';
 import { FLOAT32 } from '../tensor/float-format.js';
 import { showScalar } from '../tensor/print.js';
 import { showShape, unravel } from '../tensor/shape.js';
-import { withLooseFunctions } from '../check/sides.js';
 import { type Estimate, VAGUE } from './differences.js';
 import { type Cell, ignoreUnlessFatal, type Point, type Subject } from './point.js';
 
@@ -60,13 +60,12 @@ const STEEPNESS = 16;
  */
 function saturationError({ inputMagnitude, results }: Typical): number {
   const usual = largest(results.map(({ magnitude }) => magnitude));
-  return (relativeError(FLOAT32) * usual * STEEPNESS) / Math.max(inputMagnitude, 1);
+  return (relativeError(FLOAT32, BASE_ULPS) * usual * STEEPNESS) / Math.max(inputMagnitude, 1);
 }
 
-/** One tensor's gradient on two backends. `wrong` has a 1 for each cell that is past its allowance. */
+/** One tensor's gradient on two backends. */
 interface Comparison extends Pair {
-  readonly allowance: Allowance;
-  readonly wrong: Uint8Array | undefined;
+  readonly disagreement: Disagreement | undefined;
 }
 
 /** Holds another backend's gradient against the first's, in every cell. */
@@ -77,26 +76,23 @@ export class Rival<V> {
     private readonly subject: Subject<V>,
     private readonly session: Session<Tensor>,
     private readonly tolerance: Tolerance,
-    private readonly auto: AutoTolerance<V>,
+    private readonly comparer: Comparer<V>,
   ) {}
 
   private async compare(point: Point<V>): Promise<Comparison[]> {
-    const { session, tolerance } = this;
-    const compute = () => this.subject.code.gradients(session, point.values);
-    const [gradients, loose] = await withLooseFunctions(compute, point.loose);
+    const { session } = this;
+    const { code, baseline } = this.subject;
+    const gradients = await code.gradients(session, point.values);
     const pairs = gradients.map((actual, i) => ({
       path: point.variables[i]!.path,
       actual,
       expected: point.gradients[i]!,
     }));
-    const allowances =
-      tolerance === 'auto'
-        ? await this.auto.allowances(point.values, pairs, loose)
-        : pairs.map(() => allowanceOf(tolerance, 'float32'));
-    return pairs.map((pair, i) => {
-      const allowance = allowances[i]!;
-      return { ...pair, allowance, wrong: findDifference(pair.actual, pair.expected, allowance)?.wrong };
+    const disagreements = await this.comparer.compare(point.values, pairs, {
+      rerun: code.rerun('gradients', session, point.values),
+      expectedFrom: code.rerun('gradients', baseline, point.values) ?? 'black box',
     });
+    return pairs.map((pair, i) => ({ ...pair, disagreement: disagreements[i] }));
   }
 
   private async persists(point: Point<V>, { variable, position }: Cell): Promise<boolean> {
@@ -104,7 +100,7 @@ export class Rival<V> {
       if (!neighbour) return false;
       if (!this.compared.has(neighbour)) this.compared.set(neighbour, this.compare(neighbour));
       const there = await this.compared.get(neighbour)!.catch(ignoreUnlessFatal);
-      if (!there?.[variable]!.wrong?.[position]) return false;
+      if (!there?.[variable]?.disagreement?.difference.wrong[position]) return false;
     }
     return true;
   }
@@ -121,13 +117,14 @@ export class Rival<V> {
   /** Throws a `Mismatch` if the gradients differ at a point. */
   async check(point: Point<V>): Promise<Tally> {
     const tally = { cells: 0, setAside: 0 };
-    for (const [variable, { path, actual, expected, allowance, wrong }] of (await this.compare(point)).entries()) {
+    for (const [variable, { path, actual, expected, disagreement }] of (await this.compare(point)).entries()) {
+      const wrong = disagreement?.difference.wrong;
       for (let position = 0; position < actual.data.length; position++) {
         const [got, wanted] = [Number(actual.data[position]), Number(expected.data[position])];
-        if (wrong?.[position] && (await this.isFault(point, { variable, position }, got, wanted))) {
+        if (disagreement && wrong?.[position] && (await this.isFault(point, { variable, position }, got, wanted))) {
           const [name, baseline] = [this.session, this.subject.baseline].map(({ backend }) => backend.name);
           const heading = `The gradient for ${path} on ${name} differs from ${baseline}`;
-          throw new Mismatch(`${name} value`, heading, findDifference(actual, expected, allowance)!);
+          throw mismatchOf(disagreement, `${name} value`, heading);
         }
         tally.cells++;
         if (wrong?.[position] || !(Math.abs(got - wanted) <= VAGUE * (point.scales[variable] || 1))) tally.setAside++;

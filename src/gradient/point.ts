@@ -1,7 +1,6 @@
 import type { Tensor } from '@tensorflow/tfjs-core';
 import type { Session } from '../backend/backend.js';
-import { watchLooseFunctions } from '../backend/webgpu/instrument.js';
-import { type LooseFunctions, TRIGONOMETRY_ERROR } from '../compare/auto.js';
+import { PATTERNS } from '../compare/float-runs.js';
 import { largest } from '../compare/perturb.js';
 import type { Typical } from '../compare/typical.js';
 import { CheckError } from '../core/errors.js';
@@ -46,6 +45,7 @@ export class Point<V> {
   readonly scales: readonly number[];
   private readonly data: readonly Float32Array[];
   private readonly size: number;
+  private builtinError: Promise<number> | undefined;
   private neighbours: Promise<(Point<V> | undefined)[]> | undefined;
 
   private constructor(
@@ -53,7 +53,6 @@ export class Point<V> {
     readonly values: V,
     private readonly results: readonly Float32Array[],
     readonly gradients: readonly HostTensor<'float32'>[],
-    readonly loose: LooseFunctions,
   ) {
     this.variables = subject.code.variablesIn(values);
     // Copies are read, so that a GPU can still make the tensors itself.
@@ -65,10 +64,9 @@ export class Point<V> {
   /** Undefined where a result is not finite, since no gradient means anything there. */
   static async at<V>(subject: Subject<V>, values: V): Promise<Point<V> | undefined> {
     const { code, baseline } = subject;
-    const loose = watchLooseFunctions();
     const results = await code.forward(baseline, values);
     if (!results.every((data) => data.every(Number.isFinite))) return undefined;
-    return new Point(subject, values, results, await code.gradients(baseline, values), loose());
+    return new Point(subject, values, results, await code.gradients(baseline, values));
   }
 
   /** The `dy` that the gradient was taken with, as text. */
@@ -113,13 +111,25 @@ export class Point<V> {
     return Number.isFinite(change) ? change : NaN;
   }
 
+  /** How far WGSL's loose built-ins may move a result. It is 0 unless the first backend is WebGPU. */
+  private async measureBuiltinError(): Promise<number> {
+    const rerun = this.subject.code.rerun('forward', this.subject.baseline, this.values);
+    const errors: number[] = [];
+    for (const pattern of [PATTERNS.up, PATTERNS.firstRandom]) {
+      const { results = [] } = (await rerun?.({ kind: 'shaken', pattern, loose: true })) ?? {};
+      for (const [i, data] of this.results.entries())
+        errors.push(largest(data.map((value, cell) => value - Number(results[i]?.[cell]))));
+    }
+    return largest(errors);
+  }
+
   /** Holds a slope for one cell, by default the gradient's, against central differences. */
   judge(cell: Cell, claimed = this.gradients[cell.variable]!.data[cell.position]!): Promise<Judgement> {
     const { variable, position } = cell;
     const hiddenRounding = async (flat: boolean) => {
       const usual = largest((await this.subject.typical()).results.map(({ magnitude }) => magnitude));
       const hidden = flat ? usual : Math.min(usual, LARGEST_HIDDEN);
-      return hidden * (this.loose.trigonometry ? TRIGONOMETRY_ERROR : FLOAT32.epsilon);
+      return Math.max(hidden * FLOAT32.epsilon, await (this.builtinError ??= this.measureBuiltinError()));
     };
     return judgeSlope({
       at: this.data[variable]![position]!,

@@ -1,6 +1,7 @@
 // Runs a kernel's cases through the launcher, and judges what each run leaves.
 import type { Trial } from '../check/check.js';
 import { type Evidence, heldIn } from '../check/evidence.js';
+import type { Rerun } from '../compare/float-runs.js';
 import { CheckError, Fault } from '../core/errors.js';
 import type { CaseContext } from '../core/minimize.js';
 import { show } from '../core/options.js';
@@ -25,7 +26,7 @@ import type { Setup } from './setup.js';
 import type { KernelSpec } from './spec.js';
 import { StepBuilder } from './steps.js';
 import { refusal, setupError } from './user-code.js';
-import { type Rerun, ValueJudge } from './values.js';
+import { ValueJudge } from './values.js';
 
 /** One case, ready to be run and judged. */
 interface Prepared extends Described {
@@ -61,14 +62,9 @@ export class KernelTrial implements Trial<Case> {
 
   constructor(private readonly parts: TrialParts) {
     const { spec, setup, generator } = parts;
-    const sources = new Set(setup.usual.stores.uses.map(({ entry }) => entry.module.source.code));
-    this.valueJudge = new ValueJudge({
-      tolerance: spec.tolerance,
-      generator,
-      expectedFor: (kernelCase) => expectedFor(spec, setup.usual.outputs, kernelCase.args, this.describe(kernelCase)),
-      code: [...sources].join('\n'),
-      sides: spec.signature.names,
-    });
+    this.valueJudge = new ValueJudge(spec.tolerance, generator, (kernelCase) =>
+      expectedFor(spec, setup.usual.outputs, kernelCase.args, this.describe(kernelCase)),
+    );
   }
 
   get concurrency(): number {
@@ -150,7 +146,7 @@ export class KernelTrial implements Trial<Case> {
         resimulate &&
         ((floats) => {
           const again = resimulate({ floats });
-          return { outputs: dataIn(again), simulation: again.simulation };
+          return { results: dataIn(again), simulation: again.simulation };
         });
       const compared = outputs.map(({ part: { name, dtype }, shape, store, cells }, i) => {
         const actual = cells.read(run.memoryOf(store).bytes);
@@ -165,7 +161,6 @@ export class KernelTrial implements Trial<Case> {
       });
       await this.valueJudge.judge({
         kernelCase,
-        values,
         outputs: compared,
         party: run.simulation ? 'simulator' : 'driver',
         rerun,

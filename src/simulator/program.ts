@@ -1,6 +1,7 @@
 // The executor's way in. A `Program` is one pipeline: it compiles the IR to JavaScript (compile/), runs a dispatch
 // (run/), and works out which open values mattered (suspects.ts).
 import { CheckError } from '../core/errors.js';
+import { FLOAT16 } from '../tensor/float-format.js';
 import type { EntryPoint, Variable } from '../wgsl/ir.js';
 import { byteSizeOf } from '../wgsl/layout.js';
 import { NotSimulated, type Span } from '../wgsl/source.js';
@@ -77,10 +78,11 @@ export class Program {
     const { simulation } = request;
     const { floats } = simulation;
     const variant = floats?.kind !== 'shaken' ? 'wide' : floats.trace ? 'traced' : 'shaken';
-    const run = new Run({ ...request, compiled: this.compiled(variant) }).execute();
+    const compiled = this.compiled(variant);
+    if (compiled.unit.roundsToHalf) simulation.precision = FLOAT16;
+    const run = new Run({ ...request, compiled }).execute();
     simulation.isComplete &&= run.ended;
-    simulation.largestInput = Math.max(simulation.largestInput, run.floats.largestInput);
-    const loss = run.losses?.worst();
+    const loss = run.losses?.worst(simulation.precision);
     if (loss && loss.factor > (simulation.worstLoss?.factor ?? 1)) {
       const { span } = run.reporter.site(loss.site);
       simulation.worstLoss = { source: this.entry.source, span, what: loss.how, factor: loss.factor };

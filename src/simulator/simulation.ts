@@ -1,5 +1,6 @@
-import type { FloatRun } from '../compare/float-runs.js';
-import { type Hazard, hazardKey, type HazardKind, linesOf, type Mark } from './findings.js';
+import type { FloatRun, Loss } from '../compare/float-runs.js';
+import { FLOAT32, type FloatFormat } from '../tensor/float-format.js';
+import { type Hazard, hazardKey, type HazardKind, linesOf } from './findings.js';
 import { type Machine, PLAIN_MACHINE, type Trait } from './machines.js';
 import type { Memory } from './memory.js';
 
@@ -23,9 +24,9 @@ export class Simulation {
   /** The traits of the machine that may have made a difference. */
   readonly traits = new Set<Trait>();
   /** After a shaken run with `trace`: the operation that lost the most digits. */
-  worstLoss: (Mark & { readonly factor: number }) | undefined;
-  /** After a moved run: the largest finite float that a shader read from its inputs. */
-  largestInput = 0;
+  worstLoss: Loss | undefined;
+  /** After a wide or shaken run: the coarsest type that a shader rounds to. */
+  precision: FloatFormat = FLOAT32;
   dispatches = 0;
   /** False once a dispatch has been stopped as endless. Memory then holds no result. */
   isComplete = true;

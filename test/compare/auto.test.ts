@@ -3,7 +3,7 @@ import * as tf from '@tensorflow/tfjs-core';
 import * as fc from 'fast-check';
 import { cpu, crossCheck, Falsified, gufuncArgs, hostTensor, tensors } from 'tensorcheck';
 import { tfjs } from 'tensorcheck/tfjs';
-import { AutoTolerance } from '../../src/compare/auto.js';
+import { Comparer } from '../../src/compare/comparer.js';
 import { recordOf } from '../../src/core/composite.js';
 import { needsGpu, rejection, SEEDED, seeds } from '../support.js';
 
@@ -215,10 +215,9 @@ describe("the tolerance 'auto'", () => {
   it('remarks on the few cells that it could not judge', async () => {
     const x = hostTensor([0.1, 1, 2, 3, 4]);
     const above = ({ x }) => [Float64Array.from(x.data, (value) => Number(value > 0.1))];
-    const auto = new AutoTolerance(recordOf('inputs', { x: tensors({ shape: [5] }) }), above);
+    const auto = new Comparer('auto', recordOf('inputs', { x: tensors({ shape: [5] }) }), above);
     const pair = { path: '', actual: hostTensor([0, 1, 1, 1, 1]), expected: hostTensor(above({ x })[0]) };
-    const [allowance] = await auto.allowances({ x }, [pair], { trigonometry: false, power: false });
-    assert.equal(allowance(1, 0), 1);
+    assert.deepEqual(await auto.compare({ x }, [pair]), [undefined]);
     assert.match(auto.finish()[0], /^20% of the cells could not be judged/);
   });
 });

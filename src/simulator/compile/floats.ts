@@ -65,6 +65,7 @@ export class FloatWriter {
   /** Rounds a result to its type. `operands` tell an overflow from an infinity that was there before. */
   round(exact: string, scalar: ScalarName, operands: readonly Atom[]): Atom {
     const { code, unit } = this;
+    unit.roundsToHalf ||= scalar === 'f16';
     if (unit.variant === 'wide') return code.constant(exact);
     if (this.isShaken) return code.constant(`${this.floats}.round(${exact}, ${scalar === 'f16'})`);
     const rounded = code.constant(`${scalar === 'f16' ? unit.import(roundToF16) : 'fround'}(${exact})`);
@@ -73,6 +74,23 @@ export class FloatWriter {
     const isUnusual = scalar === 'f16' ? overflows : `${size} < ${FLOAT32.minNormal} ? ${size} > 0 : ${overflows}`;
     code.line(`if (${isUnusual}) ${code.run}.sawUnusual(${size}, ${this.site()}, ${operands.join(', ')});`);
     return this.operand(rounded, scalar);
+  }
+
+  quantize(value: Atom): Atom {
+    return this.code.constant(`${this.floats}.quantize(${value})`);
+  }
+
+  compare(operator: string, scalar: ScalarName, given: readonly Atom[]): Atom {
+    const args = given.map((atom) => this.operand(atom, scalar));
+    this.trace('compare', '0', '0', args);
+    return this.code.constant(args.join(` ${operator} `));
+  }
+
+  private trace(name: string, result: Atom, exact: string, args: readonly Atom[]): void {
+    if (this.unit.variant !== 'traced') return;
+    this.code.line(
+      `${this.code.run}.losses.watch(${this.site()}, '${name}', ${result}, ${exact}, ${args.join(', ')});`,
+    );
   }
 
   /** An operator or a key of `FLOAT_FUNCTIONS`. */
@@ -85,8 +103,7 @@ export class FloatWriter {
     if (EXACT_FUNCTIONS.includes(name)) result = code.constant(exact);
     else if (unit.checks) result = this.onMachine(name, scalar, exact, args, given);
     else result = this.round(this.loosened(name, scalar, exact, args), scalar, args);
-    if (unit.variant === 'traced')
-      code.line(`${code.run}.losses.watch(${this.site()}, '${name}', ${result}, ${exact}, ${args.join(', ')});`);
+    this.trace(name, result, exact, args);
     return result;
   }
 

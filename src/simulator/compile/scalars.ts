@@ -48,9 +48,10 @@ export class ScalarWriter implements ScalarOps<Atom> {
     if (scalar === 'i32' || scalar === 'u32') return code.constant(integerExpression(name, scalar, args, unit));
 
     const comparison = COMPARISONS.get(name);
-    if (comparison) return code.constant(args.map((arg) => this.floats.operand(arg, scalar)).join(` ${comparison} `));
+    if (comparison) return this.floats.compare(comparison, scalar, args);
     const call = (callee: unknown, type: ScalarName) => code.constant(coerce(`${unit.import(callee)}(${a})`, type));
     if (name === 'negate') return code.constant(`-${a}`);
+    if (name === 'quantize') return this.floats.quantize(a);
     if (name === 'toBits') return call(scalar === 'f16' ? f16ToBits : f32ToBits, 'u32');
     if (name === 'fromBits') return call(scalar === 'f16' ? f16FromBits : f32FromBits, scalar);
     if (name === 'frexpExponent') return call(FLOAT_FUNCTIONS[name], 'i32');

@@ -51,6 +51,7 @@ export class Unit {
   hasStorageAtomics = false;
   hasSubgroupOperations = false;
   hasSubnormalConstant = false;
+  roundsToHalf = false;
   /** The scalars of an invocation's frame. WGSL has no recursion, so each array has a fixed place in it. */
   frameSize = 0;
 

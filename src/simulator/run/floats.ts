@@ -1,7 +1,7 @@
 // What becomes of floats in wide and shaken runs. See `FloatRun` for what each kind is for.
-import { type FloatRun, PATTERNS } from '../../compare/float-runs.js';
+import { type FloatRun, movedStep, PATTERNS } from '../../compare/float-runs.js';
 import { mix32 } from '../../core/random.js';
-import { FLOAT16, FLOAT32 } from '../../tensor/float-format.js';
+import { FLOAT16, FLOAT32, type FloatFormat } from '../../tensor/float-format.js';
 import { roundToF16 } from '../../wgsl/operations/float-bits.js';
 import type { InexactConstant } from '../compile/unit.js';
 
@@ -12,10 +12,10 @@ const nearest = (x: number, isHalf: boolean) => (isHalf ? roundToF16(x) : Math.f
 const JUST_OVER_HALF = 0.501;
 
 export class Floats {
-  /** In a moved run, the largest finite input that was read. */
-  largestInput = 0;
   /** Whether a built-in that drivers compute in two ways takes the second. Every other pair of loose runs does. */
   readonly takesOtherWay: boolean;
+  /** The share of itself by which a moved run moves a value. */
+  private readonly step: number;
   private readonly pattern: number;
   private readonly isWide: boolean;
   private readonly isShaken: boolean;
@@ -27,7 +27,9 @@ export class Floats {
   constructor(
     run: FloatRun | undefined,
     private draws: number,
+    precision: FloatFormat,
   ) {
+    this.step = movedStep(precision);
     this.pattern = run && 'pattern' in run ? run.pattern : 0;
     this.isShaken = run?.kind === 'shaken';
     this.isLoose = run?.kind === 'shaken' && run.loose;
@@ -50,8 +52,9 @@ export class Floats {
     return this.direction(value, (this.draws = (this.draws + 1) | 0));
   }
 
-  /** For textures, where hardware may round either way. */
-  readonly lean = (): number => (this.isLoose ? this.nextDirection(1) : 0);
+  /** Storing a texel is a rounding like any other, while a filter is as inexact as a built-in. */
+  readonly storeLean = (): number => (this.isShaken ? this.nextDirection(1) : 0);
+  readonly filterLean = (): number => (this.isLoose ? this.nextDirection(1) : 0);
 
   /** Rounds a result as this run does. An exact one stays exact in every run. */
   round(exact: number, isHalf: boolean): number {
@@ -79,20 +82,23 @@ export class Floats {
     return error < Infinity ? exact + this.nextDirection(exact) * error : exact;
   }
 
+  /** For `quantizeToF16` and its kin. That is part of the formula, so a wide run rounds there too. */
+  quantize(value: number): number {
+    return this.isLoose ? this.round(value, true) : roundToF16(value);
+  }
+
+  private move(value: number, key: number): number {
+    return value + this.direction(value, key) * Math.abs(value) * this.step;
+  }
+
   /** An input as a wide run takes it. The same `key` moves the same way. */
-  input(value: number, isHalf: boolean, key: number, isParameter: boolean): number {
-    if (!this.isMoved || !Number.isFinite(value)) return value;
-    this.largestInput = Math.max(this.largestInput, Math.abs(value));
+  input(value: number, key: number, isParameter: boolean): number {
     // A whole parameter is likely a count, and exact.
-    if (isParameter && Number.isInteger(value)) return value;
-    return value + (this.direction(value, key) * Math.abs(value) * formatFor(isHalf).epsilon) / 2;
+    const stays = !this.isMoved || !Number.isFinite(value) || (isParameter && Number.isInteger(value));
+    return stays ? value : this.move(value, key);
   }
 
   constant({ unrounded, scalar }: InexactConstant, key: number): number {
-    const isHalf = scalar === 'f16';
-    if (!this.isWide) return this.round(unrounded, isHalf);
-    return this.isMoved
-      ? unrounded + (this.direction(unrounded, ~key) * Math.abs(unrounded) * formatFor(isHalf).epsilon) / 2
-      : unrounded;
+    return this.isMoved ? this.move(unrounded, ~key) : this.round(unrounded, scalar === 'f16');
   }
 }

@@ -90,7 +90,7 @@ export class Region {
     const wide = this.wide === undefined ? 0 : this.wide[(this.start + at) >> 1]!;
     if (wide !== 0 && (isHalf ? roundToF16(wide) : Math.fround(wide)) === stored) return wide;
     const { space, span } = this.variable;
-    return this.services.floats.input(stored, isHalf, at + (span.start << 20), space !== 'storage');
+    return this.services.floats.input(stored, at + (span.start << 20), space !== 'storage');
   }
 
   keepWide(at: number, value: number): void {

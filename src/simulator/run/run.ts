@@ -12,7 +12,7 @@ import { Bounds } from './bounds.js';
 import { Floats } from './floats.js';
 import { coordinatesOf, Grid } from './grid.js';
 import { Invocation, Workgroup } from './invocation.js';
-import { Losses } from './losses.js';
+import { Losses, parametersOf } from './losses.js';
 import { RaceLog, type RacyWrites } from './race-log.js';
 import { Races } from './races.js';
 import { Region } from './region.js';
@@ -77,12 +77,13 @@ export class Run implements Services, Schedule {
     this.reporter = new Reporter(unit, this.grid, (kind) => simulation.allows(kind));
     this.undefinedValues = new UndefinedValues(this.reporter, replay?.substitution);
     this.bounds = new Bounds(this.reporter, this.undefinedValues);
-    this.floats = new Floats(simulation.floats, simulation.dispatches << 24);
+    this.floats = new Floats(simulation.floats, simulation.dispatches << 24, simulation.precision);
     this.steps = new Steps(this.reporter);
     this.atomics = new Atomics(this, this.machine);
     this.subgroups = new Subgroups(this, this.subgroupSize);
     this.constants = Float64Array.from(unit.inexactConstants, (constant, i) => this.floats.constant(constant, i));
-    this.losses = unit.variant === 'traced' ? new Losses(this.constants) : undefined;
+    this.losses =
+      unit.variant === 'traced' ? new Losses(this.constants, parametersOf(unit.entry, bindings)) : undefined;
     this.reached = replay ? unit.coverage.counters.slice() : unit.coverage.counters;
     this.racyWrites = replay?.first.racyWrites ?? new Map<Variable, RacyWrites>();
     this.sawSubnormal = unit.hasSubnormalConstant;

@@ -38,8 +38,7 @@ export class TextureRegion {
   private read(offset: number, out: Texel, site: number, self: Invocation): void {
     const { services, races, scalar, view } = this;
     view.decode(offset, out);
-    if (scalar === 'f32')
-      for (let i = 0; i < 4; i++) out[i] = services.floats.input(out[i]!, false, 4 * offset + i, false);
+    if (scalar === 'f32') for (let i = 0; i < 4; i++) out[i] = services.floats.input(out[i]!, 4 * offset + i, false);
     const racy = races?.read(offset, self.handleClock, site) && races.racy;
     const origin = view.memory.originAt(offset);
     const name = () => texelName(this.variable, view, offset);
@@ -94,7 +93,7 @@ export class TextureRegion {
     texel[1] = g;
     texel[2] = b;
     texel[3] = a;
-    view.encode(offset, texel, this.services.floats.lean);
+    view.encode(offset, texel, this.services.floats.storeLean);
     memory.marks?.fill(0, offset >> 1, (offset + texelBytes + 1) >> 1);
     let changes = false;
     for (let i = 0; i < texelBytes; i++) changes ||= before[i] !== memory.bytes[offset + i];
@@ -103,7 +102,7 @@ export class TextureRegion {
 
   sample(sampler: SamplerBinding, point: SamplePoint, site: number, self: Invocation): void {
     const read = (offset: number, out: Texel) => this.read(offset, out, site, self);
-    this.view.sample(sampler, point, read, this.services.floats.lean, this.texel);
+    this.view.sample(sampler, point, read, this.services.floats.filterLean, this.texel);
     this.roundTexel();
   }
 

@@ -20,7 +20,7 @@ const saturate = <V>(f: Formulas<V>, x: V) => f.clamp(x, f.number(0), f.number(1
 /** An f32 as an f16, for built-ins that do not say what becomes of one that is too large. */
 export function narrowToF16<V>(f: Formulas<V>, x: V, builtin: string): V {
   const tooLarge = f.is(f.call('abs', x), '>', FLOAT16.max);
-  return f.of('f16').undefinedIf(tooLarge, f.ops.convert(x, 'f32', 'f16'), `${builtin} of a number too large for f16`);
+  return f.of('f16').undefinedIf(tooLarge, f.call('quantize', x), `${builtin} of a number too large for f16`);
 }
 
 const FORMULAS: Record<string, Componentwise> = {

@@ -81,6 +81,7 @@ class Folding implements ScalarOps<ConstantScalar> {
   }
 
   private applyToFloats(name: string, scalar: ScalarName, a: number, b: number): ConstantScalar {
+    if (name === 'quantize') return formatOf('f16').round(a);
     if (name === 'toBits') return (scalar === 'f16' ? f16ToBits(a) : f32ToBits(a)) >>> 0;
     if (name === 'fromBits') return scalar === 'f16' ? f16FromBits(a) : f32FromBits(a);
     const compute = FLOAT_OPERATORS[name] ?? FLOAT_FUNCTIONS[name];

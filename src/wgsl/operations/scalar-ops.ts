@@ -10,6 +10,7 @@ export interface ScalarOps<V> {
    * - an operator, `negate` or `select`; for integers also `abs`, `sign`, `min` and `max`;
    * - a key of `FLOAT_FUNCTIONS` or `BIT_FUNCTIONS`;
    * - `ratio`, a division that is correctly rounded on every machine;
+   * - `quantize`, which gives an f32 as an f16, where losing digits is the purpose and not a side effect;
    * - `toBits`, which gives a u32, and `fromBits`, which takes one and for which `scalar` is the result's type.
    */
   apply(name: string, scalar: ScalarName, ...args: V[]): V;

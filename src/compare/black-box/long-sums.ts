@@ -1,17 +1,15 @@
-import { type Shape, sizeOf } from '../tensor/shape.js';
-import { type Floats, largest } from './perturb.js';
-
-/** The roundings granted to any formula, however short. WGSL's `exp`, `log` and `/` each take several. */
-export const BASE_ROUNDINGS = 16;
+// How much more a sum of many terms may be off than a short formula.
+import { type Shape, sizeOf } from '../../tensor/shape.js';
+import { type Floats, largest } from '../perturb.js';
 
 /** A running sum keeps the roundings of terms that it has since taken out again, which no probe can see. */
 const MAX_CARRIED = 64;
 
 /**
- * How many more a sum of so many terms may gather. Unrelated errors grow as the square root. Terms that are alike
+ * The ULPs that a sum of so many terms may gather. Unrelated errors grow as the square root. Terms that are alike
  * round the same way each time, and so do those too small to count, so theirs add up.
  */
-export function roundingsIn(terms: number, alike: number, longest: number): number {
+export function ulpsOfSum(terms: number, alike: number, longest: number): number {
   const unrelated = Math.max(2 * Math.sqrt(terms), Math.min(MAX_CARRIED, 2 * Math.sqrt(longest)));
   return unrelated + terms / 32 + Math.min(terms, alike) / 2;
 }
@@ -19,7 +17,7 @@ export function roundingsIn(terms: number, alike: number, longest: number): numb
 /** The most terms that one cell of a result is likely to sum: a whole axis, a window, or its share of an input. */
 export function longestSum(shapes: readonly Shape[], resultSize: number): number {
   const sizes = shapes.map(sizeOf);
-  const window = sizes.length > 1 ? sizes.toSorted((a, b) => b - a)[1]! : 1;
+  const [, window = 1] = sizes.toSorted((a, b) => b - a);
   const sides = shapes.map((shape) => Math.max(1, ...shape));
   // A result as large as its input may still be scaled by a sum over all of it.
   const share = Math.max(1, ...sizes.map((size) => (size === resultSize ? size : size / Math.max(1, resultSize))));

@@ -1,0 +1,158 @@
+// Compares the cells of a check's results, under any tolerance. With 'auto', most cells pass at a glance. Those in doubt go to the simulator where the code is WGSL
+// (shader/), and otherwise to probes of the reference (black-box/). docs/tolerances.md has the method and its limits.
+import { CheckError } from '../core/errors.js';
+import type { Buildable } from '../core/source.js';
+import { DTYPES, type Entries } from '../tensor/dtype.js';
+import { FLOAT64, type FloatFormat } from '../tensor/float-format.js';
+import { BASE_ULPS, Estimate } from './black-box/estimate.js';
+import { Probe } from './black-box/probe.js';
+import type { Disagreement } from './disagreement.js';
+import { distance, type Doubt, doubtsIn, relativeError, type Ruling } from './doubt.js';
+import type { Pair } from './pair.js';
+import { FloatInputs, largest } from './perturb.js';
+import { type Provenance, rulingsFor } from './rulings.js';
+import { FORMULA_ULPS, type Surroundings } from './shader/judge.js';
+import { Runs } from './shader/runs.js';
+import { type Evaluate, hiddenMagnitude, learnTypical, type Typical } from './typical.js';
+import { type Allowance, allowanceOf, EXCUSED, type Tolerance } from './tolerance.js';
+import { findDifference } from './values.js';
+
+/** The constants that a formula adds to its inputs are taken to be no larger than this. */
+const LARGEST_UNIT = 16;
+
+/** An error of this share of a result's usual size may be allowed, but then the cell has shown nothing. */
+const vagueShare = (format: FloatFormat | undefined) =>
+  Math.max(1 / 128, format ? relativeError(format, BASE_ULPS) : 0);
+
+/** A cell that is off by this share of itself has no relative accuracy. */
+const NO_RELATIVE_ACCURACY = 1 / 16;
+
+const MAX_INCONCLUSIVE = 1 / 4;
+const NOTABLE_SHARE = 1 / 10;
+
+const percent = (share: number) => (share < 1e-4 ? 'Under 0.01%' : `${Number((100 * share).toPrecision(2))}%`);
+
+function compareWithin(tolerance: Tolerance, { actual, expected }: Pair, step: Allowance | undefined) {
+  const allowance = allowanceOf(tolerance, actual.dtype);
+  const withStep: Allowance = (value, position) => allowance(value, position) + (step?.(value, position) ?? 0);
+  const difference = findDifference(actual, expected, step ? withStep : allowance);
+  return difference && { difference };
+}
+
+/** A probe that fails has taught nothing. Only a lost device ends the check. */
+function probing<T>(expect: (values: T) => readonly Entries[] | Promise<readonly Entries[]>): Evaluate<T> {
+  return async (values) => {
+    try {
+      return await expect(values);
+    } catch (error) {
+      if (error instanceof CheckError && error.fatal) throw error;
+      return undefined;
+    }
+  };
+}
+
+/** For one run of a check. */
+export class Comparer<T> {
+  private typical: Promise<Typical> | undefined;
+  private comparisons = 0;
+  /** Sums, over the comparisons, of the shares of their cells. */
+  private readonly shares = { inconclusive: 0, absoluteOnly: 0 };
+  private readonly evaluate: Evaluate<T>;
+
+  /** `expect` gives the expected results as flat data. It may throw on moved inputs, which then teach nothing. */
+  constructor(
+    private readonly tolerance: Tolerance,
+    private readonly generator: Buildable<T>,
+    expect: (values: T) => readonly Entries[] | Promise<readonly Entries[]>,
+  ) {
+    this.evaluate = probing(expect);
+  }
+
+  /** Compares the pairs of one case. Gives an entry for each, which is undefined if it agrees. */
+  async compare(values: T, pairs: readonly Pair[], provenance: Provenance = {}): Promise<(Disagreement | undefined)[]> {
+    const { tolerance } = this;
+    if (tolerance !== 'auto') return pairs.map((pair, i) => compareWithin(tolerance, pair, provenance.steps?.[i]));
+    if (provenance.ranOn !== 'checked driver') this.comparisons++;
+    let inputs: FloatInputs<T> | undefined;
+    const inputsOf = () => (inputs ??= new FloatInputs(values));
+    // Plain numbers are float64 whatever computed them, so there the inputs tell the precision.
+    const narrowest = () =>
+      inputsOf().all.reduce((a, { format }) => (format.epsilon > a.epsilon ? format : a), FLOAT64);
+    const formats = pairs
+      .map(({ actual }) => DTYPES[actual.dtype].format)
+      .map((own) => (own === FLOAT64 ? narrowest() : own));
+    const ulps = provenance.rerun ? FORMULA_ULPS : BASE_ULPS;
+    const doubts = pairs.flatMap((pair, result) => doubtsIn(pair, result, formats[result], ulps));
+    const { failures, loss } = doubts.length > 0 ? await this.rule(inputsOf(), pairs, doubts, provenance) : {};
+
+    return pairs.map(({ actual, expected }, result) => {
+      const failed = failures?.[result];
+      const hasBigInts = typeof actual.data[0] === 'bigint' || typeof expected.data[0] === 'bigint';
+      if (!failed?.size && !hasBigInts) return undefined;
+      const difference = findDifference(
+        actual,
+        expected,
+        (_, position) => failed?.get(position)?.allowed ?? (hasBigInts ? 0 : EXCUSED),
+      );
+      return difference && { difference, cause: failed?.values().next().value?.cause, loss };
+    });
+  }
+
+  /** Gives the rulings against cells, by result and position. */
+  private async rule(inputs: FloatInputs<T>, pairs: readonly Pair[], doubts: readonly Doubt[], provenance: Provenance) {
+    const { inputMagnitude, results } = await (this.typical ??= learnTypical(this.generator, this.evaluate));
+    const typicalOf = (result: number) => results[result] ?? results[0] ?? { magnitude: 0, degree: undefined };
+    const largestInput = inputs.all.length > 0 ? largest(inputs.all.map(({ data }) => largest(data))) : undefined;
+    const hidden = pairs.map((_, result) => hiddenMagnitude(typicalOf(result), largestInput));
+    const usual = pairs.map(({ expected }, result) => Math.max(typicalOf(result).magnitude, largest(expected.data)));
+    const lengths = pairs.map(({ expected }) => expected.data.length);
+    const { expectedFrom = 'reference', steps } = provenance;
+    const around: Surroundings = {
+      expectedFrom: typeof expectedFrom === 'string' ? expectedFrom : new Runs(expectedFrom, lengths),
+      lengths,
+      hiddenMagnitude: ({ result }) => hidden[result] ?? 0,
+      mayBeApproximated: ({ result }) => !typicalOf(result).degree,
+      step: ({ result, position, expected }) => steps?.[result]?.(expected, position) ?? 0,
+      isVague: (doubt, error) => error > vagueShare(doubt.format) * (usual[doubt.result] ?? 0) + around.step(doubt),
+      estimate: async (cells) => {
+        const magnitudeOf = (cell: Doubt) => Math.max(Math.abs(cell.expected), around.hiddenMagnitude(cell));
+        const estimates = cells.map((cell) => new Estimate(cell, magnitudeOf(cell), around.step(cell)));
+        await new Probe(inputs, this.evaluate, lengths, estimates).study(Math.min(inputMagnitude, LARGEST_UNIT));
+        return estimates;
+      },
+    };
+    const { rulings, loss } = await rulingsFor(doubts, provenance, around);
+
+    const failures = pairs.map(() => new Map<number, Ruling>());
+    const share = 1 / lengths.reduce((sum, length) => sum + length);
+    for (const doubt of doubts) {
+      const ruling = rulings.get(doubt);
+      const error = distance(doubt.actual, doubt.expected);
+      // A driver's loose built-in may hide some of a wrong formula's error, and the cell must still show as wrong.
+      if (ruling?.passes === false)
+        failures[doubt.result]?.set(doubt.position, {
+          ...ruling,
+          allowed: error > ruling.allowed ? ruling.allowed : error / 2,
+        });
+      else if (provenance.ranOn === 'checked driver') continue;
+      else if (ruling?.isInconclusive) this.shares.inconclusive += share;
+      else if (provenance.rerun && doubt.expected !== 0 && error > NO_RELATIVE_ACCURACY * Math.abs(doubt.expected))
+        this.shares.absoluteOnly += share;
+    }
+    return { failures, loss };
+  }
+
+  /** For when every case has passed. Refuses a pass that shows too little, and gives remarks on any other. */
+  finish(): string[] {
+    const inconclusive = this.shares.inconclusive / this.comparisons;
+    const absoluteOnly = this.shares.absoluteOnly / this.comparisons;
+    const unjudged = `${percent(inconclusive)} of the cells could not be judged: they lie where rounding alone changes the result greatly`;
+    if (inconclusive > MAX_INCONCLUSIVE) {
+      throw new CheckError(
+        `${unjudged}. So this pass would show too little. Narrow elements to where the function is well conditioned, or set a tolerance.`,
+      );
+    }
+    const inexact = `${percent(absoluteOnly)} of the cells have no relative accuracy: they are right only next to the size of the usual result`;
+    return [...(inconclusive > 0 ? [unjudged] : []), ...(absoluteOnly > NOTABLE_SHARE ? [inexact] : [])];
+  }
+}

@@ -1,0 +1,206 @@
+// The tolerance for WGSL, which the simulator can run again in other ways. A wrong cell is three steps from its
+// expected value, and each is held to its own standard:
+//
+//   expected ── formula ── wide run ── stability ── plain run ── driver ── actual
+import { FLOAT32, type FloatFormat } from '../../tensor/float-format.js';
+import type { Estimate } from '../black-box/estimate.js';
+import { distance, type Doubt, flushError, relativeError, type Ruling } from '../doubt.js';
+import type { Loss } from '../float-runs.js';
+import { RANDOM_SHAKES, type Runs, SHAKES } from './runs.js';
+
+/** For constants that are written to six or seven digits. These are 16 roundings, so a fault of 32 shows. */
+export const FORMULA_ULPS = 8;
+
+/** An approximation that is off by this many ULPs of the usual result is as good as float32. */
+const APPROXIMATION_ULPS = 2;
+
+/** A reference may have been given 0.1 where the shader has its float. A moved run goes four times that far. */
+const MOVED_SHARE = 1 / 4;
+
+/** Rounding to nearest errs half as much as a shaken run, so twice the spread leaves room. */
+const SPREAD_MARGIN = 2;
+
+/** A driver's built-ins may err as much as a loose run's, and in the one way that none of those happened to try. */
+const DRIVER_MARGIN = 4;
+
+/** "Far more than conditioning explains" is this many times the move of a moved run, which is 256 roundings of f32. */
+const FAR_MORE = 16;
+
+/** An operation that magnifies errors less than this is not where digits are lost: they just add up. */
+const LEAST_LOSS = 64;
+
+/** A reference that sums more terms than this may have done so in float32, if that is what it gives, or in any case. */
+const LONG_SUM = { inFloat32: 32, inAnyCase: 512 };
+
+export interface Surroundings {
+  /** Of each result. */
+  readonly lengths: readonly number[];
+  /** The size of what may cancel unseen on the way to a cell. */
+  hiddenMagnitude(doubt: Doubt): number;
+  /** False for a result that scales with its inputs, such as a sum or a ReLU, which nobody approximates. */
+  mayBeApproximated(doubt: Doubt): boolean;
+  /** The error that the format of a cell's storage adds, such as a texture's step. */
+  step(doubt: Doubt): number;
+  /** Whether an error is so large, next to the usual result, that allowing it leaves nothing checked. */
+  isVague(doubt: Doubt, error: number): boolean;
+  /** The black-box estimates for some cells. */
+  estimate(doubts: readonly Doubt[]): Promise<Estimate[]>;
+  /** What gave the expected values: a reference, code that we cannot see into, or other WGSL. */
+  readonly expectedFrom: 'reference' | 'black box' | Runs;
+}
+
+type Values = (doubt: Doubt) => number;
+
+export class ShaderJudge {
+  /** For each cell that fails, or passes without showing anything. */
+  readonly rulings = new Map<Doubt, Ruling>();
+  loss: Loss | undefined;
+
+  constructor(
+    private readonly runs: Runs,
+    private readonly around: Surroundings,
+    /** Whether the actual values are the simulator's own. */
+    private readonly actualIsPlain: boolean,
+  ) {}
+
+  private async plain(): Promise<Values> {
+    return this.actualIsPlain ? ({ actual }) => actual : this.runs.values(undefined);
+  }
+
+  /** So many ULPs of a cell's value, and of what is hidden behind it. */
+  private slack(doubt: Doubt, ulps: number, hiddenUlps: number, format = doubt.format): number {
+    if (!doubt.format || !format) return this.around.step(doubt);
+    const own = Number.isFinite(doubt.expected) ? relativeError(format, ulps) * Math.abs(doubt.expected) : 0;
+    const hidden = relativeError(format, hiddenUlps) * this.around.hiddenMagnitude(doubt);
+    return own + hidden + flushError(format, ulps) + this.around.step(doubt);
+  }
+
+  private formulaSlack(doubt: Doubt): number {
+    return this.slack(doubt, FORMULA_ULPS, this.around.mayBeApproximated(doubt) ? APPROXIMATION_ULPS : 0);
+  }
+
+  /** How far a run is from the expected value, whose nearest float is always right. */
+  private errorOf(values: Values, doubt: Doubt): number {
+    const value = values(doubt);
+    return value === doubt.format?.round(doubt.expected) ? 0 : distance(value, doubt.expected);
+  }
+
+  /** Whether a cell is so near that no run is needed. */
+  isClose(doubt: Doubt): boolean {
+    return distance(doubt.actual, doubt.expected) <= this.formulaSlack(doubt);
+  }
+
+  /**
+   * The last resort of each step: what probing the reference excuses passes, and the rest fails for `cause`.
+   * `allowances` are what the step itself found.
+   */
+  private async appeal(
+    allowances: ReadonlyMap<Doubt, number>,
+    values: Values,
+    cause: Ruling['cause'],
+    excuses: (estimate: Estimate) => boolean = ({ passes }) => passes,
+  ): Promise<void> {
+    if (allowances.size === 0) return;
+    const estimates = await this.around.estimate(
+      [...allowances.keys()].map((doubt) => ({ ...doubt, actual: values(doubt) })),
+    );
+    [...allowances].forEach(([doubt, allowed], i) => {
+      const estimate = estimates[i];
+      if (!estimate || !excuses(estimate)) this.rulings.set(doubt, { passes: false, allowed, cause });
+      else if (estimate.besideJump) this.rulings.set(doubt, { passes: true, allowed, isInconclusive: true });
+    });
+  }
+
+  /** The wide run must agree with the expected value, with no allowance for a loose built-in. */
+  async formula(doubts: readonly Doubt[]): Promise<void> {
+    const { runs, around } = this;
+    const wide = await runs.values({ kind: 'wide' });
+    const allowances = new Map<Doubt, number>();
+    const isWithin = (values: Values, doubt: Doubt, more: number) => {
+      const allowed = this.formulaSlack(doubt) + more;
+      allowances.set(doubt, Math.max(allowed, allowances.get(doubt) ?? 0));
+      return this.errorOf(values, doubt) <= allowed;
+    };
+    let open = doubts.filter((doubt) => this.errorOf(wide, doubt) > this.formulaSlack(doubt));
+    const isExplainedByMove = (doubt: Doubt, { smooth }: { smooth: number }) =>
+      isWithin(wide, doubt, doubt.format ? MOVED_SHARE * smooth : 0);
+    open = [...(await runs.move(open, isExplainedByMove)).keys()];
+    if (open.length === 0) return;
+
+    // The reference may round as it goes, or the shader may count on rounding, which the wide run takes away.
+    const plain = await this.plain();
+    const isExplainedBySpread = (doubt: Doubt, spread: number) => {
+      const passes = isWithin(plain, doubt, SPREAD_MARGIN * spread);
+      const isVague = around.isVague(doubt, distance(plain(doubt), doubt.expected));
+      if (passes && isVague) this.rulings.set(doubt, { passes, allowed: 0, isInconclusive: true });
+      return passes;
+    };
+    open = open.filter((doubt) => !isWithin(plain, doubt, 0));
+    open = [...(await runs.shake(open, { patterns: RANDOM_SHAKES, loose: false }, plain, isExplainedBySpread)).keys()];
+    const { expectedFrom } = around;
+    if (typeof expectedFrom !== 'string') {
+      const isExplained = (doubt: Doubt, spread: number) => isWithin(wide, doubt, DRIVER_MARGIN * spread);
+      const shakes = { patterns: SHAKES, loose: true };
+      open = [...(await expectedFrom.shake(open, shakes, ({ expected }) => expected, isExplained)).keys()];
+    }
+
+    const mayHaveRounded = ({ terms, doubt }: Estimate) =>
+      expectedFrom !== 'reference' ||
+      terms > (Math.fround(doubt.expected) === doubt.expected ? LONG_SUM.inFloat32 : LONG_SUM.inAnyCase);
+    await this.appeal(
+      new Map(open.map((doubt) => [doubt, allowances.get(doubt) ?? 0])),
+      wide,
+      'formula',
+      (estimate) => estimate.passes && (estimate.besideJump || mayHaveRounded(estimate)),
+    );
+  }
+
+  /** The plain run may lose digits, but not far more at one line than the function's conditioning explains. */
+  async stability(doubts: readonly Doubt[]): Promise<void> {
+    const { runs } = this;
+    const wideRun = await runs.get({ kind: 'wide' });
+    const wide = await runs.values({ kind: 'wide' });
+    const plain = await this.plain();
+    const lost = (doubt: Doubt) => Math.min(distance(plain(doubt), wide(doubt)), this.errorOf(plain, doubt));
+    const ulps = FAR_MORE * FORMULA_ULPS;
+    const precision = wideRun?.simulation.precision ?? FLOAT32;
+    const slack = (doubt: Doubt) => this.slack(doubt, ulps, ulps, coarser(doubt.format, precision));
+
+    const responses = await runs.move(
+      doubts.filter((doubt) => lost(doubt) > slack(doubt)),
+      (doubt, { smooth, greatest }) => lost(doubt) <= Math.max(doubt.format ? FAR_MORE * smooth : 0, 2 * greatest),
+    );
+    if (responses.size === 0) return;
+    const traced = await runs.get({ kind: 'shaken', pattern: RANDOM_SHAKES[0] ?? 0, loose: false, trace: true });
+    const loss = traced?.simulation.worstLoss;
+    this.loss = loss && loss.factor >= LEAST_LOSS ? loss : undefined;
+    // With no line to blame, many small roundings have added up. The shaken runs say how far they can.
+    const addsUp = (doubt: Doubt, spread: number) => lost(doubt) <= SPREAD_MARGIN * spread;
+    const shakes = { patterns: SHAKES, loose: false };
+    const open = this.loss ? responses : await runs.shake([...responses.keys()], shakes, wide, addsUp);
+    await this.appeal(new Map([...open.keys()].map((doubt) => [doubt, slack(doubt)])), plain, 'unstable');
+  }
+
+  /** Those of the cells that are further from their expected value than any short formula may be. */
+  farOff(doubts: readonly Doubt[]): Doubt[] {
+    const ulps = 2 * FORMULA_ULPS;
+    return doubts.filter((doubt) => distance(doubt.actual, doubt.expected) > this.slack(doubt, ulps, ulps));
+  }
+
+  /** A driver's result must be within what WGSL allows. */
+  async driver(doubts: readonly Doubt[]): Promise<void> {
+    if (doubts.length === 0) return;
+    const plain = await this.plain();
+    const allowedWith = (doubt: Doubt, spread: number) => this.formulaSlack(doubt) + DRIVER_MARGIN * spread;
+    // A match settles what no spread can: an overflow that one rounding mode makes finite.
+    const isAllowed = (doubt: Doubt, spread: number, isMatched: boolean) =>
+      (isMatched && Number.isFinite(doubt.actual)) ||
+      distance(doubt.actual, plain(doubt)) <= allowedWith(doubt, spread);
+    const open = doubts.filter((doubt) => !isAllowed(doubt, 0, false));
+    const spreads = await this.runs.shake(open, { patterns: SHAKES, loose: true }, plain, isAllowed);
+    const allowances = new Map([...spreads].map(([doubt, spread]) => [doubt, allowedWith(doubt, spread)]));
+    await this.appeal(allowances, ({ actual }) => actual, 'driver');
+  }
+}
+
+const coarser = (a: FloatFormat | undefined, b: FloatFormat) => (a && a.epsilon > b.epsilon ? a : b);
