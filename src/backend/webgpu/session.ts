@@ -56,7 +56,7 @@ export class GpuSession implements Session<GpuTensor> {
   }
 
   protected runSimulated<R>(run: DeviceRun, body: Body<GpuTensor, R>): Promise<R> {
-    return this.gpu.mirror.during(run, () => this.runOnDevice(body));
+    return this.gpu.mirror.timeline.during(run, () => this.runOnDevice(body));
   }
 
   private async runOnDevice<R>(body: Body<GpuTensor, R>): Promise<R> {

@@ -1,13 +1,6 @@
 // One step of a device's queue, as the mirror holds it until its turn comes.
-import type { Contents } from './contents.js';
+import type { Contents, Region } from './contents.js';
 import type { DeviceRun } from './device-run.js';
-
-/** Some bytes of a resource. With no offset and size, all of them. */
-export interface Region {
-  readonly contents: Contents;
-  readonly offset?: number;
-  readonly size?: number;
-}
 
 /** Only moves bytes, so the mirror of a real device can follow it at little cost. */
 export interface Transfer {

@@ -61,6 +61,13 @@ export class Contents<Held extends { readonly memory: Memory } = { readonly memo
   }
 }
 
+/** Some bytes of a resource. With no offset and size, all of them. */
+export interface Region {
+  readonly contents: Contents;
+  readonly offset?: number;
+  readonly size?: number;
+}
+
 export const madeEarlier = (what: string) =>
   new NotSimulated(`${what} was made before tensorcheck was given its device, so it cannot be simulated.`);
 

@@ -3,7 +3,7 @@ import { NotSimulated } from '../../wgsl/source.js';
 import { hazardKey } from '../findings.js';
 import type { Memory, UndefinedRange } from '../memory.js';
 import { Simulation, type SimulationOptions } from '../simulation.js';
-import { DRIVER_ONLY } from './contents.js';
+import { type Contents, DRIVER_ONLY, type Region } from './contents.js';
 
 /** Whether every value in a range is NaN or an infinity. A buffer has no type, so they may be f32 or f16. */
 function isNonFinite({ bytes }: Memory, { offset, size }: UndefinedRange): boolean {
@@ -27,6 +27,9 @@ export class DeviceRun {
   failure: Error | undefined;
   /** The keys of hazards that gave the host a finite value, which no NaN in a reference can excuse. */
   readonly finiteHazards = new Set<string>();
+  /** Beside a driver: what the simulator has computed, and the driver will have computed a little differently. */
+  readonly computed: Region[] = [];
+  private readonly holdsComputed = new Set<Contents | undefined>();
 
   constructor(options: SimulationOptions) {
     this.simulation = new Simulation(options);
@@ -35,6 +38,15 @@ export class DeviceRun {
   /** After a failure or a loop with no end, the bytes mean nothing. */
   get isStopped(): boolean {
     return this.failure !== undefined || !this.simulation.isComplete;
+  }
+
+  addComputed(regions: readonly Region[]): void {
+    this.computed.push(...regions);
+    for (const { contents } of regions) this.holdsComputed.add(contents);
+  }
+
+  hasComputed(contents: Contents | undefined): boolean {
+    return this.holdsComputed.has(contents);
   }
 
   fail(error: unknown): void {

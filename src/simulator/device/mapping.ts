@@ -23,24 +23,23 @@ export function followMapping(
     const wasUnmapped = buffer.mapState === 'unmapped';
     const mapped = mapAsync(...args);
     if (wasUnmapped) [mode] = args;
-    if (!timeline.isExecuting) return mapped;
+    // Beside a driver, commands are done at once, and a run that fails is just thrown away.
+    if (!timeline.standing) return mapped;
     return Promise.all([mapped, timeline.settled()]).then(() => {
-      // Beside a driver the caller is left in peace, since the whole run is then thrown away.
-      if (!timeline.standing) return undefined;
       try {
         timeline.assertSound();
       } catch (error) {
         buffer.unmap();
         throw error;
       }
+      return undefined;
     });
   });
   watch(buffer, 'getMappedRange', (range, offset = 0) => {
     const bytes = new Uint8Array(range);
     if (mode === MAP.write) written.push({ offset, bytes });
     // What the host wrote is the same on both, so beside a driver only results are replaced.
-    if (timeline.standing || (timeline.current && mode === MAP.read))
-      timeline.read(contents, offset, bytes.length, bytes);
+    if (timeline.standing || mode === MAP.read) timeline.read(contents, offset, bytes);
   });
   replace(buffer, 'unmap', (unmap) => {
     const kept = (bytes: Uint8Array) => (timeline.standing ? bytes.slice() : bytes);

@@ -1,7 +1,7 @@
 // The mirror attaches to a GPUDevice and follows its objects and commands, so that the simulator can run them.
 //
 // - On Dawn's null device it is the only thing that computes. Dawn validates each call, and the mirror holds the bytes.
-// - On a real device it only takes note, until `during` is called. Then it executes the same work beside the driver,
+// - On a real device it only takes note, until `timeline.during` is called. Then it executes the same work beside the driver,
 //   and what the host maps is the simulator's result.
 import { NotSimulated } from '../../wgsl/source.js';
 import { type Command, impossible, writeBytes } from './command.js';
@@ -59,17 +59,6 @@ export class Mirror {
   /** Whether there is no driver, so that all results are the simulator's. */
   get isAlone(): boolean {
     return this.driverless !== undefined;
-  }
-
-  /** Executes all that the device is given while `body` runs, and adds what that shows to `run`. */
-  async during<R>(run: DeviceRun, body: () => R | Promise<R>): Promise<R> {
-    run.isBesideDriver = !this.isAlone;
-    this.timeline.current = run;
-    try {
-      return await body();
-    } finally {
-      await this.timeline.finish();
-    }
   }
 
   /** A real device does not say which call it refused, so after an error the mirror trusts none of its bytes. */

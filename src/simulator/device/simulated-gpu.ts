@@ -1,4 +1,5 @@
 // Turns an instance of Dawn's null backend into a `GPU` whose devices compute on the simulator.
+import { types } from 'node:util';
 import type { HazardKind } from '../findings.js';
 import { exceeded, LIMIT_NAMES, DEFAULT_LIMITS, type Limits, SIMULATOR_LIMITS } from '../limits.js';
 import { PLAIN_MACHINE, SUBGROUP_SIZES } from '../machines.js';
@@ -47,7 +48,7 @@ function describe(info: GPUAdapterInfo, { subgroupSize }: SimulatedGpuSettings):
 /** Dawn crashes on shared memory, and refuses a `DataView`. WebGPU allows both, so they are copied. */
 function acceptAnyBytes(queue: GPUQueue): void {
   const isPlain = (data: GPUAllowSharedBufferSource) =>
-    !(data instanceof DataView) && !((ArrayBuffer.isView(data) ? data.buffer : data) instanceof SharedArrayBuffer);
+    !types.isDataView(data) && !types.isSharedArrayBuffer(ArrayBuffer.isView(data) ? data.buffer : data);
   replace(queue, 'writeBuffer', (write, ...args) => {
     const [buffer, offset, data, dataOffset = 0, length] = args;
     if (isPlain(data)) return write(...args);

@@ -1,8 +1,9 @@
 // Carries out a device's commands in the order of its queue: on the simulator during a run, and else, on a real
 // device, only so far as to keep track of which bytes are known.
+import { AsyncLocalStorage } from 'node:async_hooks';
 import type { SimulationOptions } from '../simulation.js';
-import type { Command, Region } from './command.js';
-import type { Contents, Epoch } from './contents.js';
+import type { Command, Transfer } from './command.js';
+import type { Contents, Epoch, Region } from './contents.js';
 import { DeviceRun } from './device-run.js';
 
 /** What a device with no driver does with work that comes outside any run, as in a program. */
@@ -17,17 +18,18 @@ export interface Standing {
 /** Beside a real driver, no copy is kept of a larger resource. */
 const MAX_KEPT_BYTES = 16 * 2 ** 20;
 
-const forget = ({ contents, offset, size }: Region) => contents.forget(offset, size);
+function execute(command: Command, run: DeviceRun): void {
+  if (command.kind === 'transfer') command.apply();
+  else if (!run.isStopped) command.execute(run);
+}
 
 export class Timeline {
-  /** The run that new commands belong to. */
-  current: DeviceRun | undefined;
+  /** Tests may run at once on one device, so a call belongs to the run whose body made it. */
+  private readonly caller = new AsyncLocalStorage<DeviceRun>();
+  private readonly active = new Set<DeviceRun>();
   /** Why work outside any run was not done. The next read tells its caller. */
   private unheard: Error | undefined;
   private last: Promise<void> | undefined;
-  /** Beside a real driver: what the current run has computed, and the driver will have computed a little differently. */
-  private readonly simulated: Region[] = [];
-  private readonly holdsSimulated = new Set<Contents | undefined>();
 
   constructor(
     private readonly epoch: Epoch,
@@ -35,9 +37,33 @@ export class Timeline {
     readonly standing: Standing | undefined,
   ) {}
 
+  /** The run that a call made now belongs to. */
+  get current(): DeviceRun | undefined {
+    if (this.active.size === 0) return undefined;
+    const run = this.caller.getStore();
+    if (run && this.active.has(run)) return run;
+    // A library may queue work from a loop of its own. With no driver, a hazard in it must still fail some case.
+    return this.standing && [...this.active].at(-1);
+  }
+
   /** Whether the bytes that the host reads are the simulator's. */
   get isExecuting(): boolean {
-    return this.current !== undefined || this.standing !== undefined;
+    return this.standing !== undefined || this.current !== undefined;
+  }
+
+  /** Executes all that `body` gives the device, and adds what that shows to `run`. */
+  async during<R>(run: DeviceRun, body: () => R | Promise<R>): Promise<R> {
+    run.isBesideDriver = !this.standing;
+    this.active.add(run);
+    try {
+      return await this.caller.run(run, body);
+    } finally {
+      this.active.delete(run);
+      // Before Node 24 the storage slows every promise in the process.
+      if (this.active.size === 0) this.caller.disable();
+      this.forget(run.computed);
+      await this.settled();
+    }
   }
 
   /** Resolves when all commands so far are done. */
@@ -55,9 +81,9 @@ export class Timeline {
     this.last = last;
   }
 
-  /** Lets `step` add to the current run, or else to one of its own, which is reported. */
-  private inRun(current: DeviceRun | undefined, step: (run: DeviceRun) => void): void {
-    const run = current ?? new DeviceRun(this.standing?.options ?? {});
+  /** Lets `step` add to a run, or if there is none to one of its own, which is reported. */
+  private inRun(given: DeviceRun | undefined, step: (run: DeviceRun) => void): void {
+    const run = given ?? new DeviceRun(this.standing?.options ?? {});
     const before = run.simulation.dispatches;
     try {
       step(run);
@@ -65,14 +91,14 @@ export class Timeline {
       run.fail(error);
     }
     if (run.simulation.dispatches > before) this.standing?.count?.(run.simulation.dispatches - before);
-    if (current) return;
+    if (given) return;
     this.unheard ??= run.failure;
     this.standing?.report(run);
   }
 
   submit(commands: readonly Command[], accepted?: Promise<boolean>): void {
-    if (!this.standing) return commands.forEach((command) => this.followDriver(command));
     const { current } = this;
+    if (!this.standing) return commands.forEach((command) => this.followDriver(command, current));
     const step = () => commands.forEach((command) => this.inRun(current, (run) => execute(command, run)));
     this.inOrder(step, accepted);
   }
@@ -82,11 +108,16 @@ export class Timeline {
     this.inOrder(() => contents.forget());
   }
 
-  /** The bytes that a mapping shows. */
-  read(contents: Contents, offset: number, size: number, into: Uint8Array): void {
+  /** Puts the simulator's bytes in a range that the host has mapped, if it is to see those. */
+  read(contents: Contents, offset: number, into: Uint8Array): void {
+    if (!this.isExecuting) {
+      const missed = [...this.active].filter((run) => run.hasComputed(contents));
+      for (const run of missed) run.fail(new Error('A result was read by code that the run did not call.'));
+      return;
+    }
     this.inRun(this.current, (run) => {
-      into.set(contents.memory.bytes.subarray(offset, offset + size));
-      run.observe(contents.memory, offset, size);
+      into.set(contents.memory.bytes.subarray(offset, offset + into.length));
+      run.observe(contents.memory, offset, into.length);
     });
   }
 
@@ -98,59 +129,33 @@ export class Timeline {
 
   /** Throws if the bytes mean nothing, so that no caller goes on with them. */
   assertSound(): void {
-    const failure = this.current?.failure ?? this.unheard;
+    const failure = this.current ? this.current.failure : this.unheard;
     this.unheard = undefined;
     if (failure) throw failure;
     if (this.current?.isStopped) throw new Error('A shader did not end, so there is nothing to read.');
   }
 
-  private followDriver(command: Command): void {
-    const run = this.current;
+  private followDriver(command: Command, run: DeviceRun | undefined): void {
+    const targets = () => (command.kind === 'work' ? command.targets() : [command.target]);
+    const isCheap = ({ source, target }: Transfer) =>
+      !source?.isUnknown && Math.max(source?.size ?? 0, target.contents.size) <= MAX_KEPT_BYTES;
     try {
-      if (run && !run.isStopped) return this.executeBesideDriver(command, run);
-      if (command.kind === 'work') return this.forgetAll(command.targets());
-      const { source, target } = command;
-      if (source?.isUnknown || Math.max(source?.size ?? 0, target.contents.size) > MAX_KEPT_BYTES) forget(target);
-      else {
-        command.apply();
-        if (this.holdsSimulated.has(source)) this.addSimulated(target);
-      }
+      if (run && !run.isStopped) execute(command, run);
+      else if (command.kind === 'transfer' && isCheap(command)) command.apply();
+      else return this.forget(targets());
     } catch (error) {
       run?.fail(error);
-      this.forgetAll(command.kind === 'work' ? command.targets() : [{ contents: command.target.contents }]);
+      return this.forget(command.kind === 'work' ? targets() : [{ contents: command.target.contents }]);
+    }
+    const written = targets();
+    for (const each of this.active) {
+      const isComputed = command.kind === 'work' ? each === run : each.hasComputed(command.source);
+      if (isComputed && written !== 'anything') each.addComputed(written);
     }
   }
 
-  private executeBesideDriver(command: Command, run: DeviceRun): void {
-    execute(command, run);
-    if (command.kind === 'transfer') {
-      if (this.holdsSimulated.has(command.source)) this.addSimulated(command.target);
-      return;
-    }
-    const targets = command.targets();
-    if (targets !== 'anything') targets.forEach((target) => this.addSimulated(target));
-  }
-
-  private addSimulated(region: Region): void {
-    this.simulated.push(region);
-    this.holdsSimulated.add(region.contents);
-  }
-
-  private forgetAll(regions: readonly Region[] | 'anything'): void {
+  private forget(regions: readonly Region[] | 'anything'): void {
     if (regions === 'anything') this.epoch.count++;
-    else regions.forEach(forget);
+    else for (const { contents, offset, size } of regions) contents.forget(offset, size);
   }
-
-  /** Ends the current run, once its work is done. */
-  async finish(): Promise<void> {
-    this.current = undefined;
-    this.forgetAll(this.simulated.splice(0));
-    this.holdsSimulated.clear();
-    await this.settled();
-  }
-}
-
-function execute(command: Command, run: DeviceRun): void {
-  if (command.kind === 'transfer') command.apply();
-  else if (!run.isStopped) command.execute(run);
 }

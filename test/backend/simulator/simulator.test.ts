@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { setTimeout } from 'node:timers/promises';
 import { assertClose, crossCheck, devices, given, shapes, tensors } from '../../../src/index.js';
 import { loadCore } from '../../../src/backend/tfjs/load.js';
 import { wrap } from '../../../src/tensor/host-tensor.js';
@@ -83,6 +84,21 @@ describe('simulator()', () => {
     assert.match(await failureOf(holding('clamp(x[i], 1, x[i])', (value) => value)), /undefined value[^]*clamp/);
     const offByOne = await failureOf(holding('sqrt(x[i]) + 1', Math.sqrt));
     assert.match(offByOne, /differs from the reference/);
+  });
+
+  it('gives each hazard to its own check when two run at once', async () => {
+    const later = (shader) =>
+      given(
+        inputs,
+        async ({ x }) => {
+          await setTimeout(1);
+          await assertClose(mapOnGpu(x, 'x[i]', shader), x);
+        },
+        { on: simulator(), ...QUICK },
+      );
+    const [racy, right] = await Promise.allSettled([later(RACE)(), later({})()]);
+    assert.match(racy.reason?.message, /race/);
+    assert.equal(right.value?.runs, 24);
   });
 
   it('is no check if nothing is dispatched on it', async () => {

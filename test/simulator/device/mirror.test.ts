@@ -75,6 +75,12 @@ describe('the mirror of a real device', () => {
     assert.equal(await session.simulate?.(WIDE, compute(table, y)), undefined);
   });
 
+  it('leaves the results of other code that runs meanwhile to the driver', async () => {
+    const bodies = [0, 1].map(() => compute(bufferOf(device, TERMS), bufferOf(device, [0])));
+    const [simulated, plain] = await Promise.all([session.simulate?.(WIDE, bodies[0]), session.run(bodies[1])]);
+    assert.deepEqual([simulated?.result, plain], [[1], [0]]);
+  });
+
   it('gives up if nothing is dispatched', async () => {
     const x = bufferOf(device, TERMS);
     assert.equal(await session.simulate?.(WIDE, () => floats(x)), undefined);
