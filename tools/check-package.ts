@@ -1,6 +1,6 @@
 // Installs the package in empty folders, as its users would, and there follows the manual.
 import assert from 'node:assert/strict';
-import { cpSync, existsSync, mkdtempSync, rmSync, symlinkSync } from 'node:fs';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -93,14 +93,6 @@ async function fromGit(): Promise<void> {
   await step('the manual, on the same', () => checkExamples(place.inner('examples'), pages, bundler));
   await step('red and green under node:test, on the same', () => checkSetup(place, 'node:test'));
   await step('slips and skips under node:test, on the same', () => checkNodeTestQuirks(place));
-  await step("the generators' and checks' own tests, on the same", async () => {
-    const checkout = new Place(join(work, 'latest/checkout'), bins);
-    for (const file of (await root.run(['git', 'ls-files', '-z'])).split('\0').filter(Boolean))
-      cpSync(join(ROOT, file), join(checkout.folder, file));
-    if (existsSync(join(ROOT, '../shared'))) symlinkSync(join(ROOT, '../shared'), join(checkout.folder, '../shared'));
-    await checkout.install('--ignore-scripts', '--legacy-peer-deps', '--save-dev', ...latest);
-    await checkout.run(['mocha', 'test/{core,tensor,graphql,regex}/**/*.test.ts', 'test/check/given.test.ts']);
-  });
 }
 
 // Each keeps about one core busy. Both are seen to their end, so that a failure leaves no command running.

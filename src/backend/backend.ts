@@ -1,3 +1,4 @@
+// What a backend is: a name that costs nothing to make, and a session that is open for one check.
 import { CheckError } from '../core/errors.js';
 import type { CaseContext } from '../core/minimize.js';
 import { show } from '../core/options.js';

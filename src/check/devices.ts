@@ -1,3 +1,4 @@
+// `devices`: an arbitrary of the backends that are present.
 import { inspect } from 'node:util';
 import type { Arbitrary } from 'fast-check';
 import { type Backend, BACKEND_NAMES, checkBackend } from '../backend/backend.js';
@@ -43,8 +44,9 @@ function rollCaller(all: readonly Backend[], eachIsNeeded: boolean): () => Roll 
   };
   return () => {
     const key = JSON.stringify(['BACKENDS', 'REQUIRE', 'ADAPTER'].map((name) => process.env[`TENSORCHECK_${name}`]));
-    if (!rolls.has(key)) rolls.set(key, call());
-    return rolls.get(key)!;
+    const roll = rolls.get(key) ?? call();
+    rolls.set(key, roll);
+    return roll;
   };
 }
 
@@ -52,7 +54,7 @@ function rollCaller(all: readonly Backend[], eachIsNeeded: boolean): () => Roll 
 function backendKind(places: readonly number[]): ChoiceKind<{ backend: number }> {
   return {
     random: (random) => ({ backend: random.pick(places) }),
-    simplest: () => ({ backend: places[0]! }),
+    simplest: () => ({ backend: Math.min(...places) }),
     restore: (stored) =>
       places.map((backend) => ({ backend })).find(({ backend }) => backend === fieldsOf(stored).backend),
     complexity: ({ backend }) => [backend],
@@ -75,6 +77,16 @@ export function rollOf(arbitrary: object): Roll | undefined {
  *
  * @param among Default: `cpu`, `webgpu` and those of TensorFlow.js, whose tensors are of three types. `tfjs-webgl`
  *   and `simulator` are among them only if `TENSORCHECK_BACKENDS` names them.
+ * @example
+ * ```ts
+ * import * as tf from '@tensorflow/tfjs-core';
+ * import { devices, given, tensors } from 'tensorcheck';
+ * import { tfjs } from 'tensorcheck/tfjs';
+ *
+ * const on = devices([tfjs('cpu'), tfjs('wasm')]);
+ *
+ * it('has no negative square', given({ x: tensors() }, ({ x }) => tf.greaterEqual(tf.square(x), 0), { on }));
+ * ```
  */
 export function devices<B extends Backend = Backend>(among?: readonly B[]): Arbitrary<B> {
   const where = 'devices';

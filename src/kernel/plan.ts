@@ -97,6 +97,7 @@ export class Planner {
     throw setupError(
       values,
       `workgroups gave ${show(workgroups)}, past the device's limit of ${limit} on each axis. Spread them over y and z, or lower maxSide.`,
+      { ofCase: true },
     );
   }
 

@@ -10,7 +10,11 @@ export const WHERE = 'kernelCheck';
 export const refusal = (problem: string) => new CheckError(`${WHERE}: ${problem}`);
 
 /** An error in the test's own set-up, which one case has shown. */
-export function setupError(values: NamedValues, problem: string, options?: ErrorOptions): CheckError {
+export function setupError(
+  values: NamedValues,
+  problem: string,
+  options?: ErrorOptions & { ofCase?: boolean },
+): CheckError {
   return new CheckError(`${WHERE}: for ${show(values)}, ${problem}`, options);
 }
 

@@ -34,6 +34,12 @@ describe('on any driver', () => {
     assert.equal((await rejection(vectorCheck({ wgsl: farWrite }))).name, 'Falsified');
   });
 
+  it("an index out of bounds is clamped, in the user's own WebGPU code too", async () => {
+    const x = tensors({ shape: [4], elements: { min: 7, max: 7 } });
+    const body = ({ x }) => assertClose(mapOnGpu(x, 'x[i - 1u]'), [7, 7, 7, 7]);
+    await given({ x }, body, { ...SEEDED, runs: 1, on: webgpu() })();
+  });
+
   it('buffers that a case drops are freed, and one that it keeps is not', async () => {
     const size = 32 * 2 ** 20;
     let kept;

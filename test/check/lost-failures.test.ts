@@ -8,6 +8,7 @@ import { CheckError, given, loadFailure, tensors } from 'tensorcheck';
 import { webgpu } from 'tensorcheck/webgpu';
 import { runProperty } from '../../src/core/runner.js';
 import { mapOnGpu } from '../backend/shaders.js';
+import { vectorCheck } from '../kernel/shaders.js';
 import { needsGpu, rejection, ROOT, scratch, scriptFile, SEEDED, warnings } from '../support.js';
 
 const n = fc.nat(1000);
@@ -53,6 +54,11 @@ describe('an error that ends a run', () => {
       };
       const check = given({ x: tensors({ shape: [1] }) }, body, { ...SEEDED, runs: 1, on: webgpu() });
       await assert.rejects(check(), /Buffer usages must not be 0/);
+    });
+
+    it("is shrunk if a kernel's dispatch is too large", async () => {
+      const workgroups = ({ n }) => [n > 200 ? 2 ** 31 : Math.ceil(n / 64)];
+      assert.equal((await rejection(vectorCheck({ workgroups }))).counterexample.dims.n, 201);
     });
 
     it('is shrunk if it depends on the input', async () => {
@@ -106,6 +112,21 @@ describe('a failure', () => {
       [filesIn(database).length, readdirSync(temporary).filter((name) => name.startsWith('tensorcheck'))],
       [1, []],
     );
+  });
+
+  it("is still tried, in silence, if it came from deep in one of fast-check's arbitraries", async () => {
+    const database = scratch();
+    const inputs = {
+      a: fc.array(fc.record({ text: fc.string(), n: fc.double() })),
+      b: fc.nat().chain((max) => fc.nat(max)),
+    };
+    let buggy = true;
+    const body = ({ a, b }) => !buggy || a.length < 2 || b < 5;
+    const check = (more) => given({ ...inputs, ...more }, body, { seed: 1, runs: 20, database });
+    await rejection(check());
+    buggy = false;
+    assert.equal(await warnings(check()), '');
+    assert.match(await warnings(check({ a: fc.string() })), /was not tried/);
   });
 
   it('is not dropped in silence when the arbitraries or the inputs change', async () => {

@@ -22,7 +22,22 @@ export function defaultGpu(adapter?: string): Promise<Gpu> {
   return Gpu.shared(adapter ?? defaultAdapter());
 }
 
-/** WebGPU, through Dawn. With an `adapter`, its name in reports is `webgpu:<adapter>`. */
+/**
+ * WebGPU, through Dawn. With an `adapter`, its name in reports is `webgpu:<adapter>`.
+ *
+ * @example
+ * ```ts
+ * import { kernelCheck, webgpu } from 'tensorcheck/webgpu';
+ *
+ * it('doubles on the NVIDIA card', kernelCheck({
+ *   on: webgpu({ adapter: 'nvidia' }),
+ *   wgsl: new URL('double.wgsl', import.meta.url),
+ *   signature: '(n)->(n)',
+ *   workgroups: ({ n }) => [Math.ceil(n / 64)],
+ *   reference: ([x]) => x.data.map((value) => 2 * value),
+ * }));
+ * ```
+ */
 export function webgpu(options: WebGpuOptions = {}): Backend<GpuTensor> {
   checkOptions('webgpu', options, ['device', 'adapter']);
   const { device, adapter } = options;

@@ -1,3 +1,4 @@
+// Records the work of many cases into one submit and one read-back, in buffers that are pooled.
 import type { AnyTensor, LazyTensor } from '../../tensor/host-tensor.js';
 import { sizeOf } from '../../tensor/shape.js';
 import { BufferPool } from './buffer-pool.js';
@@ -42,17 +43,15 @@ export class Workshop {
   }
 
   static of(gpu: Gpu): Promise<Workshop> {
-    if (!this.known.has(gpu))
-      this.known.set(
-        gpu,
-        gpu.pipeline(FILL_SHADER).then((fill) => new Workshop(gpu, fill)),
-      );
-    return this.known.get(gpu)!;
+    const shop = this.known.get(gpu) ?? gpu.pipeline(FILL_SHADER).then((fill) => new Workshop(gpu, fill));
+    this.known.set(gpu, shop);
+    return shop;
   }
 
   layoutOf(pipeline: GPUComputePipeline, group = 0): GPUBindGroupLayout {
-    if (!this.layouts.has(pipeline)) this.layouts.set(pipeline, []);
-    return (this.layouts.get(pipeline)![group] ??= pipeline.getBindGroupLayout(group));
+    const layouts = this.layouts.get(pipeline) ?? [];
+    this.layouts.set(pipeline, layouts);
+    return (layouts[group] ??= pipeline.getBindGroupLayout(group));
   }
 }
 
@@ -215,7 +214,7 @@ export class Batch {
     if (this.readBytes > 0) this.staging = this.borrow(this.shop.staging, this.readBytes);
     let at = 0;
     for (const { buffer, offset, size } of this.reads) {
-      this.encoder.copyBufferToBuffer(buffer, offset, this.staging!, at, size);
+      if (this.staging) this.encoder.copyBufferToBuffer(buffer, offset, this.staging, at, size);
       at += size;
     }
     queue.submit([this.encoder.finish()]);

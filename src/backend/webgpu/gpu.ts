@@ -1,3 +1,4 @@
+// Wraps a GPUDevice, so that its errors, its loss and a shader that never ends each fail the check.
 import { types } from 'node:util';
 import { CheckError } from '../../core/errors.js';
 import { Mirror } from '../../simulator/device/mirror.js';

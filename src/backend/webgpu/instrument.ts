@@ -1,3 +1,4 @@
+// Watches the calls that anyone makes on a device. The counts are the proof that a check used the GPU.
 import { bytesIn, watch } from '../../simulator/device/intercept.js';
 import type { Usage } from '../backend.js';
 import { countBuffer } from './garbage.js';
