@@ -9,7 +9,7 @@ import type { Pair } from '../ir/ir.js';
 import { checkPair, type Symbols } from '../symbols.js';
 import type { StencilCase } from './cases.js';
 import type { Plan } from './checks.js';
-import type { ShaderImplementation } from './shader-options.js';
+import type { ShaderImplementation } from './shader/options.js';
 import { type EditedImplementation, type Subject, subjectsOf } from './subjects.js';
 import { type Variant, variantsOf } from './variants.js';
 import type { PlainStencil } from './view.js';

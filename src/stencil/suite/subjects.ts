@@ -6,8 +6,8 @@ import { numbersOf, STENCIL_DTYPES } from '../ir/dtypes.js';
 import type { Symbols } from '../symbols.js';
 import { type Language, LANGUAGES, targetFor, TARGETS } from '../targets/index.js';
 import type { Engine, Target } from '../targets/target.js';
-import { OwnShader } from './own-shader.js';
-import type { ShaderImplementation } from './shader-options.js';
+import { OwnShader } from './shader/own-shader.js';
+import type { ShaderImplementation } from './shader/options.js';
 import { type PlainStencil, runPlain } from './view.js';
 
 /** The generated code with a change of your own: a tuning to check, or a fault that the suite ought to catch. */

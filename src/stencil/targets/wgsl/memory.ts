@@ -1,21 +1,31 @@
 // A call's fields as buffers for the launcher, and the way back from a run to each field's values.
 import type { Backend, Session } from '../../../backend/backend.js';
-import { fromDevice, type GpuDType, toDevice } from '../../../backend/webgpu/words.js';
 import type { FloatRun } from '../../../compare/float-runs.js';
 import { Launcher, raise } from '../../../kernel/launch/launcher.js';
 import { Parties } from '../../../kernel/launch/parties.js';
-import type { BufferResource, Run, Step, Work } from '../../../kernel/launch/work.js';
+import type { BufferResource, Run, Step, Store, Work } from '../../../kernel/launch/work.js';
+import { BufferCells, type Cells, widthOf } from '../../../kernel/layout/cells.js';
+import type { KernelDType } from '../../../kernel/options.js';
 import { NAN_POISON, poisoned } from '../../../kernel/poison.js';
-import { Memory } from '../../../simulator/memory.js';
 import type { Simulation } from '../../../simulator/simulation.js';
-import { type Call, type Runner, sameBytes } from '../../call.js';
-import type { Stored } from '../../ir/dtypes.js';
+import type { Call, Runner } from '../../call.js';
+import { numbersOf, type Stored } from '../../ir/dtypes.js';
+import type { Program } from '../../ir/ir.js';
+import { itemAt } from '../../ir/item-at.js';
+import { fieldOf } from '../../ir/walk.js';
 
-/** Where a field starts in a buffer, in bytes. */
+/** Where a field's numbers lie in a buffer or a texture. */
 export interface FieldPlace {
-  readonly buffer: BufferResource;
-  readonly offset: number;
+  readonly store: Store;
+  readonly cells: Cells;
 }
+
+/** A field's dtype, once the engine is known to take it. */
+export const deviceDType = (program: Program, field: number) => fieldOf(program, field).dtype as KernelDType;
+
+/** The cells of a field with no gaps between them, from the element `first` of a buffer on. */
+export const denseCells = (dtype: KernelDType, length: number, first = 0): Cells =>
+  new BufferCells({ dtype, lanes: [0], stride: widthOf(dtype) }, length, first);
 
 /** One call of a stencil, as work for the launcher. */
 export interface CallWork {
@@ -32,48 +42,50 @@ export type Rerun = (floats: FloatRun) => { readonly outputs: readonly Stored[];
 
 export const runsWgsl = ({ name }: Backend) => ['webgpu', 'simulator'].includes(name.split(':')[0] ?? '');
 
-/** A buffer of poison, so that a read before any write shows. */
-export function scratchBuffer(name: string, words: number): BufferResource {
-  return { kind: 'buffer', name, initial: poisoned(4 * Math.max(1, words), NAN_POISON.float32) };
+/** A buffer of poison, so that a read before any write shows. It has whole words, and at least one. */
+export function poisonedBuffer(launcher: Launcher, name: string, bytes: number): BufferResource {
+  const size = 4 * Math.max(1, Math.ceil(bytes / 4));
+  launcher.checkSize(size, `The binding ${name}`);
+  return { kind: 'buffer', name, initial: poisoned(size, NAN_POISON.float32) };
 }
 
-/** A buffer that holds some fields one after another, which it notes in `places`. A temporary starts as poison. */
+/** Writes a field's values in their place. A temporary has none, and stays poison. */
+export function fill(call: Call, field: number, { store, cells }: FieldPlace): void {
+  const tensor = call.tensors[field];
+  if (tensor) cells.write(store.initial, numbersOf(tensor.data));
+}
+
+/** A buffer that holds some fields of one width, one after another, which it notes in `places`. */
 export function bufferOfFields(
-  name: string,
-  fields: readonly number[],
+  launcher: Launcher,
+  program: Program,
   call: Call,
+  { name, fields }: { readonly name: string; readonly fields: readonly number[] },
   places: (FieldPlace | undefined)[],
 ): BufferResource {
-  const lengths = fields.map((field) => call.layouts[field]?.length ?? 0);
-  const words = lengths.reduce((sum, length) => sum + length, 0);
-  const isGiven = fields.every((field) => call.tensors[field]);
-  const buffer: BufferResource = isGiven
-    ? { kind: 'buffer', name, initial: new Memory(4 * words) }
-    : scratchBuffer(name, words);
-  let offset = 0;
-  for (const [n, field] of fields.entries()) {
-    const tensor = call.tensors[field];
-    const stored = tensor && toDevice(tensor.dtype as GpuDType, tensor.data as Float32Array);
-    if (stored) buffer.initial.write(offset, new Uint8Array(stored.buffer, stored.byteOffset, stored.byteLength));
-    places[field] = { buffer, offset };
-    offset += 4 * (lengths[n] ?? 0);
+  const lengthOf = (field: number) => itemAt(call.layouts, field).length;
+  const bytes = fields.reduce((sum, field) => sum + widthOf(deviceDType(program, field)) * lengthOf(field), 0);
+  const store = poisonedBuffer(launcher, name, bytes);
+  let first = 0;
+  for (const field of fields) {
+    const place = { store, cells: denseCells(deviceDType(program, field), lengthOf(field), first) };
+    fill(call, field, place);
+    places[field] = place;
+    first += lengthOf(field);
   }
-  return buffer;
+  return store;
 }
 
 export function callWork(call: Call, steps: readonly Step[], places: CallWork['places']): CallWork {
-  const results = new Set(call.tensors.flatMap((_, field) => places[field]?.buffer ?? []));
+  const results = new Set(call.tensors.flatMap((_, field) => places[field]?.store ?? []));
   return { work: { steps, results: [...results], poison: NAN_POISON.float32 }, places };
 }
 
-/** Every argument field after a run. For one that is unchanged it is the call's own array. */
+/** Every argument field after a run. For one that no shader binds it is the call's own array. */
 export function fieldsAfter(run: Run, { tensors }: Call, { places }: CallWork): Stored[] {
-  return tensors.map(({ dtype, data }, field) => {
+  return tensors.map(({ data }, field) => {
     const place = places[field];
-    const bytes = place && run.memoryOf(place.buffer).bytes.subarray(place.offset, place.offset + 4 * data.length);
-    return !bytes || sameBytes(bytes, data)
-      ? data
-      : fromDevice(dtype as GpuDType, bytes.buffer, data.length, bytes.byteOffset);
+    return place ? place.cells.read(run.memoryOf(place.store).bytes) : data;
   });
 }
 
@@ -84,14 +96,13 @@ export function raiseHazards(
   { places }: CallWork,
   isOpen: (field: number, cell: number) => boolean,
 ): void {
-  for (const [field, { data }] of tensors.entries()) {
+  for (const field of tensors.keys()) {
     const place = places[field];
-    if (!place) continue;
-    for (const { offset, size, origin } of run.memoryOf(place.buffer).undefinedIn(place.offset, 4 * data.length)) {
-      if (origin.kind !== 'hazard') continue;
-      const first = (offset - place.offset) >> 2;
-      const cells = Array.from({ length: Math.ceil(size / 4) }, (_, n) => first + n);
-      if (!origin.hazard.outsideDomain || !cells.every((cell) => isOpen(field, cell))) raise(run, origin.hazard);
+    const memory = place && run.memoryOf(place.store);
+    if (!place || !memory?.undefinedIn(0, memory.size).some(({ origin }) => origin.kind === 'hazard')) continue;
+    for (let cell = 0; cell < place.cells.size; cell++) {
+      const origin = memory.originAt(place.cells.placeOf(cell));
+      if (origin?.kind === 'hazard' && !(origin.hazard.outsideDomain && isOpen(field, cell))) raise(run, origin.hazard);
     }
   }
 }

@@ -100,7 +100,7 @@ export interface Shader {
 /** WebGPU's default limit on the storage bindings of a shader. */
 const DEFAULT_BINDINGS = 8;
 
-export const storesFloat16 = ({ program, stored }: Schedule): boolean =>
+const storesFloat16 = ({ program, stored }: Schedule): boolean =>
   stored.some((field) => fieldOf(program, field).dtype === 'float16');
 
 /** One module, with an entry point for each kernel. */

@@ -2,15 +2,25 @@
 import type { Launcher } from '../../../kernel/launch/launcher.js';
 import type { Entry } from '../../../kernel/launch/module.js';
 import type { BufferResource, Counts, Dispatch } from '../../../kernel/launch/work.js';
+import { widthOf } from '../../../kernel/layout/cells.js';
 import { Memory } from '../../../simulator/memory.js';
 import { ShaderSource } from '../../../wgsl/source.js';
 import type { Call } from '../../call.js';
 import { type Kernel, type Schedule, schedule } from '../../codegen/schedule.js';
+import { isFloat } from '../../ir/dtypes.js';
 import { K, type Program } from '../../ir/ir.js';
 import { itemAt } from '../../ir/item-at.js';
 import { indexAt, levelsOf } from '../../ir/walk.js';
 import type { TextTarget } from '../target.js';
-import { bufferOfFields, callWork, type FieldPlace, runnerOn, runsWgsl, type WorkMaker } from './memory.js';
+import {
+  bufferOfFields,
+  callWork,
+  deviceDType,
+  type FieldPlace,
+  runnerOn,
+  runsWgsl,
+  type WorkMaker,
+} from './memory.js';
 import { gridOf, LAUNCH, type Shader, writeShader } from './source.js';
 
 const NO_CONSTANTS = {};
@@ -40,6 +50,7 @@ function launchesOf({ program }: Schedule, kernel: Kernel, { domain }: Call, lev
 
 /** The uniform of a call, with room at its start for where each dispatch begins. */
 function scalarWords(
+  program: Program,
   { scalars }: Shader,
   call: Call,
   places: readonly (FieldPlace | undefined)[],
@@ -47,8 +58,10 @@ function scalarWords(
   const words = new Int32Array(LAUNCH.length + scalars.length);
   const floats = new Float32Array(words.buffer);
   for (const [n, scalar] of scalars.entries()) {
-    const shift = (places[scalar.startOf ?? -1]?.offset ?? 0) / 4;
-    (scalar.dtype === 'float32' ? floats : words)[LAUNCH.length + n] = scalar.valueIn(call) + shift;
+    const field = scalar.startOf;
+    const shift =
+      field === undefined ? 0 : itemAt(places, field).cells.placeOf(0) / widthOf(deviceDType(program, field));
+    (isFloat(scalar.dtype) ? floats : words)[LAUNCH.length + n] = scalar.valueIn(call) + shift;
   }
   return words;
 }
@@ -66,12 +79,8 @@ async function compile(
 
   return (call) => {
     const places: (FieldPlace | undefined)[] = [];
-    const buffers = shader.bindings.map(({ name, fields }) => {
-      const words = fields.reduce((sum, field) => sum + (call.layouts[field]?.length ?? 0), 0);
-      launcher.checkSize(4 * words, `The binding ${name} of ${program.name}`);
-      return bufferOfFields(name, fields, call, places);
-    });
-    const words = scalarWords(shader, call, places);
+    const buffers = shader.bindings.map((binding) => bufferOfFields(launcher, program, call, binding, places));
+    const words = scalarWords(program, shader, call, places);
     const dispatchesOf = (kernel: Kernel, level: number) =>
       launchesOf(plan, kernel, call, level, launcher.maxWorkgroups).map(({ first, groups }): Dispatch => {
         const entry = entries.get(kernel) ?? module.entry(kernel.name);
@@ -98,7 +107,7 @@ async function compile(
 
 /** Compute shaders. Calls that overlap share one submit and one read-back. */
 export const wgsl: TextTarget = {
-  dtypes: ['bool', 'uint32', 'int32', 'float32'],
+  dtypes: ['bool', 'uint32', 'int32', 'float16', 'float32'],
   concurrency: 16,
   serves: runsWgsl,
   source: (program) => writeShader(schedule(program)).source,

@@ -1,0 +1,182 @@
+import assert from 'node:assert/strict';
+import { grayScott, wrappingGrayScott } from '../../kernels/stencils/gray-scott.js';
+import { inPlaceRedBlack, redBlack } from '../../kernels/stencils/red-black.js';
+import { Falsified } from '../../src/index.js';
+import { field, parameter, table } from '../../src/stencil/index.js';
+import { simulator } from '../../src/webgpu.js';
+import { seeds } from '../support.js';
+import { failure, haloed, passes } from './support.js';
+
+const LINE = [[1, 9]];
+const PLANE = [...LINE, ...LINE];
+const MAIN = '@compute @workgroup_size(16) fn main(@builtin(global_invocation_id) id: vec3u)';
+
+/** Declares each binding in turn, and `ni` after them. */
+const declaring = (...variables) =>
+  [...variables, 'var<uniform> ni: u32'].map((text, n) => `@group(0) @binding(${n}) ${text};`).join('\n');
+
+const alone = (options, mine) => ({ domainRange: LINE, runs: 10, backends: [], ...options, implementations: { mine } });
+const one = () => [1];
+
+/** It passes as it is, and fails once `from` is replaced. */
+async function isChecked(options, mine, from, to) {
+  await passes(alone(options, mine));
+  assert.ok(mine.wgsl.includes(from));
+  const error = await failure({ ...alone(options, { ...mine, wgsl: mine.wgsl.replace(from, to) }), shrinkTimeMs: 0 });
+  assert.ok(error instanceof Falsified, error);
+}
+
+const doubling = (symbols, dtypes) => ({
+  symbols,
+  ...(dtypes && { dtypes }),
+  definition: ({ u, out }, s) => s.parallel(() => out.set(u.mul(2))),
+});
+
+describe("a hand-written shader's buffers", () => {
+  const blur = (out) => ({
+    symbols: { u: haloed(1, 1), out },
+    definition: ({ u, out }, s) => s.parallel(() => out.set(u.at(-1).add(u.at(1)))),
+  });
+  const flat = ['var<storage> u: array<f32>', 'var<storage, read_write> out: array<f32>'];
+
+  it('may have one padded shape for input and output', async () => {
+    const wgsl = `${declaring(...flat)} ${MAIN} { if (id.x < ni) { out[id.x + 1] = u[id.x] + u[id.x + 2]; } }`;
+    await isChecked(blur(haloed(1, 1)), { wgsl, workgroups: one }, 'id.x < ni', 'id.x < ni - 1');
+    assert.match(
+      (await failure(alone(blur(haloed(2, 1)), { wgsl, workgroups: one }), /generation/)).message,
+      /halo of field 'out'/,
+    );
+  });
+
+  it('share their padding and origin under sameShapeAs', () => {
+    const wgsl = `${declaring(...flat, 'var<uniform> u_origin: u32', 'var<uniform> out_origin: u32')}
+      ${MAIN} { let at = u_origin + id.x; if (id.x < ni) { out[at] = u[at - 1] + u[at + 1]; } }`;
+    return isChecked(blur(field({ sameShapeAs: 'u' })), { wgsl, workgroups: one }, 'u_origin + id.x', '1 + id.x');
+  });
+
+  it('may be vec3f, with or without the padding among the data dimensions', async () => {
+    const vectors = declaring('var<storage> u: array<vec3f>', 'var<storage, read_write> out: array<vec3f>');
+    const mine = { wgsl: `${vectors} ${MAIN} { if (id.x < ni) { out[id.x] = 2 * u[id.x].xyz; } }`, workgroups: one };
+    await isChecked(doubling({ u: field({ dataDims: [3] }), out: field({ dataDims: [3] }) }), mine, '.xyz', '.xzy');
+    const four = { u: field({ dataDims: [4] }), out: field({ dataDims: [4] }) };
+    const definition = ({ u, out }, s) =>
+      s.parallel(() => [0, 1, 2].forEach((n) => out.index(n).set(u.index(n).mul(2))));
+    await passes(alone({ symbols: four, definition }, mine));
+    const { message } = await failure(alone(doubling({ u: field(), out: field() }), mine));
+    assert.match(message, /each element of u holds 3 numbers .* dataDims: \[3\]/);
+  });
+
+  it('may be the members of one array of structs', () => {
+    const wgsl = `struct Cell { u: vec2f, _pad: u32, twice: vec2f } ${declaring('var<storage, read_write> cells: array<Cell>')}
+      ${MAIN} { if (id.x < ni) { cells[id.x].twice = 2 * cells[id.x].u.xy; } }`;
+    const options = doubling({ u: field({ dataDims: [2] }), out: field({ dataDims: [2] }) });
+    return isChecked(options, { wgsl, workgroups: one, bindings: { 'cells.twice': 'out' } }, '.xy', '.yx');
+  });
+
+  it('may pack bytes into words, and take a table as a uniform', () => {
+    const wgsl = `${declaring('var<storage> u: array<u32>', 'var<uniform> lut: vec4f', flat[1])}
+      ${MAIN} { if (id.x < ni) { out[id.x] = lut[(u[id.x / 4] >> (8 * (id.x % 4))) & 3]; } }`;
+    const options = {
+      symbols: { u: field({ inRange: [0, 3] }), lut: table({ dataDims: [4] }), out: field() },
+      dtypes: { u: 'uint8', 'lut, out': 'float32' },
+      definition: ({ u, lut, out }, s) => s.parallel(() => out.set(lut.index(u))),
+    };
+    return isChecked(options, { wgsl, workgroups: one }, '8 *', '4 *');
+  });
+
+  it('may be f16, which the simulator has', async () => {
+    const wgsl = `enable f16; ${declaring('var<storage> u: array<f16>', 'var<storage, read_write> out: array<f16>')}
+      ${MAIN} { if (id.x < ni) { out[id.x] = 0.3 * u[id.x] + u[id.x + 1]; } }`;
+    const options = {
+      symbols: { u: haloed(0, 1), out: field() },
+      dtypes: 'float16',
+      backends: [simulator()],
+      definition: ({ u, out }, s) => s.parallel(() => out.set(u.mul(0.3).add(u.at(1)))),
+    };
+    await passes(alone(options, { wgsl, workgroups: one }));
+    await isChecked({ ...options, backends: [] }, { wgsl, workgroups: one }, '0.3', '0.31');
+  });
+
+  it('may be textures, read through a sampler that repeats', async () => {
+    const wgsl = `${declaring('var u: texture_2d<f32>', 'var wrap: sampler', 'var out: texture_storage_2d<rg32float, write>', 'var<uniform> nj: u32')}
+      @compute @workgroup_size(9, 9) fn main(@builtin(global_invocation_id) id: vec3u) {
+        if (id.x >= nj || id.y >= ni) { return; }
+        let next = textureSampleLevel(u, wrap, (vec2f(id.xy) + vec2(1.5, 0.5)) / vec2f(vec2(nj, ni)), 0);
+        textureStore(out, id.xy, next - textureLoad(u, id.xy, 0));
+      }`;
+    const options = {
+      domainRange: PLANE,
+      symbols: { u: field({ dataDims: [2], edges: 'periodic' }), out: field({ dataDims: [2] }) },
+      definition: ({ u, out }, s) => s.parallel(() => out.set(u.at(0, 1).sub(u))),
+    };
+    const mine = { wgsl, workgroups: one, samplers: { wrap: { addressModeU: 'repeat' } } };
+    await isChecked(options, mine, 'vec2(1.5, 0.5)', 'vec2(0.5, 1.5)');
+    assert.ok((await failure({ ...alone(options, { ...mine, samplers: {} }), shrinkTimeMs: 0 })) instanceof Falsified);
+    const { message } = await failure(alone(options, { ...mine, wgsl: wgsl.replace('rg32float', 'rgba8unorm') }));
+    assert.match(message, /cannot hold the field 'out' exactly/);
+  });
+});
+
+describe("a hand-written shader's passes", () => {
+  it('may depend on the case, swap their bindings, take constants and copy', () => {
+    const wgsl = `override gain: f32; ${declaring('var<storage> old: array<f32>', 'var<storage, read_write> fresh: array<f32>')}
+      ${MAIN} { if (id.x < ni) { fresh[id.x] = gain * old[(id.x + 1) % ni]; } }`;
+    const options = {
+      symbols: { u: field({ edges: 'periodic' }), steps: parameter({ oneOf: [1, 2, 3] }) },
+      definition({ u, steps }, s) {
+        for (const step of [1, 2, 3]) {
+          const next = s.temporary(u.at(1).mul(step));
+          s.sync();
+          s.parallel(() => s.if(steps.ge(step), () => u.set(next)));
+          s.sync();
+        }
+      },
+    };
+    const step = (n) => ({
+      workgroups: one,
+      constants: { gain: n + 1 },
+      bindings: n % 2 ? { old: 'other', fresh: 'u' } : { old: 'u', fresh: 'other' },
+    });
+    const passes = ({ steps }) => [
+      ...Array.from({ length: steps }, (_, n) => step(n)),
+      ...(steps % 2 ? [{ copy: 'other', to: 'u' }] : []),
+    ];
+    return isChecked(options, { wgsl, passes, scratch: { other: ({ ni }) => ni } }, 'id.x + 1', 'id.x + 2');
+  });
+
+  it('are told of a race when both colours of a sweep run at once', async () => {
+    const wgsl = inPlaceRedBlack.wgsl.replace('{ relax(id, 0); }', '{ relax(id, 0); relax(id, 1); }');
+    const { message } = await failure(
+      alone({ ...redBlack, domainRange: PLANE }, { wgsl, passes: inPlaceRedBlack.passes.slice(0, 1) }),
+    );
+    assert.match(message, /race/i);
+  });
+});
+
+describe('a periodic shader that clamps one edge', () => {
+  it('fails, and shrinks to the smallest domain that shows it', async () => {
+    const wgsl = wrappingGrayScott.wgsl.replace('select(j + 1, 0,', 'select(j + 1, j,');
+    const options = {
+      ...grayScott,
+      domainRange: [
+        [1, 20],
+        [1, 20],
+      ],
+    };
+    const error = await failure(alone(options, { ...wrappingGrayScott, wgsl }));
+    assert.deepEqual(error.counterexample.domain, [1, 2]);
+    assert.match(error.message, /Bad cells: 1 at an edge/);
+  });
+});
+
+describe('a Coriolis term in a hand-written shader', () => {
+  it("has its formula checked with none of WGSL's allowance for sin", async () => {
+    const options = {
+      symbols: { latitude: field({ inRange: [-1.5, 1.5] }), out: field() },
+      definition: ({ latitude, out }, s) => s.parallel(() => out.set(latitude.sin().mul(1.4584e-4))),
+    };
+    const wgsl = `${declaring('var<storage> latitude: array<f32>', 'var<storage, read_write> out: array<f32>')}
+      ${MAIN} { if (id.x < ni) { out[id.x] = 2 * 7.292e-5 * sin(latitude[id.x]); } }`;
+    for (const seed of seeds(5)) await isChecked({ ...options, seed }, { wgsl, workgroups: one }, '7.292e', '7.2921e');
+  });
+});
