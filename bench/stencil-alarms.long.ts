@@ -1,10 +1,12 @@
 // Runs random legal stencils on every target. `npm run bench -- stencil-alarms [count] [first seed] [backends]`
-// Among the backends, an adapter's name stands for webgpu on it, and float64 for the cpu in that dtype.
+// Among the backends, an adapter's name stands for webgpu on it, with the simulator beside it. `float64` is the cpu in
+// that dtype and with integers of all widths, and `float16` is the simulator in that dtype.
 import { type Backend, cpu, Falsified } from '../src/index.js';
 import { listenToLedger } from '../src/report/ledger.js';
+import type { FloatDType } from '../src/stencil/ir/dtypes.js';
 import { testsOf } from '../src/stencil/suite/suite.js';
 import { tfjs } from '../src/tfjs.js';
-import { webgpu } from '../src/webgpu.js';
+import { simulator, webgpu } from '../src/webgpu.js';
 import { report } from './measure.js';
 import { randomSuite } from './stencil-random.js';
 
@@ -13,25 +15,39 @@ const RUNS = 8;
 // With nobody listening, each check would print its share of inconclusive cells.
 listenToLedger(() => {});
 
-function backendNamed(name: string): Backend {
-  if (name === 'cpu') return cpu();
-  return name.startsWith('tfjs-') ? tfjs(name.slice('tfjs-'.length) as 'cpu') : webgpu({ adapter: name });
+function targetNamed(name: string): { backend: Backend; float: FloatDType } {
+  if (name === 'float64' || name === 'float16')
+    return { backend: name === 'float64' ? cpu() : simulator(), float: name };
+  if (name === 'cpu' || name === 'simulator')
+    return { backend: name === 'cpu' ? cpu() : simulator(), float: 'float32' };
+  const backend = name.startsWith('tfjs-') ? tfjs(name.slice('tfjs-'.length) as 'cpu') : webgpu({ adapter: name });
+  return { backend, float: 'float32' };
 }
 
-const double = wanted.split(',').includes('float64');
-const backends = wanted.split(',').flatMap((name) => (name === 'float64' ? [] : backendNamed(name)));
-const names = [...backends.map(({ name }) => name), ...(double ? ['cpu, float64'] : [])];
-const rows = names.map((name) => ({ name, passed: 0, vague: 0, alarms: 0, share: 0 }));
-for (let seed = Number(first); seed < Number(first) + Number(count); seed++) {
+const rows = wanted
+  .split(',')
+  .map((name) => ({ name, ...targetNamed(name), passed: 0, vague: 0, alarms: 0, share: 0 }));
+
+function reportSoFar(stencils: number): void {
+  report(`${stencils} random stencils, ${RUNS} cases each`, [
+    [
+      'backend',
+      'passed',
+      'inside the bounds, but mostly inconclusive',
+      'false alarms',
+      'mean % inconclusive of those passed',
+    ],
+    ...rows.map(({ name, passed, vague, alarms, share }) => [name, passed, vague, alarms, (100 * share) / passed]),
+  ]);
+}
+
+for (let done = 1; done <= Number(count); done++) {
+  const seed = Number(first) + done - 1;
   const settings = { runs: RUNS, seed, database: false, shrinkTimeMs: 3000 } as const;
-  const tests = [
-    ...testsOf('Random', { ...randomSuite(seed), ...settings, backends }),
-    ...(double ? testsOf('Random', { ...randomSuite(seed, 'float64'), ...settings, backends: [cpu()] }) : []),
-  ].flatMap((test) => (test.kind === 'implementation' ? [test] : []));
-  if (seed % 100 === 0) console.log(`At seed ${seed}.`);
-  for (const [n, row] of rows.entries()) {
+  for (const row of rows) {
+    const tests = testsOf('Random', { ...randomSuite(seed, row.float), ...settings, backends: [row.backend] });
     try {
-      const summary = await tests[n]!.run?.();
+      const summary = await tests.find((test) => test.kind === 'implementation')?.run?.();
       if (!summary?.runs) continue;
       row.passed++;
       row.share += summary.inconclusive;
@@ -43,16 +59,6 @@ for (let seed = Number(first); seed < Number(first) + Number(count); seed++) {
       }
     }
   }
+  if (done % 100 === 0 || done === Number(count)) reportSoFar(done);
 }
-
-report(`${count} random stencils, ${RUNS} cases each`, [
-  [
-    'backend',
-    'passed',
-    'inside the bounds, but mostly inconclusive',
-    'false alarms',
-    'mean % inconclusive of those passed',
-  ],
-  ...rows.map(({ name, passed, vague, alarms, share }) => [name, passed, vague, alarms, (100 * share) / passed]),
-]);
 if (rows.some(({ alarms, passed }) => alarms > 0 || passed === 0)) process.exitCode = 1;

@@ -1,8 +1,13 @@
 // The gallery's kernels, with the domains of their suites and one variant each.
 import { burgers } from '../kernels/stencils/burgers.js';
+import { fdtd } from '../kernels/stencils/fdtd.js';
+import { grayScott } from '../kernels/stencils/gray-scott.js';
 import { heat2D, heat3D } from '../kernels/stencils/heat.js';
 import { horizontalDiffusion } from '../kernels/stencils/horizontal-diffusion.js';
+import { latticeBoltzmann } from '../kernels/stencils/lattice-boltzmann.js';
 import { life } from '../kernels/stencils/life.js';
+import { prolongation, restriction } from '../kernels/stencils/multigrid.js';
+import { redBlack } from '../kernels/stencils/red-black.js';
 import { shallowWater } from '../kernels/stencils/shallow-water.js';
 import { sobel } from '../kernels/stencils/sobel.js';
 import { thomas } from '../kernels/stencils/thomas.js';
@@ -35,4 +40,10 @@ export const GALLERY = {
   Burgers: over(burgers, 200),
   Sobel: over(sobel, 20, 20),
   Life: over(life, 20, 20),
+  FDTD: over(fdtd, 20, 20),
+  'red-black': over(redBlack, 20, 20),
+  'Gray-Scott': over(grayScott, 20, 20),
+  'lattice Boltzmann': over(latticeBoltzmann, 10, 10),
+  restriction: over(restriction, 10, 10),
+  prolongation: over(prolongation, 20, 20),
 };

@@ -4,6 +4,7 @@ import { Random } from '../src/core/random.js';
 import { Source } from '../src/core/source.js';
 import { makeCall, sameBytes } from '../src/stencil/call.js';
 import type { StencilSuiteOptions } from '../src/stencil/index.js';
+import { itemAt } from '../src/stencil/ir/item-at.js';
 import { casesOf } from '../src/stencil/suite/cases.js';
 import { readOptions } from '../src/stencil/suite/options.js';
 import { testsOf } from '../src/stencil/suite/suite.js';
@@ -24,6 +25,7 @@ function variations(line: string, pattern: RegExp, substitutes: (match: RegExpEx
 }
 
 const isValue = (line: string) => /^\s*((let|const|var) (v|previous)\d+|[fl]\w+(\[.*?\])?|previous\d+) = /.test(line);
+const isIndex = (line: string) => /^\s*(let|const) index\d+ = /.test(line);
 const isLoop = (line: string) => /^\s*(for \((let|var) [ijk] |if \(+[ijk] >= .*return|let [ijk] = args)/.test(line);
 const OUTSIDE_INDEX = String.raw`(?![^[]*\])`;
 
@@ -33,6 +35,12 @@ const RULES: Readonly<Record<string, (line: string, source: string) => string[]>
       const strides = ['1', ...[`si_${field}`, `sj_${field}`].filter((stride) => source.includes(stride))];
       return strides.flatMap((stride) => ['+', '-'].map((sign) => `[${bracket}${role}_${field} ${sign} ${stride}`));
     }),
+  'edge or stride off by one': (line) => [
+    ...(isIndex(line)
+      ? variations(line, /(?<![\w.]|\| )(\d+)(i?)\b/g, ([, value, suffix]) => [`${Number(value) + 1}${suffix}`])
+      : []),
+    ...variations(line, /(?<=\[\(?o_[^\]]*)\b(index\d+|[ij])\b/g, ([index]) => [`(${index} + 1)`, `(${index} - 1)`]),
+  ],
   'flipped sign': (line) =>
     isValue(line)
       ? variations(line, new RegExp(` [+-] ${OUTSIDE_INDEX}`, 'g'), ([sign]) => [sign === ' + ' ? ' - ' : ' + '])
@@ -41,7 +49,7 @@ const RULES: Readonly<Record<string, (line: string, source: string) => string[]>
     isValue(line) && /f32|float32/.test(source)
       ? variations(
           line,
-          new RegExp(String.raw`(?<![\w.])(p_\w+|(0\.\d+|[1-9][\d.]*)f?)${OUTSIDE_INDEX}`, 'g'),
+          new RegExp(String.raw`(?<![\w.])(p_\w+|(0\.\d+|[1-9][\d.]*)f?)(?![\w.])${OUTSIDE_INDEX}`, 'g'),
           ([text]) => [`(${text} * 1.001)`],
         )
       : [],
@@ -78,7 +86,7 @@ export class MutationTrial {
     private readonly options: StencilSuiteOptions,
     private readonly language: Language,
   ) {
-    this.mutants = mutantsOf(TARGETS[language].source(readOptions('Mutant', options).variants[0]!.program()));
+    this.mutants = mutantsOf(TARGETS[language].source(itemAt(readOptions('Mutant', options).variants, 0).program()));
   }
 
   private suiteFor({ source }: Mutant, seed: number): StencilSuiteOptions {
@@ -89,7 +97,9 @@ export class MutationTrial {
   /** With the default number of cases, and derived bounds. */
   async catches(mutant: Mutant, seed: number): Promise<boolean> {
     try {
-      await testsOf('Mutant', this.suiteFor(mutant, seed)).find(({ kind }) => kind === 'implementation')!.run!();
+      await testsOf('Mutant', this.suiteFor(mutant, seed))
+        .find(({ kind }) => kind === 'implementation')
+        ?.run?.();
       return false;
     } catch (error) {
       if (error instanceof Falsified) return true;
@@ -100,18 +110,18 @@ export class MutationTrial {
   /** Whether any bit of any result differs from that of the code as it was generated. The reference has no say. */
   async changesResult(mutant: Mutant): Promise<boolean> {
     const { plan, variants, subjects } = readOptions('Mutant', this.suiteFor(mutant, 0));
-    const [{ backend, engine }, program] = [subjects[0]!, variants[0]!.program()];
-    const cases = casesOf(plan.where, variants[0]!, plan);
+    const { backend, engine } = itemAt(subjects, 0);
+    const variant = itemAt(variants, 0);
+    const program = variant.program();
+    const cases = casesOf(plan.where, variant, plan);
     const session = await backend.open({ allowed: () => true, timeoutMs: 60_000 });
     try {
-      const [faulty, sound] = [
-        await engine.load(program, session),
-        await TARGETS[this.language].load(program, session),
-      ];
+      const faulty = await engine.load(program, session);
+      const sound = await TARGETS[this.language].load(program, session);
       const differs = async (n: number) => {
         const call = makeCall(program, Source.generate(cases, new Random(-1, n)).value);
         const [got, wanted] = await Promise.all([faulty(call), sound(call)]);
-        return got.some((data, field) => !sameBytes(data, wanted[field]!));
+        return got.some((data, field) => !sameBytes(data, itemAt(wanted, field)));
       };
       return (await Promise.all(Array.from({ length: WITNESSES }, (_, n) => differs(n)))).includes(true);
     } finally {

@@ -1,144 +1,36 @@
 // The generated code against hand-written code, and a suite against a plain harness.
-import assert from 'node:assert/strict';
 import * as fc from 'fast-check';
+import { fdtd } from '../kernels/stencils/fdtd.js';
+import { grayScott, wrappingGrayScott } from '../kernels/stencils/gray-scott.js';
 import { horizontalDiffusion } from '../kernels/stencils/horizontal-diffusion.js';
 import { thomas } from '../kernels/stencils/thomas.js';
-import type { Batch, Slice, Workgroups } from '../src/backend/webgpu/batch.js';
 import { STORAGE_USAGE, USAGE } from '../src/backend/webgpu/gpu.js';
 import type { GpuSession } from '../src/backend/webgpu/session.js';
-import { Random } from '../src/core/random.js';
-import { build } from '../src/stencil/build.js';
-import { argumentsOf, type Call, makeCall, tightLayout } from '../src/stencil/call.js';
-import type { Stencil, StencilSuiteOptions } from '../src/stencil/index.js';
-import type { Program } from '../src/stencil/ir/ir.js';
+import type { StencilSuiteOptions } from '../src/stencil/index.js';
+import { itemAt } from '../src/stencil/ir/item-at.js';
 import { testsOf } from '../src/stencil/suite/suite.js';
-import type { FieldSymbol } from '../src/stencil/symbols.js';
-import { compileJavaScript } from '../src/stencil/targets/javascript.js';
-import { memo } from '../src/core/memo.js';
-import { Launcher } from '../src/kernel/launch/launcher.js';
-import { Parties } from '../src/kernel/launch/parties.js';
-import { type BufferResource, dispatchesOf, type Resource } from '../src/kernel/launch/work.js';
-import { wgsl } from '../src/stencil/targets/wgsl/target.js';
-import { wrap } from '../src/tensor/host-tensor.js';
 import { webgpu } from '../src/webgpu.js';
 import { race, report } from './measure.js';
 import { DIFFUSION_WGSL, diffusionGroups, fusedDiffusion, paramsFor, plainThomas } from './stencil-baselines.js';
 import { type Sides, stagedDiffusion, THOMAS_WGSL } from './stencil-baselines.js';
-
 import { diffusionWith } from './stencil-gallery.js';
+import { FDTD_SHADER, plainFdtd, plainGrayScott } from './stencil-periodic-baselines.js';
+import { raceJavaScript, raceWgsl, workload } from './stencil-races.js';
 
 const LARGE: Sides = [128, 128, 64];
+const PLANE = [1024, 1024] as const;
 const SMALL: Sides = [32, 32, 16];
 const WEIGHT = 1 / 32;
-const ROUNDS = { rounds: 41, warmUp: 3 };
 
 const session = (await webgpu().open({ allowed: () => true, timeoutMs: 60_000 })) as GpuSession;
-const { gpu, queue } = session;
-
-function prepared(stencil: Stencil): { program: Program; call: Call; arrays: Float32Array<ArrayBuffer>[] } {
-  const dtypes = new Map(Object.keys(stencil.symbols).map((name) => [name, 'float32'] as const));
-  const program = build(stencil, { name: 'bench', axes: 'IJK', dtypes, globals: new Map([['limited', true]]) });
-  const random = new Random(1);
-  const fields = argumentsOf(program).map((field) => {
-    const [low, high] = (stencil.symbols[field.name] as FieldSymbol).inRange!;
-    const { sides, length } = tightLayout(field, LARGE);
-    return [
-      field.name,
-      wrap(
-        'float32',
-        sides,
-        new Float32Array(length).map(() => low + (high - low) * random.fraction()),
-      ),
-    ] as const;
-  });
-  const call = makeCall(program, {
-    domain: LARGE,
-    origin: {},
-    fields: Object.fromEntries(fields),
-    parameters: { weight: WEIGHT },
-  });
-  return { program, call, arrays: fields.map(([, { data }]) => data as Float32Array<ArrayBuffer>) };
-}
-
-/** A race between codes that compute different things would mean nothing. The limiter may tip either way in a few cells. */
-function assertAgree(a: ArrayLike<number>, b: ArrayLike<number>): void {
-  let apart = 0;
-  for (let n = 0; n < a.length; n++) if (!(Math.abs(a[n]! - b[n]!) < 1e-3)) apart++;
-  assert.ok(apart < 1e-4 * a.length, `${apart} cells differ`);
-}
-
-async function raceJavaScript(stencil: Stencil, byHand: Record<string, (arrays: Float32Array[]) => void>) {
-  const { program, call, arrays } = prepared(stencil);
-  const run = compileJavaScript(program);
-  const theirs = arrays.map((array) => array.slice());
-  const tasks = Object.entries(byHand).map(([name, task]) => [name, () => task(theirs)] as const);
-  const { generated, ...others } = await race(
-    { generated: () => run(call, arrays), ...Object.fromEntries(tasks) },
-    ROUNDS,
-  );
-  assertAgree(arrays.at(-1)!, theirs.at(-1)!);
-  return [generated, Math.min(...Object.values<number>(others))] as const;
-}
-
-/** The fields go to the device once. Each round is one submit of the dispatches, and a read of one word to wait for it. */
-async function raceWgsl(stencil: Stencil, source: string, scratch: number, groups: Workgroups) {
-  const { program, call, arrays } = prepared(stencil);
-  const launcher = new Launcher('bench', Parties.of(await webgpu().open({ allowed: () => true, timeoutMs: 60_000 })));
-  const { work, places } = (await wgsl.compile!(program, launcher))(call);
-  const pipeline = await gpu.pipeline(source);
-  const keep = (size: number): Slice => ({
-    buffer: gpu.device.createBuffer({ size, usage: STORAGE_USAGE }),
-    offset: 0,
-    size,
-  });
-  const theirs = [...arrays, ...Array.from({ length: scratch }, () => arrays[0]!)].map((array) => {
-    const slice = keep(array.byteLength);
-    gpu.device.queue.writeBuffer(slice.buffer, 0, array);
-    return slice;
-  });
-  const ours = new Map<Resource, Slice>();
-  const resident = (resource: Resource) =>
-    memo(ours, resource, () => {
-      const { bytes } = (resource as BufferResource).initial;
-      const slice = {
-        buffer: gpu.device.createBuffer({ size: bytes.length, usage: STORAGE_USAGE | USAGE.uniform }),
-        offset: 0,
-        size: bytes.length,
-      };
-      gpu.device.queue.writeBuffer(slice.buffer, 0, bytes);
-      return slice;
-    });
-  const dispatches = await Promise.all(
-    dispatchesOf(work).map(async ({ entry, bindings, workgroups }) => {
-      const bound = [...bindings].map(([{ binding = 0 }, resource]) => [binding, resident(resource)] as const);
-      return [await gpu.pipeline(entry.module.source.code, entry.name, {}), bound, workgroups as Workgroups] as const;
-    }),
-  );
-  const finish = (slice: Slice, size: number, record: (batch: Batch) => void) =>
-    queue.run((batch) => {
-      record(batch);
-      const at = batch.read({ ...slice, size });
-      return (bytes) => new Float32Array(bytes.slice(at, at + size));
-    });
-  const last = arrays.length - 1;
-  const generated = (size = 4) =>
-    finish({ ...resident(places[last]!.buffer), offset: places[last]!.offset }, size, (batch) => {
-      for (const dispatch of dispatches) batch.dispatch(...dispatch);
-    });
-  const byHand = (size = 4) =>
-    finish(theirs[last]!, size, (batch) =>
-      batch.dispatch(pipeline, [batch.constant(paramsFor(LARGE, WEIGHT)), ...theirs].entries(), groups),
-    );
-  assertAgree(await generated(arrays[last]!.byteLength), await byHand(arrays[last]!.byteLength));
-  const times = await race({ generated, byHand }, ROUNDS);
-  return [times.generated, times.byHand] as const;
-}
+const { gpu } = session;
 
 /** fast-check's arrays, buffers that are kept, one submit and read-back for each case, and a JavaScript loop to check. */
 async function plainHarness(): Promise<(runs: number) => Promise<void>> {
   const { device } = gpu;
   const [ni, nj, nk] = SMALL;
-  const [inputs, outputs] = [(ni + 4) * (nj + 4) * nk, ni * nj * nk];
+  const inputs = (ni + 4) * (nj + 4) * nk;
+  const outputs = ni * nj * nk;
   const pipeline = await gpu.pipeline(DIFFUSION_WGSL);
   const make = (words: number, usage: number) => device.createBuffer({ size: 4 * words, usage });
   const buffers = [
@@ -188,24 +80,41 @@ async function raceSuites(runs: number) {
     runs,
     database: false,
   };
-  const suite = testsOf('Diffusion', options as StencilSuiteOptions).find(({ kind }) => kind === 'implementation')!;
+  const suite = testsOf('Diffusion', options as StencilSuiteOptions).find(({ kind }) => kind === 'implementation');
   const plain = await plainHarness();
-  const times = await race({ suite: () => suite.run!(), plain: () => plain(runs) });
+  const times = await race({ suite: () => suite?.run?.(), plain: () => plain(runs) });
   return [(1000 * runs) / times.suite, (1000 * runs) / times.plain] as const;
 }
 
 const lap = new Float32Array((LARGE[0] + 4) * (LARGE[1] + 4) * LARGE[2]);
 const diffusionByHand = {
-  fused: ([u, out]: Float32Array[]) => fusedDiffusion(u!, out!, WEIGHT, LARGE),
-  staged: ([u, out]: Float32Array[]) => stagedDiffusion(u!, out!, lap, WEIGHT, LARGE),
+  fused: (arrays: Float32Array[]) => fusedDiffusion(itemAt(arrays, 0), itemAt(arrays, 1), WEIGHT, LARGE),
+  staged: (arrays: Float32Array[]) => stagedDiffusion(itemAt(arrays, 0), itemAt(arrays, 1), lap, WEIGHT, LARGE),
 };
+const diffusion = workload(horizontalDiffusion, LARGE, { weight: WEIGHT });
+const columns = workload(thomas, LARGE, {});
+const yee = workload(fdtd, PLANE, { courant: 0.5 });
+const reaction = workload(grayScott, PLANE, { feed: 0.04, kill: 0.06 });
 const races = {
-  'JavaScript, diffusion': await raceJavaScript(horizontalDiffusion, diffusionByHand),
-  'JavaScript, Thomas': await raceJavaScript(thomas, { plain: (arrays) => plainThomas(arrays, LARGE) }),
-  'WGSL, diffusion': await raceWgsl(horizontalDiffusion, DIFFUSION_WGSL, 0, diffusionGroups(LARGE)),
-  'WGSL, Thomas': await raceWgsl(thomas, THOMAS_WGSL, 1, [(LARGE[0] * LARGE[1]) / 64]),
+  'JavaScript, diffusion': await raceJavaScript(diffusion, diffusionByHand),
+  'JavaScript, Thomas': await raceJavaScript(columns, { plain: (arrays) => plainThomas(arrays, LARGE) }),
+  'JavaScript, FDTD': await raceJavaScript(yee, { plain: (arrays) => plainFdtd(arrays, 0.5, PLANE) }),
+  'JavaScript, Gray-Scott': await raceJavaScript(reaction, {
+    plain: (arrays) => plainGrayScott(arrays, 0.04, 0.06, PLANE),
+  }),
+  'WGSL, diffusion': await raceWgsl(session, diffusion, {
+    wgsl: DIFFUSION_WGSL,
+    workgroups: () => diffusionGroups(LARGE),
+  }),
+  'WGSL, Thomas': await raceWgsl(session, columns, {
+    wgsl: THOMAS_WGSL,
+    workgroups: ({ ni, nj }) => [(ni * nj) / 64],
+    scratch: { gains: ({ ni, nj, nk }) => ni * nj * nk },
+  }),
+  'WGSL, FDTD': await raceWgsl(session, yee, FDTD_SHADER),
+  'WGSL, Gray-Scott': await raceWgsl(session, reaction, wrappingGrayScott),
 };
-report(`Generated code at ${LARGE.join('×')}, on ${session.device} (${session.kind})`, [
+report(`Generated code at ${LARGE.join('×')} or ${PLANE.join('×')}, on ${session.device} (${session.kind})`, [
   ['code', 'generated, ms', 'by hand, ms', 'ratio', 'target'],
   ...Object.entries(races).map(([name, [ours, theirs]]) => [name, ours, theirs, ours / theirs, 'at most 1.2']),
 ]);

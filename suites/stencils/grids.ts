@@ -20,7 +20,7 @@ export function gridOf(
   const values = is.flatMap((i) => js.flatMap((j) => ks.map((k) => valueAt(i, j, k))));
   return hostTensor(
     values,
-    domain.map((_, axis) => indices[axis]!.length),
+    indices.slice(0, domain.length).map(({ length }) => length),
     dtype,
   );
 }
@@ -30,11 +30,14 @@ export const zeros = (domain: readonly number[]): HostTensor => gridOf(domain, (
 /** The same values with a halo in which they repeat, so that nothing enters or leaves. */
 export function periodic(values: HostTensor, halo: Halo): HostTensor {
   const { shape, dtype } = values;
-  const valueAt = (...index: Index) => values.get(...shape.map((side, axis) => (index[axis]! + 4 * side) % side));
+  const valueAt = (...index: Index) => values.get(...shape.map((side, axis) => ((index[axis] ?? 0) + 4 * side) % side));
   return gridOf(shape, valueAt, halo, dtype === 'int32' ? dtype : 'float64');
 }
 
 export const sumOf = ({ data }: HostTensor): number => [...data].reduce((sum, value) => sum + value, 0);
+
+export const dot = (a: HostTensor, b: HostTensor): number =>
+  [...a.data].reduce((sum, value, n) => sum + value * (b.data[n] ?? NaN), 0);
 
 export const between = (min: number, max: number): fc.Arbitrary<number> => fc.double({ min, max, noNaN: true });
 

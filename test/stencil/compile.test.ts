@@ -3,7 +3,7 @@ import { heat2D } from '../../kernels/stencils/heat.js';
 import { thomas } from '../../kernels/stencils/thomas.js';
 import { defaultGpu } from '../../src/backend/webgpu/backend.js';
 import { hostTensor } from '../../src/index.js';
-import { compileStencil, field } from '../../src/stencil/index.js';
+import { compileStencil, field, parameter, table } from '../../src/stencil/index.js';
 import { tfjs } from '../../src/tfjs.js';
 import { webgpu } from '../../src/webgpu.js';
 import { needsGpu } from '../support.js';
@@ -103,5 +103,38 @@ describe('generated WGSL', () => {
       { on: webgpu() },
     );
     assert.equal(b.data[0], 5);
+  });
+});
+
+describe('compileStencil, with the rarer kinds of argument', () => {
+  const line = (symbols, body, dtypes) =>
+    compileStencil({ axes: 'K', symbols, definition: (args, s) => s.parallel(() => body(args, s)) }, { dtypes });
+
+  it('takes a negative origin where the cells before the array are never read', async () => {
+    const shift = line({ u: field(), out: field() }, ({ u, out }) => out.set(u.at(1)));
+    const args = { u: hostTensor([7, 8]), out: hostTensor([0, 0]) };
+    assert.deepEqual([...(await shift.run(args, { origin: { u: [-1] } })).out.data], [7, 8]);
+    await assert.rejects(shift.run(args, { origin: { u: [-2] } }), /'u' is too small/);
+  });
+
+  it('names the line of an index that leaves a table at run time', async () => {
+    const symbols = { lut: table({ dataDims: [2] }), out: field() };
+    const lookUp = line(symbols, ({ lut, out }, s) => out.set(lut.index(s.k)));
+    await assert.rejects(
+      lookUp.run({ lut: hostTensor([5, 6]), out: hostTensor([0, 0, 0]) }),
+      /At the point \[ 2 \], the index 2 is outside the table 'lut'.*\n.*compile\.test\.ts.*\n.*lut\.index/,
+    );
+  });
+
+  it('refuses a parameter that bounds an interval outside its declared range', async () => {
+    const symbols = { out: field(), top: parameter({ inRange: [1, 3] }) };
+    const lower = line(symbols, ({ out, top }, s) => s.interval(top, null, () => out.set(out.at(0).add(1))), 'int32');
+    await assert.rejects(lower.run({ out: hostTensor([0, 0], [2], 'int32'), top: 0 }), /outside its declared range/);
+  });
+
+  it('wraps 64-bit integers exactly', async () => {
+    const square = line({ x: field() }, ({ x }) => x.set(x.mul(x).add(1)), 'uint64');
+    const { x } = await square.run({ x: hostTensor([2n ** 63n + 3n], [1], 'uint64') });
+    assert.deepEqual([...x.data], [10n]);
   });
 });

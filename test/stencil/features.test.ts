@@ -2,14 +2,15 @@ import assert from 'node:assert/strict';
 import { tfjs } from '../../src/tfjs.js';
 import { webgpu } from '../../src/webgpu.js';
 import { needsGpu } from '../support.js';
+import { GRID_FEATURES, HOST_FEATURES } from './features-grids.js';
 import { SHAPED_FEATURES } from './features-shaped.js';
 import { SCALAR_FEATURES } from './features.js';
 import { passes } from './support.js';
 
-const features = Object.entries({ ...SCALAR_FEATURES, ...SHAPED_FEATURES });
+const features = Object.entries({ ...SCALAR_FEATURES, ...SHAPED_FEATURES, ...GRID_FEATURES });
 
 describe('stencil features on cpu, against a validation', () => {
-  for (const [title, options] of features) {
+  for (const [title, options] of [...features, ...Object.entries(HOST_FEATURES)]) {
     it(title, async () => {
       for (const { inconclusive } of await passes(options))
         assert.ok(inconclusive < 0.01, `${inconclusive} inconclusive`);

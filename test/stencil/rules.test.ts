@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { field, none, parameter } from '../../src/stencil/index.js';
+import { field, none, parameter, table } from '../../src/stencil/index.js';
 import { built } from './support.js';
 
 const inParallel = (body) => (symbols, s) => s.parallel(() => body(symbols, s));
@@ -101,6 +101,37 @@ describe('what a stencil may not do', () => {
   refuses('take an expression for an I offset', /I offset must be a whole number/, inParallel(({ a, b, c }) => a.set(b.at(c, 0, 0)) /* here */));
   refuses('give set() indices, as a validation does', /takes just the value/, inParallel(({ a, b }) => a.set(0, 0, 0, b) /* here */));
   refuses('set a formula', /Only a field can be set/, inParallel(({ a, b }) => a.add(1).set(b) /* here */));
+  refuses('read a written argument at an offset with no sync between', /with s\.sync\(\) between/, ({ a, b }, s) => {
+    s.parallel(() => a.set(1));
+    s.parallel(() => b.set(a.at(1, 0, 0))); /* here */
+  });
+  refuses('sync inside a computation', /must stand between computations/, inParallel((_, s) => s.sync() /* here */));
+  refuses('copy into an edge that is wider than the offset', /reads its own target.*s\.sync/,
+    inParallel(({ a }, s) => s.region({ i: [0, 2] }, () => a.set(a.at(1, 0, 0)))) /* here */);
+  refuses('read its own colour in place', /reads its own target/,
+    inParallel(({ a }, s) => s.if(s.i.add(s.j).mod(2).eq(0), () => a.set(a.at(1, 1, 0)))) /* here */);
+  refuses('sweep one colour in place across a periodic edge', /reads its own target/,
+    inParallel(({ a }, s) => s.if(s.i.mod(2).eq(0), () => a.set(a.at(1, 0, 0)))) /* here */, { a: field({ edges: 'periodic' }) });
+  refuses('sweep both colours in one if', /inside one .if/,
+    inParallel(({ a }, s) => s.if(s.i.mod(2).eq(0), () => a.set(a.at(1, 0, 0)), () => a.set(0))) /* here */);
+  refuses('have edges and a halo on one axis', /'b' has both edges \('clamp'\) and a halo \(\[ 0, 1 \]\) on J/,
+    () => {}, { b: field({ edges: 'clamp', boundary: [[0, 0], [0, 1], [0, 0]] }) /* here */ });
+  refuses('write past edges on K', /no cell past the domain/,
+    ({ a }, s) => s.forward(() => a.at(0, 0, 1).set(1)) /* here */, { a: field({ edges: 0 }) });
+  refuses('write a field that has a scale', /has a scale/, inParallel(({ a }) => a.set(1)) /* here */, { a: field({ scale: 2 }) });
+  refuses('write a table', /'b' is a table/, inParallel(({ b }) => b.index(0).set(1)) /* here */, { b: table({ dataDims: [4] }) });
+  refuses('look outside a table', /index\(4\) is outside the table 'b'/,
+    inParallel(({ a, b }) => a.set(b.index(4))) /* here */, { b: table({ dataDims: [4] }) });
+  refuses('take a float for an index', /An index must be an integer/,
+    inParallel(({ a, b, c }) => a.set(b.index(c))) /* here */, { b: table({ dataDims: [4] }) });
+  refuses('bound an interval by a field', /same at all points/, inParallel(({ a, b }, s) => s.interval(0, b, () => a.set(1))) /* here */);
+  refuses('read a named temporary past the region where it is written', /temporary 'flux' where it was never written \(I index 1 of/, inParallel(({ a, b }, s) => {
+    const flux = s.temporary({ name: 'flux' });
+    s.region({ i: 0 }, () => flux.set(b));
+    const copy = s.temporary(flux); /* here */
+    s.if(b.gt(0), () => copy.set(b));
+    a.set(copy);
+  }));
   refuses('mix data dimensions', /cannot take a value of \[2\]/, inParallel(({ a, b }) => a.set([b, b]) /* here */));
 });
 
@@ -126,6 +157,18 @@ describe('what looks like a race and is none', () => {
       }),
     );
     assert.deepEqual(halos.b.flat(), [0, 1, 0, 0, 0, 0]);
+  });
+
+  it('reads an unwritten cell in a statement whose result is overwritten', () => {
+    const stencil = built(
+      inParallel(({ a, b }, s) => {
+        const d = s.temporary({ name: 'first edge' });
+        const x = s.temporary();
+        s.region({ i: 0 }, () => d.set(b));
+        s.region({ i: 1 }, () => (x.set(d), x.set(b), a.set(x)));
+      }),
+    );
+    assert.match(stencil.source('wgsl'), /tmp_firstedge/);
   });
 
   it('is refused only if nothing is written', () => assert.throws(() => built(() => {}), /writes no argument field/));
