@@ -116,6 +116,12 @@ describe('the launcher', () => {
     assert.match(await warnings(vectorCheck({ ...FEW, wgsl: pathToFileURL(path) })), /lines 9-10 of .*kernel\.wgsl/);
   });
 
+  it('joins the notes that say one thing of several lines', async () => {
+    const wgsl =
+      VECTORS + main('let a = x[i + 99];\nlet b = x[i + 98];\nif (i < n) { y[i] = select(2 * x[i], a + b, n == 0); }');
+    assert.match(await warnings(vectorCheck({ ...FEW, wgsl })), /value at lines 7-8 is discarded/);
+  });
+
   describe('with a driver', () => {
     before(needsGpu);
 

@@ -82,6 +82,17 @@ describe('the page about a failure, in Chromium,', () => {
     assert.match(await text('#replay'), /TENSORCHECK_REPLAY=tc2/);
   });
 
+  it("marks a race's lines in the shader, and shades one that never ran", async () => {
+    const body = `if (n == 0) { return; }\nshared_value = x[lane % n]; // <b>\nif (i < n) { y[i] = shared_value; }`;
+    const wgsl = `var<workgroup> shared_value: f32; ${VECTORS}${main(body)}`;
+    await browser.open(pageOf(await rejection(vectorCheck({ wgsl, report, shrinkTimeMs: 0 }))));
+    assert.match(
+      await text('#shader .marked'),
+      /^shared_value = x\[lane % n\]; \/\/ <b>Invocation .* writes shared_value/,
+    );
+    assert.match(await text('#shader .unreached'), /n == 0/);
+  });
+
   it('keeps markup in a title, a name and a value as text', async () => {
     const page = pageOf(await rejection(titled(MARKUP, cube({ report }))));
     assert.equal(dirname(page), report);

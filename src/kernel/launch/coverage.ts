@@ -2,18 +2,7 @@
 import { memo } from '../../core/memo.js';
 import type { Program } from '../../simulator/program.js';
 import type { ShaderSource, Span } from '../../wgsl/source.js';
-
-/** Such as "3, 7-9 and 12". */
-function showLines(lines: readonly number[]): string {
-  const runs: number[][] = [];
-  for (const line of lines) {
-    const run = runs.at(-1);
-    if (run?.at(-1) === line - 1) run.push(line);
-    else runs.push([line]);
-  }
-  const shown = runs.map((run) => (run.length > 1 ? `${run[0]}-${run.at(-1)}` : `${run[0]}`));
-  return shown.length > 1 ? `${shown.slice(0, -1).join(', ')} and ${shown.at(-1)}` : shown.join('');
-}
+import { showLines } from './notes.js';
 
 /** Texts that differ only in their numbers, as when sizes are baked in, are one shader with one set of lines. */
 const familyOf = ({ code }: ShaderSource) => code.replace(/\d+/g, '0');
@@ -53,8 +42,7 @@ export class Coverage {
     const notes = [...this.families.values()].flatMap(({ source }) => {
       const lines = this.unreachedIn(source);
       const name = source.origin.file ?? source.origin.label ?? 'the shader';
-      const noun = lines.length > 1 ? 'lines' : 'line';
-      return lines.length > 0 ? [`No case reached all of ${noun} ${showLines(lines)} of ${name}.`] : [];
+      return lines.length > 0 ? [`No case reached the code at ${showLines(lines)} of ${name}.`] : [];
     });
     return [...new Set(notes)];
   }

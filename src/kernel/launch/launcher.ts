@@ -13,6 +13,7 @@ import { NotSimulated, type ShaderSource } from '../../wgsl/source.js';
 import { driverJob } from './drive.js';
 import { runGuarded } from './guards.js';
 import type { ShaderModule } from './module.js';
+import { mergeNotes } from './notes.js';
 import { Pace } from './pace.js';
 import { Parties } from './parties.js';
 import { type Pipeline, Pipelines } from './pipelines.js';
@@ -224,7 +225,7 @@ export class Launcher {
 
   /** For the closing table, once every case has passed. */
   notes(): string[] {
-    return [...this.parties.notes];
+    return mergeNotes(this.parties.notes);
   }
 
   /** The same, of the lines that no case reached. */
