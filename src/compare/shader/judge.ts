@@ -5,8 +5,8 @@
 import { FLOAT32, type FloatFormat } from '../../tensor/float-format.js';
 import type { Estimate } from '../black-box/estimate.js';
 import { distance, type Doubt, flushError, relativeError, type Ruling } from '../doubt.js';
-import type { Loss } from '../float-runs.js';
-import { RANDOM_SHAKES, type Runs, SHAKES } from './runs.js';
+import { type Loss, PATTERNS } from '../float-runs.js';
+import { RANDOM_SHAKES, type Response, type Runs, SHAKES } from './runs.js';
 
 /** For constants that are written to six or seven digits. These are 16 roundings, so a fault of 32 shows. */
 export const FORMULA_ULPS = 8;
@@ -122,7 +122,7 @@ export class ShaderJudge {
       return this.errorOf(values, doubt) <= allowed;
     };
     let open = doubts.filter((doubt) => this.errorOf(wide, doubt) > this.formulaSlack(doubt));
-    const isExplainedByMove = (doubt: Doubt, { smooth }: { smooth: number }) =>
+    const isExplainedByMove = (doubt: Doubt, { smooth }: Response) =>
       isWithin(wide, doubt, doubt.format ? MOVED_SHARE * smooth : 0);
     open = [...(await runs.move(open, isExplainedByMove)).keys()];
     if (open.length === 0) return;
@@ -166,19 +166,18 @@ export class ShaderJudge {
     const precision = wideRun?.simulation.precision ?? FLOAT32;
     const slack = (doubt: Doubt) => this.slack(doubt, ulps, ulps, coarser(doubt.format, precision));
 
-    const responses = await runs.move(
-      doubts.filter((doubt) => lost(doubt) > slack(doubt)),
-      (doubt, { smooth, greatest }) => lost(doubt) <= Math.max(doubt.format ? FAR_MORE * smooth : 0, 2 * greatest),
-    );
-    if (responses.size === 0) return;
-    const traced = await runs.get({ kind: 'shaken', pattern: RANDOM_SHAKES[0] ?? 0, loose: false, trace: true });
+    let open = doubts.filter((doubt) => lost(doubt) > slack(doubt));
+    if (open.length === 0) return;
+    const traced = await runs.get({ kind: 'shaken', pattern: PATTERNS.firstRandom, loose: false, trace: true });
     const loss = traced?.simulation.worstLoss;
     this.loss = loss && loss.factor >= LEAST_LOSS ? loss : undefined;
     // With no line to blame, many small roundings have added up. The shaken runs say how far they can.
     const addsUp = (doubt: Doubt, spread: number) => lost(doubt) <= SPREAD_MARGIN * spread;
-    const shakes = { patterns: SHAKES, loose: false };
-    const open = this.loss ? responses : await runs.shake([...responses.keys()], shakes, wide, addsUp);
-    await this.appeal(new Map([...open.keys()].map((doubt) => [doubt, slack(doubt)])), plain, 'unstable');
+    if (!this.loss) open = [...(await runs.shake(open, { patterns: SHAKES, loose: false }, wide, addsUp)).keys()];
+    const isConditioning = (doubt: Doubt, { smooth, greatest }: Response) =>
+      lost(doubt) <= Math.max(doubt.format ? FAR_MORE * smooth : 0, 2 * greatest);
+    open = [...(await runs.move(open, isConditioning)).keys()];
+    await this.appeal(new Map(open.map((doubt) => [doubt, slack(doubt)])), plain, 'unstable');
   }
 
   /** Those of the cells that are further from their expected value than any short formula may be. */

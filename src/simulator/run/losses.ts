@@ -1,7 +1,9 @@
 // Finds the operation at which a shader loses its digits. Rounding alone loses few: it takes a later cancellation, a
 // jump or the end of the format to make them count.
+import { mix32 } from '../../core/random.js';
 import { FLOAT32, type FloatFormat } from '../../tensor/float-format.js';
 import type { EntryPoint, Variable } from '../../wgsl/ir.js';
+import { f32ToBits } from '../../wgsl/operations/float-bits.js';
 import type { Binding } from '../bindings.js';
 
 interface SiteLoss {
@@ -13,8 +15,29 @@ interface SiteLoss {
 /** The factor of an operation that loses every digit. */
 const TOTAL = 2 ** FLOAT32.precision;
 
-/** A shrunk case has far fewer values. */
-const MAX_REMEMBERED = 2 ** 20;
+/** The latest values that carry a rounding error, one for each hash. A result is nearly always used soon. */
+class InexactValues {
+  private readonly slots = new Float64Array(2 ** 16).fill(NaN);
+
+  private static slotOf = (value: number) => mix32(f32ToBits(value)) >>> 16;
+
+  add(value: number): void {
+    this.slots[InexactValues.slotOf(value)] = value;
+  }
+
+  has(value: number): boolean {
+    return this.slots[InexactValues.slotOf(value)] === value;
+  }
+}
+
+interface Seen {
+  /** The logarithms of its magnifications. */
+  logSum: number;
+  count: number;
+  /** How near it came to jumping, as a share of its operand. */
+  gap: number;
+  largest: number;
+}
 
 /** How much an operation magnifies the relative error of its operands. */
 function magnification(name: string, result: number, x: number, y: number): number {
@@ -42,53 +65,46 @@ export function parametersOf(entry: EntryPoint, bindings: ReadonlyMap<Variable, 
 }
 
 export class Losses {
-  /** Results that carry a rounding error. Cancellation of exact values loses nothing. */
-  private readonly inexact: Set<number>;
-  /** For each site, the logarithms of its magnifications. */
-  private readonly logs = new Map<number, { sum: number; count: number }>();
-  /** For each site that jumps, how near it came to doing so, as a share of its operand. */
-  private readonly gaps = new Map<number, number>();
-  private readonly largest = new Map<number, number>();
+  /** Cancellation of exact values loses nothing. */
+  private readonly inexact = new InexactValues();
+  private readonly sites: (Seen | undefined)[] = [];
 
   constructor(
     inexactConstants: Iterable<number>,
     private readonly parameters: ReadonlySet<number>,
   ) {
-    this.inexact = new Set(inexactConstants);
+    for (const constant of inexactConstants) this.inexact.add(constant);
   }
 
   watch(site: number, name: string, result: number, exact: number, x: number, y = 0): void {
+    const seen = (this.sites[site] ??= { logSum: 0, count: 0, gap: 1, largest: 0 });
     const fromInexact = this.inexact.has(x) || this.inexact.has(y);
-    if ((fromInexact || result !== exact) && result !== 0 && this.inexact.size < MAX_REMEMBERED)
-      this.inexact.add(result);
-    if (Number.isFinite(x + y) && Math.abs(exact) > (this.largest.get(site) ?? 0))
-      this.largest.set(site, Math.abs(exact));
+    if ((fromInexact || result !== exact) && result !== 0) this.inexact.add(result);
+    if (Number.isFinite(x + y) && Math.abs(exact) > seen.largest) seen.largest = Math.abs(exact);
     if (!fromInexact) return;
 
     const jump = jumpNear(name, x, y);
-    if (jump !== undefined)
-      return void this.gaps.set(site, Math.min(this.gaps.get(site) ?? 1, Math.abs(1 - jump / x) || 0));
+    if (jump !== undefined) seen.gap = Math.min(seen.gap, Math.abs(1 - jump / x) || 0);
+    const factor = Math.min(TOTAL, magnification(name, result, x, y));
+    seen.count++;
     // Whoever passes a large parameter, and takes it away again, has asked for its rounding.
-    const isParameter = (value: number) => value !== 0 && this.parameters.has(Math.abs(value));
-    if ((name === '+' || name === '-') && (isParameter(x) || isParameter(y))) return;
-    const { sum, count } = this.logs.get(site) ?? { sum: 0, count: 0 };
-    const factor = Math.max(1, Math.min(TOTAL, magnification(name, result, x, y) || 1));
-    this.logs.set(site, { sum: sum + Math.log(factor), count: count + 1 });
+    if (factor > 2 && !this.isParameter(x) && !this.isParameter(y)) seen.logSum += Math.log(factor);
+  }
+
+  private isParameter(value: number): boolean {
+    return value !== 0 && this.parameters.has(Math.abs(value));
   }
 
   /** One overflow or one jump is enough to change a result, while a cancellation has to be the rule. */
   worst(precision: FloatFormat): SiteLoss | undefined {
-    const overflows = [...this.largest].filter(([, size]) => size > precision.max);
-    const jumps = [...this.gaps].filter(([, gap]) => gap <= 4 * precision.epsilon);
-    const losses = [
-      ...overflows.map(([site]) => ({ site, factor: TOTAL, how: 'overflows' })),
-      ...[...this.logs].map(([site, { sum, count }]) => ({
-        site,
-        factor: Math.exp(sum / count),
-        how: 'magnifies the rounding of its operands',
-      })),
-      ...jumps.map(([site]) => ({ site, factor: Math.sqrt(TOTAL), how: 'can go either way with rounding' })),
-    ];
+    const losses = this.sites.flatMap((seen, site): SiteLoss[] => {
+      if (!seen) return [];
+      if (seen.largest > precision.max) return [{ site, factor: TOTAL, how: 'overflows' }];
+      if (seen.gap <= 4 * precision.epsilon)
+        return [{ site, factor: Math.sqrt(TOTAL), how: 'can go either way with rounding' }];
+      const factor = Math.exp(seen.logSum / Math.max(1, seen.count));
+      return [{ site, factor, how: 'magnifies the rounding of its operands' }];
+    });
     return losses.sort((a, b) => b.factor - a.factor)[0];
   }
 }
