@@ -16,12 +16,15 @@ const CAUSES = {
   driver: "The driver's result is outside what WGSL allows, unless the shader has a hazard.",
 };
 
+/** The lines of a report that give the cause. */
+export function describeCause({ cause, loss }: Pick<Disagreement, 'cause' | 'loss'>): string[] {
+  if (cause !== 'unstable' || !loss) return cause ? [CAUSES[cause]] : [];
+  const { source, span, what } = loss;
+  return [CAUSES.unstable, `The digits are lost at ${source.nameOf(span)}, where this ${what}:`, source.quote(span)];
+}
+
 /** `heading` says who differs from whom. Shrinking keeps to `kind`, and to the cause. */
-export function mismatchOf({ difference, cause, loss }: Disagreement, kind: string, heading: string): Mismatch {
-  const lines = cause ? [CAUSES[cause]] : [];
-  if (cause === 'unstable' && loss) {
-    const { source, span, what } = loss;
-    lines.push(`The digits are lost at ${source.nameOf(span)}, where this ${what}:`, source.quote(span));
-  }
-  return new Mismatch(cause ? `${kind} ${cause}` : kind, heading, difference, lines);
+export function mismatchOf(disagreement: Disagreement, kind: string, heading: string): Mismatch {
+  const { difference, cause } = disagreement;
+  return new Mismatch(cause ? `${kind} ${cause}` : kind, heading, difference, describeCause(disagreement));
 }

@@ -23,6 +23,8 @@ export type FloatRun =
  */
 export const PATTERNS = { up: 0, down: 1, outward: 2, inward: 3, firstRandom: 4 } as const;
 
+export const TRACED_RUN: FloatRun = { kind: 'shaken', pattern: PATTERNS.firstRandom, loose: false, trace: true };
+
 /** 16 roundings of f32, so that the move shows clearly in an f32 result. Of f16, 4 are enough. */
 export const movedStep = (precision: FloatFormat) => precision.epsilon * (precision === FLOAT32 ? 8 : 2);
 

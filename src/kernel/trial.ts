@@ -14,6 +14,7 @@ import type { Bindings } from './bind/bindings.js';
 import { type CaseBuilder, poisonOf } from './cases/cases.js';
 import { type Case, describeCase, type Described } from './cases/describe.js';
 import { fitExample } from './cases/examples.js';
+import { withLostDigits } from './judge/lost-digits.js';
 import { checkGaps, checkUnchanged, inspect, neverWritten, stillPoisoned, tensorIn } from './judge/memory.js';
 import { expectedFor } from './judge/reference.js';
 import { checkVariation } from './judge/variation.js';
@@ -139,8 +140,12 @@ export class KernelTrial implements Trial<Case> {
     const { spec, launcher } = this.parts;
     const { kernelCase, values, bindings, stores, outputs, expected } = prepared;
     const { args } = kernelCase;
-    this.checkMemory(prepared, run, !resimulate);
     const dataIn = (each: Run) => outputs.map(({ store, cells }) => cells.read(each.memoryOf(store).bytes));
+    try {
+      this.checkMemory(prepared, run, !resimulate);
+    } catch (error) {
+      throw resimulate ? withLostDigits(error, run, resimulate, dataIn) : error;
+    }
     if (expected) {
       const rerun: Rerun | undefined =
         resimulate &&

@@ -81,7 +81,10 @@ const WRONG = {
     FORMULA,
   ],
   'a step through f16': [unary('quantizeToF16(0.1 * v)', (v) => 0.1 * v), FORMULA],
-  'a layer normalisation with its variance in one pass': [onePassNorm([9, 11]), unstableAt('magnifies.*\\n.*let variance')],
+  'a layer normalisation with its variance in one pass': [
+    onePassNorm([9, 11]),
+    unstableAt('magnifies.*\\n.*let variance'),
+  ],
   'the same far from zero': [onePassNorm([999, 1001]), unstableAt('magnifies.*\\n.*let variance')],
   'a difference that cancels, and is then divided': [
     unary('(1 - cos(v)) / (v * v)', (v) => (1 - cos(v)) / v ** 2, [1e-4, 1]),
@@ -157,7 +160,7 @@ describe("the tolerance 'auto' for WGSL", () => {
 
   it('names where the digits are lost, when that takes a built-in outside its domain', async () => {
     const kernel = replacing(onePassNorm([999, 1001]), 'max(variance, 0)', 'variance');
-    const examples = [{ args: [hostTensor([1000.1, 1000.1, 1000.1], [1, 3])] }];
+    const examples = [1000.1, 1000.2, 1000.3].map((value) => ({ args: [hostTensor([value, value, value], [1, 3])] }));
     const { message } = await rejection(checkOf(kernel, { examples }));
     assert.match(message, /inverseSqrt of a negative number/);
     assert.match(message, unstableAt('magnifies.*\\n.*let variance'));

@@ -5,7 +5,7 @@
 import { FLOAT32, type FloatFormat } from '../../tensor/float-format.js';
 import type { Estimate } from '../black-box/estimate.js';
 import { distance, type Doubt, flushError, relativeError, type Ruling } from '../doubt.js';
-import { type Loss, PATTERNS } from '../float-runs.js';
+import { type Loss, TRACED_RUN } from '../float-runs.js';
 import { RANDOM_SHAKES, type Response, type Runs, SHAKES } from './runs.js';
 
 /** For constants that are written to six or seven digits. These are 16 roundings, so a fault of 32 shows. */
@@ -168,7 +168,7 @@ export class ShaderJudge {
 
     let open = doubts.filter((doubt) => lost(doubt) > slack(doubt));
     if (open.length === 0) return;
-    const traced = await runs.get({ kind: 'shaken', pattern: PATTERNS.firstRandom, loose: false, trace: true });
+    const traced = await runs.get(TRACED_RUN);
     const loss = traced?.simulation.worstLoss;
     this.loss = loss && loss.factor >= LEAST_LOSS ? loss : undefined;
     // With no line to blame, many small roundings have added up. The shaken runs say how far they can.

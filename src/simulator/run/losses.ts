@@ -85,7 +85,9 @@ export class Losses {
 
     const jump = jumpNear(name, x, y);
     if (jump !== undefined) seen.gap = Math.min(seen.gap, Math.abs(1 - jump / x) || 0);
-    const factor = Math.min(TOTAL, magnification(name, result, x, y));
+    // Taking an exact input from a rounded value often just shows the function's conditioning, so it ranks second.
+    const most = this.inexact.has(x) && this.inexact.has(y) ? TOTAL : Math.sqrt(TOTAL);
+    const factor = Math.min(most, magnification(name, result, x, y));
     seen.count++;
     // Whoever passes a large parameter, and takes it away again, has asked for its rounding.
     if (factor > 2 && !this.isParameter(x) && !this.isParameter(y)) seen.logSum += Math.log(factor);
