@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { basename } from 'node:path';
 import { eachOnce } from '../simulator/device/findings-once.js';
-import { createSimulatedGpu, type Dawn, settingsFor } from '../simulator/device/simulated-gpu.js';
+import { behindDawn, type Dawn, settingsFor } from '../simulator/device/simulated-gpu.js';
 import { logWriter, RUN_VARIABLE, type RunRequest } from './run-log.js';
 
 /** What a browser defines for WebGPU, each after `GPU`. */
@@ -44,8 +44,7 @@ function install(request: RunRequest): void {
     dlopen(...args);
     const module = args[0] as { exports: Dawn };
     if (!/dawn\.node$/.test(basename(args[1])) || typeof module.exports.create !== 'function') return;
-    const dawn = module.exports;
-    module.exports = { globals: dawn.globals, create: (flags) => createSimulatedGpu(dawn, settings, flags) };
+    module.exports = behindDawn(module.exports, settings);
     loaded ??= module.exports;
   };
   const dawn = () => loaded ?? (createRequire(import.meta.url)('webgpu') as Dawn);

@@ -3,6 +3,7 @@ import { spawn } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { constants, tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { checkSimulatorOptions, type SimulatorOptions } from '../backend/simulator/options.js';
 import { SIMULATOR } from '../backend/webgpu/drivers.js';
@@ -51,13 +52,21 @@ class Tally {
   }
 }
 
+/** Only `--require` reaches a worker whose code is a string, but it takes a Node that can require an ES module. */
+function preloadOption(): string {
+  const canRequire = Reflect.get(process.features, 'require_module') === true;
+  return canRequire
+    ? `--require=${JSON.stringify(fileURLToPath(PRELOAD))}`
+    : `--import=${JSON.stringify(PRELOAD.href)}`;
+}
+
 /** Gives the program's exit status, as a shell would. */
 function runProgram([file = '', ...args]: string[], request: RunRequest): Promise<number> {
   const env = {
     ...process.env,
     [RUN_VARIABLE]: JSON.stringify(request),
     TENSORCHECK_ADAPTER: SIMULATOR,
-    NODE_OPTIONS: `${process.env.NODE_OPTIONS ?? ''} --import=${JSON.stringify(PRELOAD.href)}`.trim(),
+    NODE_OPTIONS: `${process.env.NODE_OPTIONS ?? ''} ${preloadOption()}`.trim(),
   };
   const child = spawn(file, args, { env, stdio: 'inherit' });
   // A terminal sends its Ctrl-C to the program too. We stay, to print the findings.

@@ -80,7 +80,7 @@ describe('tensorcheck run', () => {
     const name = program(
       'parent.cjs',
       `require('node:child_process').execSync('node ${child} && node ${child}');
-      new (require('node:worker_threads').Worker)('./${worker}');`,
+      new (require('node:worker_threads').Worker)("require('./${worker}')", { eval: true });`,
     );
     const { status, stderr } = await run(`-- node ${name}`);
     assert.equal(status, 1, stderr);

@@ -97,15 +97,30 @@ function grant(requested: NonNullable<GPUDeviceDescriptor['requiredLimits']>) {
   return { ours, dawns };
 }
 
-/** Marks a `GPU` that is simulated already, by whichever copy of this package. */
-const SIMULATED = Symbol.for('tensorcheck.simulated');
+/** On the `create` that `behindDawn` makes: what it was made from. Every copy of this package knows the symbol. */
+const WRAPPED = Symbol.for('tensorcheck.wrapped');
+
+interface Wrapped {
+  readonly dawn: Dawn;
+  readonly settings: SimulatedGpuSettings;
+}
+
+/** The `webgpu` package, with the simulator in the place of every driver. */
+export function behindDawn(dawn: Dawn, settings: SimulatedGpuSettings): Dawn {
+  const create = (flags: string[]) => createSimulatedGpu(dawn, settings, flags);
+  return { globals: dawn.globals, create: Object.assign(create, { [WRAPPED]: { dawn, settings } satisfies Wrapped }) };
+}
 
 /** `flags` are Dawn's. Those that choose a driver are dropped, and so is any that would switch validation off. */
 export function createSimulatedGpu(dawn: Dawn, settings: SimulatedGpuSettings, flags: readonly string[] = []): GPU {
+  const outer = Reflect.get(dawn.create, WRAPPED) as Wrapped | undefined;
+  if (outer) {
+    // The program that asks is itself under `tensorcheck run`, which must hear of its work too.
+    const report: Standing['report'] = (run) => [settings, outer.settings].forEach((each) => each.report(run));
+    return createSimulatedGpu(outer.dawn, { ...settings, report, count: outer.settings.count }, flags);
+  }
   const kept = flags.filter((flag) => /^(en|dis)able-dawn-features=/.test(flag) && !flag.includes('skip_validation'));
   const gpu = dawn.create(['backend=null', ...kept]);
-  if (SIMULATED in gpu) return gpu;
-  Object.defineProperty(gpu, SIMULATED, { value: true });
   replace(gpu, 'requestAdapter', async (requestAdapter, options) => {
     const adapter = await requestAdapter({ ...options, forceFallbackAdapter: false });
     if (!adapter) return null;
