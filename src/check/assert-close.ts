@@ -4,8 +4,9 @@ import { holdsBackendTensor, toHost } from '../backend/read.js';
 import { compareResults } from '../compare/compare.js';
 import { checkTolerance, type Tolerance } from '../compare/tolerance.js';
 import { placeOf } from '../core/errors.js';
+import { isHostTensor } from '../tensor/host-tensor.js';
 import { framesAbove, siteOf } from './call-sites.js';
-import type { Output } from './evidence.js';
+import { isCompared, type Output } from './evidence.js';
 import { outputsOfAgreeing } from './result-outputs.js';
 
 /** A comparison that knows whether anyone has asked for its outcome. */
@@ -49,6 +50,8 @@ export async function awaitingAssertions(body: () => Promise<void>): Promise<Out
     bodiesRunning--;
   }
 }
+
+const memoryOf = (value: unknown) => (isHostTensor(value) ? value.data : value);
 
 /** The name of each place that calls `assertClose`. Source maps make it slow to work out, so it is kept. */
 const titles = new Map<string, string>();
@@ -99,9 +102,14 @@ export function assertClose(actual: unknown, expected: unknown, tolerance: Toler
       throw error;
     }
     if (!title) return;
+    const isOneArray = typeof actual === 'object' && memoryOf(actual) === memoryOf(expected);
     for (const output of outputsOfAgreeing([wanted, got], title, checked)) {
       // Expecting zeros is how one checks a residual.
-      run.outputs.push({ ...output, mayBeZeros: true });
+      run.outputs.push({
+        ...output,
+        mayBeZeros: true,
+        held: isOneArray && isCompared(output) ? 'itself' : output.held,
+      });
     }
   };
   const assertion = new Assertion((resolve) => resolve(compare()));

@@ -189,6 +189,9 @@ class CheckRun<T> {
       ...this.sessions.notes,
       ...notesOnThinRun(this.summary()),
       ...this.notes,
+      ...(this.spec.settings.replay
+        ? ['only the case of its replay setting ran. Take that out to test the rest.']
+        : []),
     ];
     if (!this.enter({ outcome: 'passed', notes })) {
       for (const note of notes) warn(note);

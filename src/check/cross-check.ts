@@ -149,7 +149,7 @@ export function crossCheck<A extends Arbitraries, B extends Backend>(options: Cr
     identity: String(run),
     neverIdle: true,
     async start(sessions, evidence) {
-      const open = await sessions.openSides<unknown>(backends);
+      const open = await sessions.openParties<unknown>(backends);
       const [first] = open;
       if (!first || open.length < needed) return undefined;
       const fallback = new SimulatorFallback(open, needed);

@@ -14,9 +14,10 @@ export interface Output {
   readonly name: string;
   /**
    * `'values'` if at least one cell was finite and was compared. `'zeros'` and `'negligible'` mean the same, but that
-   * each such cell was zero, or within the tolerance of zero. The rest say why no cell was compared.
+   * each such cell was zero, or within the tolerance of zero. `'itself'` is for one array that was compared with
+   * itself. The rest say why no cell was compared.
    */
-  readonly held: 'values' | 'zeros' | 'negligible' | 'not finite' | 'inconclusive' | 'empty' | 'undefined';
+  readonly held: 'values' | 'zeros' | 'negligible' | 'itself' | 'not finite' | 'inconclusive' | 'empty' | 'undefined';
   /** True if NaN or emptiness here is the answer of a library or is asked for by name, and so is no slip in the test. */
   readonly intended?: boolean;
   /** True if zeros all over are a usual thing to expect of it, and deserve no note. */
@@ -27,7 +28,7 @@ export interface Output {
 
 export type Cells = ArrayLike<number | bigint | boolean>;
 
-export const isCompared = ({ held }: Output) => held === 'values' || held === 'zeros' || held === 'negligible';
+export const isCompared = ({ held }: Output) => held === 'values' || isFaint(held);
 
 /**
  * What an output holds, for `Output.held`. It stops at the first telling cell, so it costs next to nothing.
@@ -86,10 +87,13 @@ const FINDINGS = {
 
 /** Code that does nothing would have passed. That may be right, as for a residual, so it only gets a note. */
 const FAINT = {
+  itself: 'was the very array that it was compared with, in every case. Copy an input before changing it in place.',
   zeros: 'was zero in every cell of every case. Unless that is meant, look for a loop that never runs.',
   negligible:
     'was within the tolerance of zero in every cell of every case, so zeros would pass too. Tighten the tolerance.',
 };
+
+const isFaint = (held: string): held is keyof typeof FAINT => Object.hasOwn(FAINT, held);
 
 /** An output that has not held values so far. */
 interface Blank {
@@ -114,7 +118,7 @@ export class Evidence {
     let degenerate: boolean | undefined;
     for (const { name, held, intended = false, mayBeZeros, remedy } of outputs) {
       const before = this.shown.get(name);
-      if (held === 'values' || held === 'zeros' || held === 'negligible') {
+      if (held === 'values' || isFaint(held)) {
         if (before !== 'values' && (held !== 'zeros' || !before))
           this.shown.set(name, held === 'zeros' && mayBeZeros ? 'expected zeros' : held);
         continue;
@@ -146,7 +150,7 @@ export class Evidence {
       else throw new CheckError(`${where}: ${finding}. ${remedy ?? FINDINGS[held].remedy}`);
     }
     for (const [name, held] of run.cases < TELLING_CASES ? [] : this.shown)
-      if (held === 'zeros' || held === 'negligible') notes.push(`${name} ${FAINT[held]}`);
+      if (isFaint(held)) notes.push(`${name} ${FAINT[held]}`);
     return notes;
   }
 }

@@ -19,6 +19,12 @@ export function unmetRequirement(requirement: Requirement, kind: DeviceKind): bo
   return requirement === 'hardware' ? kind !== 'hardware' : kind === 'cpu';
 }
 
+/** As `webgpu()` and `webgpu({ adapter })` are, on a machine that has only that one. */
+function isSameAdapter(one: Session, other: Session): boolean {
+  const isFound = ({ backend }: Session) => backend.name.split(':')[0] === 'webgpu' && !backend.ownDevice;
+  return isFound(one) && isFound(other) && one.device === other.device;
+}
+
 export const LEFT_OUT = 'TENSORCHECK_BACKENDS leaves it out.';
 
 /** `webgpu` covers `webgpu:<adapter>`, and `tfjs` stands for whichever of its own it picks. */
@@ -48,15 +54,17 @@ export class Sessions {
   }
 
   /** Those that are there, as parties to a comparison. A backend that fell back on another of them is left out. */
-  async openSides<T>(backends: readonly Backend<T>[]): Promise<Session<T>[]> {
-    const sides: Session<T>[] = [];
+  async openParties<T>(backends: readonly Backend<T>[]): Promise<Session<T>[]> {
+    const parties: Session<T>[] = [];
     for (const backend of backends) {
       const session = await this.open(backend);
       if (!session) continue;
       const { name } = session.backend;
-      if (sides.some((other) => isSameBackend(other.backend, session.backend)))
+      if (parties.some((other) => isSameBackend(other.backend, session.backend))) {
         if (name === backend.name) this.notes.push(`${name} is named twice, so it was compared with itself.`);
-      if (name === backend.name || !backends.some((other) => other.name === name)) sides.push(session);
+      } else if (parties.some((other) => isSameAdapter(other, session)))
+        this.notes.push(`${name} is the same adapter as another of the backends, so it was compared with itself.`);
+      if (name === backend.name || !backends.some((other) => other.name === name)) parties.push(session);
       else
         this.setAside(
           session,
@@ -64,7 +72,7 @@ export class Sessions {
           backend.name,
         );
     }
-    return sides;
+    return parties;
   }
 
   /** Leaves a backend that has opened out of the check, and counts it as skipped. */

@@ -71,7 +71,7 @@ export function gradCheck<A extends Arbitraries>(options: GradCheckOptions<A>): 
     identity: String(run),
     neverIdle: true,
     async start(sessions, outputs) {
-      const [baseline, ...others] = await sessions.openSides(backends);
+      const [baseline, ...others] = await sessions.openParties(backends);
       if (!baseline) return undefined;
 
       const code = new Differentiable<ValuesOf<A>>(loadLayers(where).tf, run as (placed: unknown) => unknown, wrt);

@@ -78,6 +78,10 @@ describe('assertClose in a body', () => {
     assert.equal(await warnings(check(({ x }) => assertClose(scaled(x, 1e-9), [0, 0, 0]))), '');
   });
 
+  it('says if it only ever compares an array with itself', async () => {
+    assert.match(await warnings(check(({ x }) => assertClose(x.data.reverse(), x))), /the very array/);
+  });
+
   it('fails its own check, though unawaited, while another is running', async () => {
     const guilty = check(async () => (await sleep(2), void assertClose(1, 2)), { shrinkTimeMs: 0 });
     const innocent = check(() => sleep(3));

@@ -96,6 +96,11 @@ describe('the evidence for each output', () => {
     assert.match(await warnings(check), /cpu is named twice/);
   });
 
+  it('notes a replay setting that was left in', async () => {
+    const { replay } = await rejection(selfCheck(({ x }) => x, { reference: () => [1] }));
+    assert.match(await warnings(selfCheck(({ x }) => x, { replay })), /only the case of its replay setting ran/);
+  });
+
   it("counts each of a stencil's fields on its own", async () => {
     const threeOutputs = (last) => ({
       symbols: { a: field({ inRange: [1, 2] }), p: field(), q: field(), r: field() },

@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import * as fc from 'fast-check';
 import { cpu, crossCheck, Falsified, tensors } from 'tensorcheck';
-import { rejection, SEEDED } from '../support.js';
+import { bind, main, vectorCheck } from '../kernel/shaders.js';
+import { needsGpu, rejection, SEEDED } from '../support.js';
 
 const check = (inputs, reference, run) =>
   crossCheck({ ...SEEDED, runs: 30, backends: [cpu()], inputs, reference, run });
@@ -80,5 +81,23 @@ describe('the parties of a crossCheck', () => {
       ({ n }) => ({ weights: WEIGHTS, y: n * WEIGHTS[1] }),
     )();
     assert.deepEqual(WEIGHTS, [1, 2]);
+  });
+});
+
+describe("a kernel's reference", () => {
+  before(needsGpu);
+
+  it('cannot change the parameters that the kernel is given', async () => {
+    const scaledBy = (factor) =>
+      vectorCheck({
+        runs: 15,
+        wgsl:
+          bind('in x: array<f32>', 'out y: array<f32>', 'uniform n: u32', 'uniform p: vec2f') +
+          main(`if (i < n) { y[i] = x[i] * ${factor}; }`),
+        parameters: { p: fc.tuple(fc.nat(9), fc.nat(9)) },
+        reference: ([x], { p }) => x.data.map((value) => value * sort(p)[0]),
+      });
+    await scaledBy('min(p.x, p.y)')();
+    assert.ok((await rejection(scaledBy('p.x'))) instanceof Falsified);
   });
 });

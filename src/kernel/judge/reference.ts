@@ -1,4 +1,5 @@
 // Runs the user's reference, and checks the form of what it gives.
+import { keepResult, snapshotInputs } from '../../check/snapshot.js';
 import { isScalar } from '../../compare/pair.js';
 import { CheckError } from '../../core/errors.js';
 import { isPlainObject, show } from '../../core/options.js';
@@ -81,14 +82,18 @@ export async function expectedFor(
   { values, shapes }: Described,
 ): Promise<Float64Array[]> {
   let result: unknown;
+  // The kernel must be given the parameters as they were drawn, whatever the reference does to them.
+  const restore = snapshotInputs([args, values]);
   try {
-    result = await spec.reference?.(copyTensors([...args]), values);
+    result = keepResult(await spec.reference?.(copyTensors([...args]), values)).value;
   } catch (cause) {
     const error = errorFrom('the reference', values, cause);
     const record = args.findIndex(isPlainObject);
     if (error instanceof CheckError && record >= 0)
       error.message += ` Input ${record} is a struct, which it is given as a record of ${Object.keys(args[record] ?? {}).join(', ')}.`;
     throw error;
+  } finally {
+    restore();
   }
   const count = outputs.length;
   if (count > 1 && (!Array.isArray(result) || result.length !== count)) {
