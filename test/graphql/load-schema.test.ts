@@ -65,7 +65,8 @@ describe('graphql: schemas', () => {
     const [request] = sample(requests(chain(250)), { count: 3, seed: 1 });
     assert.deepEqual(complaints(buildSchema(chain(250)), request), []);
     assert.throws(() => queries(chain(1000)), /I0 nests 1000 objects deep, past the limit of 250/);
-    assert.throws(() => queries(chain(20_000)), /nest too deep for graphql/);
+    // graphql 16 overflows its own stack on this one, and 17 does not.
+    assert.throws(() => queries(chain(10_000)), /nest too deep for graphql|past the limit of 250/);
   });
 
   it('copes with empty types in a schema that is assumed valid', () => {

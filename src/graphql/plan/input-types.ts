@@ -1,8 +1,9 @@
 // Works out which arguments and input fields can be given a value, and why the others cannot.
-import { getNullableType, isEnumType, isInputObjectType, isNonNullType } from 'graphql';
+import { getNamedType, getNullableType, isEnumType, isInputObjectType, isNonNullType } from 'graphql';
 import { isRequiredArgument, isScalarType } from 'graphql';
 import type { GraphQLArgument, GraphQLInputField, GraphQLInputObjectType, GraphQLInputType } from 'graphql';
-import type { GraphQLSchema } from 'graphql';
+import type { GraphQLNamedType, GraphQLSchema } from 'graphql';
+import { memo } from '../../core/memo.js';
 import { APPSYNC_SCALARS } from '../platforms/appsync.js';
 import { BUILT_IN_SCALARS } from '../scalars/built-in-scalars.js';
 import type { Settings } from './options.js';
@@ -38,14 +39,18 @@ export function solveInputObjects(
   measure: (type: GraphQLInputObjectType) => number,
 ): void {
   const types = Object.values(schema.getTypeMap()).filter(isInputObjectType);
-  for (let changed = true; changed;) {
-    changed = false;
-    for (const type of types) {
-      const value = measure(type);
-      if (value >= (values.get(type) ?? Infinity)) continue;
-      values.set(type, value);
-      changed = true;
-    }
+  const users = new Map<GraphQLNamedType, GraphQLInputObjectType[]>();
+  for (const type of types) {
+    for (const slot of slotsOf(type)) memo(users, getNamedType(slot.type), () => []).push(type);
+  }
+  // A type is measured again whenever one that it uses has changed. The set grows as it is walked.
+  const pending = new Set(types);
+  for (const type of pending) {
+    pending.delete(type);
+    const value = measure(type);
+    if (value >= (values.get(type) ?? Infinity)) continue;
+    values.set(type, value);
+    for (const user of users.get(type) ?? []) pending.add(user);
   }
 }
 
