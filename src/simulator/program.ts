@@ -10,6 +10,7 @@ import type { Binding, DispatchRequest } from './bindings.js';
 import { compile, type Compiled } from './compile/compile.js';
 import type { Variant } from './compile/unit.js';
 import { Coverage } from './coverage.js';
+import { noteLimits } from './limits.js';
 import { type Dispatch, Run } from './run/run.js';
 import type { Simulation } from './simulation.js';
 import { Snapshot } from './snapshot.js';
@@ -91,6 +92,7 @@ export class Program {
 
   private check(request: Request): void {
     const { simulation, bindings } = request;
+    noteLimits(this.entry, simulation);
     const before = new Snapshot(bindings);
     let dispatch = { ...request, compiled: this.compiled('plain') };
     let run = new Run(dispatch).execute();

@@ -17,9 +17,9 @@ export function assertClose(name, actual, expected, tolerance = 1e-4) {
 }
 
 /** Counts the dispatches on a device, to show that a library did not do the work on the CPU. */
-export function countDispatches() {
+function countDispatches() {
   const counter = { count: 0 };
-  const { prototype } = GPUComputePassEncoder;
+  const { prototype } = globalThis.GPUComputePassEncoder;
   const { dispatchWorkgroups } = prototype;
   prototype.dispatchWorkgroups = function (...counts) {
     counter.count++;

@@ -1,7 +1,6 @@
 // A dispatch, with the state that its compute pass had when it was recorded.
 import type { Variable } from '../../wgsl/ir.js';
 import type { Binding, DispatchRequest } from '../bindings.js';
-import { noteLimits } from '../limits.js';
 import { Memory } from '../memory.js';
 import type { Work } from './command.js';
 import { type Contents, madeEarlier, type Region } from './contents.js';
@@ -93,7 +92,6 @@ export class Dispatch implements Work {
     if (workgroups.includes(0)) return;
     if (!this.state.pipeline) throw madeEarlier('A pipeline or its module');
     const { program } = this.state.pipeline;
-    noteLimits(program.entry, run.simulation);
     const request = { workgroups, bindingOf: (variable: Variable) => this.bindingOf(variable) };
     const bound = run.isBesideDriver ? program.entry.variables.flatMap((variable) => this.bytesOf(variable)) : [];
     dispatchOverUnknown(bound, run.simulation, (simulation) => program.dispatch(request, simulation));

@@ -8,8 +8,8 @@ interface Scope {
   taken: Promise<GPUError | null> | undefined;
 }
 
-async function firstOf(...errors: (Promise<GPUError | null> | undefined)[]): Promise<GPUError | null> {
-  return (await Promise.all(errors)).find(Boolean) ?? null;
+async function firstOf(first: Promise<GPUError | null> | undefined, second: Promise<GPUError | null>) {
+  return (await first) ?? second;
 }
 
 /** Gives a function that makes a call, and later says whether the device accepted it. */
