@@ -183,7 +183,8 @@ export class Author {
       make()[random.pick(['lt', 'le', 'gt', 'ge', 'eq', 'ne'] as const)](
         random.chance(0.4) ? random.integer(0, 1) : make(),
       );
-    const [reals, wholes] = [compare(() => this.real(depth)), compare(() => this.whole(depth))];
+    const reals = compare(() => this.real(depth));
+    const wholes = compare(() => this.whole(depth));
     if (depth === 0) return this.any(reals, reals, wholes, () => this.args.flag);
     return this.any(
       ...[reals, reals, wholes],

@@ -12,7 +12,8 @@ export function fusedDiffusion(
   weight: number,
   [ni, nj, nk]: Sides,
 ): void {
-  const [si, sj] = [(nj + 4) * nk, nk];
+  const si = (nj + 4) * nk;
+  const sj = nk;
   for (let i = 0; i < ni; i++)
     for (let j = 0; j < nj; j++) {
       let p = (i + 2) * si + (j + 2) * sj;
@@ -45,7 +46,8 @@ export function stagedDiffusion(
   weight: number,
   [ni, nj, nk]: Sides,
 ): void {
-  const [si, sj] = [(nj + 4) * nk, nk];
+  const si = (nj + 4) * nk;
+  const sj = nk;
   for (let i = 1; i < ni + 3; i++)
     for (let p = i * si + sj, end = p + (nj + 2) * sj; p < end; p++) {
       lap[p] = 4 * u[p]! - (u[p + si]! + u[p - si]! + u[p + sj]! + u[p - sj]!);
@@ -68,7 +70,8 @@ export function plainThomas(arrays: readonly Float32Array[], [ni, nj, nk]: Sides
     Float32Array,
     Float32Array,
   ];
-  const [gains, rests] = [new Float32Array(nk), new Float32Array(nk)];
+  const gains = new Float32Array(nk);
+  const rests = new Float32Array(nk);
   for (let column = 0; column < ni * nj * nk; column += nk) {
     let gain = 0;
     let rest = 0;

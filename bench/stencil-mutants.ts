@@ -25,7 +25,7 @@ function variations(line: string, pattern: RegExp, substitutes: (match: RegExpEx
 }
 
 const isValue = (line: string) => /^\s*((let|const|var) (v|previous)\d+|[fl]\w+(\[.*?\])?|previous\d+) = /.test(line);
-const isIndex = (line: string) => /^\s*(let|const) index\d+ = /.test(line);
+const isStep = (line: string) => /^\s*(let|const) step\d+ = /.test(line);
 const isLoop = (line: string) => /^\s*(for \((let|var) [ijk] |if \(+[ijk] >= .*return|let [ijk] = args)/.test(line);
 const OUTSIDE_INDEX = String.raw`(?![^[]*\])`;
 
@@ -35,12 +35,10 @@ const RULES: Readonly<Record<string, (line: string, source: string) => string[]>
       const strides = ['1', ...[`si_${field}`, `sj_${field}`].filter((stride) => source.includes(stride))];
       return strides.flatMap((stride) => ['+', '-'].map((sign) => `[${bracket}${role}_${field} ${sign} ${stride}`));
     }),
-  'edge or stride off by one': (line) => [
-    ...(isIndex(line)
+  'edge or scale off by one': (line) =>
+    isStep(line)
       ? variations(line, /(?<![\w.]|\| )(\d+)(i?)\b/g, ([, value, suffix]) => [`${Number(value) + 1}${suffix}`])
-      : []),
-    ...variations(line, /(?<=\[\(?o_[^\]]*)\b(index\d+|[ij])\b/g, ([index]) => [`(${index} + 1)`, `(${index} - 1)`]),
-  ],
+      : [],
   'flipped sign': (line) =>
     isValue(line)
       ? variations(line, new RegExp(` [+-] ${OUTSIDE_INDEX}`, 'g'), ([sign]) => [sign === ' + ' ? ' - ' : ' + '])

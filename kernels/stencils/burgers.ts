@@ -10,7 +10,8 @@ export const burgers = defineStencil({
   },
   definition({ u, out, ratio, viscosity }, s) {
     s.parallel(() => {
-      const [rightward, leftward] = [u.max(0), u.at(1).min(0)];
+      const rightward = u.max(0);
+      const leftward = u.at(1).min(0);
       const carried = rightward.mul(rightward).max(leftward.mul(leftward)).div(2);
       const flux = s.temporary(carried.sub(viscosity.mul(u.at(1).sub(u))));
       out.set(u.sub(ratio.mul(flux.sub(flux.at(-1)))));

@@ -1,15 +1,17 @@
 import { defineStencil, type Field, field, parameter, type ShaderImplementation } from 'tensorcheck/stencil';
 
+const concentration = () => field({ inRange: [0, 1], edges: 'periodic' });
+
 const laplacian = (x: Field) => x.at(1, 0).add(x.at(-1, 0), x.at(0, 1), x.at(0, -1)).sub(x.mul(4));
 
 /** One step of the Gray-Scott reaction, u + 2v → 3v, with diffusion on a periodic plane. */
 export const grayScott = defineStencil({
   axes: 'IJ',
   symbols: {
-    u: field({ inRange: [0, 1], edges: 'periodic' }),
-    v: field({ inRange: [0, 1], edges: 'periodic' }),
-    nextU: field({ inRange: [0, 1] }),
-    nextV: field({ inRange: [0, 1] }),
+    u: concentration(),
+    v: concentration(),
+    nextU: concentration(),
+    nextV: concentration(),
     feed: parameter({ inRange: [0, 0.1] }),
     kill: parameter({ inRange: [0, 0.07] }),
   },

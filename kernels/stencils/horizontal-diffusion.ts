@@ -35,7 +35,8 @@ export const horizontalDiffusion = defineStencil({
             : flux,
         );
       };
-      const [east, north] = [fluxToward(1, 0), fluxToward(0, 1)];
+      const east = fluxToward(1, 0);
+      const north = fluxToward(0, 1);
       out.set(
         u.add(
           weight.mul(

@@ -14,7 +14,8 @@ export const sobel = defineStencil({
   },
   definition({ image, edges }, s) {
     s.parallel(() => {
-      const [down, across] = [image.at(1, 0).sub(image.at(-1, 0)), image.at(0, 1).sub(image.at(0, -1))];
+      const down = image.at(1, 0).sub(image.at(-1, 0));
+      const across = image.at(0, 1).sub(image.at(0, -1));
       const gi = down.at(0, -1).add(down.mul(2), down.at(0, 1));
       const gj = across.at(-1, 0).add(across.mul(2), across.at(1, 0));
       edges.set(gi.mul(gi).add(gj.mul(gj)).sqrt());

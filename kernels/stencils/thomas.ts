@@ -16,7 +16,8 @@ export function solveColumns(
   middle: Row,
   last: Omit<Row, 'upper'>,
 ): void {
-  const [gain, rest] = [s.temporary(), s.temporary()];
+  const gain = s.temporary();
+  const rest = s.temporary();
   const pivot = ({ lower, diagonal }: Omit<Row, 'upper'>) => diagonal.sub(lower.mul(gain.at(0, 0, -1)));
   const reduced = ({ lower, right }: Omit<Row, 'upper'>) => right.sub(lower.mul(rest.at(0, 0, -1)));
   s.forward(() => {

@@ -12,10 +12,13 @@ export const verticalAdvection = defineStencil({
     out: field({ inRange: [-10, 10] }),
   },
   definition({ q, w, out }, s) {
-    const [below, above] = [w.div(4), w.at(0, 0, 1).div(4)];
-    const [inflow, outflow] = [below.mul(q.at(0, 0, -1).add(q)), above.mul(q.add(q.at(0, 0, 1)))];
+    const below = w.div(4);
+    const above = w.at(0, 0, 1).div(4);
+    const inflow = below.mul(q.at(0, 0, -1).add(q));
+    const outflow = above.mul(q.add(q.at(0, 0, 1)));
     const onePlus = (term: Expr) => term.add(1);
-    const [lower, upper] = [below.neg(), above];
+    const lower = below.neg();
+    const upper = above;
     solveColumns(
       s,
       out,

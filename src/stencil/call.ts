@@ -125,6 +125,12 @@ function checkRoom(where: string, field: FieldInfo, { sides, origin }: Layout, d
   for (const axis of present(field.axes, AXES)) {
     const [before, after] = field.reach[axis];
     const cells = cellsOver(field, axis, domain[axis]);
+    if (field.edges[axis] !== undefined && (origin[axis] !== 0 || sides[axis] !== cells)) {
+      throw new CheckError(
+        `${where}: field ${show(field.name)} has edges on ${'IJK'[axis]}, so there it must be just the ${cells} cells of the domain, ` +
+          `but it has ${sides[axis]}, and its origin is ${origin[axis]}. Give it no halo and no padding on that axis.`,
+      );
+    }
     if (origin[axis] >= before && sides[axis] - origin[axis] - cells >= after) continue;
     const [low, high] = field.halo[axis];
     throw new CheckError(

@@ -1,3 +1,4 @@
+// The public names of `tensorcheck/stencil`.
 export { type CompiledStencil, compileStencil } from './compile.js';
 export { type DefinitionArgs, defineStencil, type Stencil } from './definition.js';
 export type { StencilDType } from './ir/dtypes.js';

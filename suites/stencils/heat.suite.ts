@@ -32,7 +32,8 @@ stencilSuite('Heat3D', {
 });
 
 describe('The heat equation', () => {
-  const [plane, space] = [compileStencil(heat2D, { dtypes: 'float64' }), compileStencil(heat3D, { dtypes: 'float64' })];
+  const plane = compileStencil(heat2D, { dtypes: 'float64' });
+  const space = compileStencil(heat3D, { dtypes: 'float64' });
 
   it(
     "damps a Fourier mode by von Neumann's factor in 2D",

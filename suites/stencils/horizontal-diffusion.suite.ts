@@ -32,7 +32,8 @@ stencilSuite('HorizontalDiffusion3D', {
 describe('Horizontal diffusion', () => {
   const compiled = (limited: boolean) =>
     compileStencil(horizontalDiffusion, { dtypes: 'float64', globals: { limited } });
-  const [plain, limited] = [compiled(false), compiled(true)];
+  const plain = compiled(false);
+  const limited = compiled(true);
   const weight = between(0, 1 / 16);
 
   it(

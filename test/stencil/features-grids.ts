@@ -176,6 +176,16 @@ export const GRID_FEATURES = {
     },
   },
 
+  'interval bounds from a field': {
+    dtypes: { out: 'float32', top: 'int32' },
+    symbols: { top: field({ inRange: [-2, 7], axes: 'IJ' }), out: field() },
+    definition: ({ top, out }, s) => s.parallel(() => s.interval(1, top, () => out.set(s.temporary(s.k).neg()))),
+    validation: ({ top, out }, { domain }) =>
+      each(domain, (i, j, k) => {
+        if (k >= 1 && k < top.get(i, j) + (top.get(i, j) < 0 ? domain[2] : 0)) out.set(i, j, k, -k);
+      }),
+  },
+
   'a finer grid': pointwise(
     {
       fine: field({

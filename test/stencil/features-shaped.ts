@@ -84,7 +84,8 @@ export const SHAPED_FEATURES = {
   'vector and matrix temporaries': {
     symbols: { a: shaped(2), out: shaped(2) },
     definition({ a, out }, s) {
-      const [weights, swap] = [s.temporary(0, { dataDims: [2] }), s.temporary({ dataDims: [2, 2] })];
+      const weights = s.temporary(0, { dataDims: [2] });
+      const swap = s.temporary({ dataDims: [2, 2] });
       s.parallel(() => {
         weights.index(1).set(3);
         swap.set([

@@ -5,7 +5,7 @@ import { needsGpu } from '../support.js';
 import { GRID_FEATURES, HOST_FEATURES } from './features-grids.js';
 import { SHAPED_FEATURES } from './features-shaped.js';
 import { SCALAR_FEATURES } from './features.js';
-import { passes } from './support.js';
+import { failure, passes } from './support.js';
 
 const features = Object.entries({ ...SCALAR_FEATURES, ...SHAPED_FEATURES, ...GRID_FEATURES });
 
@@ -28,4 +28,14 @@ describe('stencil features on tfjs-cpu', () => {
   for (const [title, options] of features.filter(([, { dtypes }]) => !dtypes?.word)) {
     it(title, () => passes({ ...options, validation: undefined, backends: [tfjs('cpu')], runs: 5 }));
   }
+});
+
+describe('int32 at its limits', () => {
+  const options = { ...GRID_FEATURES['int32 at its limits'], validation: undefined };
+  it('is exact on tfjs-wasm', () => passes({ ...options, backends: [tfjs('wasm')] }));
+  it('is put down to the backend on tfjs-webgpu', async function () {
+    await needsGpu.call(this);
+    const { message } = await failure({ ...options, backends: [tfjs('webgpu')], shrinkTimeMs: 0 });
+    assert.match(message, /tfjs-webgpu computes int32 in floats/);
+  });
 });

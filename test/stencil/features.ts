@@ -2,7 +2,10 @@
 import { field, globalName, none, parameter } from '../../src/stencil/index.js';
 import { each, haloed } from './support.js';
 
-const [a, b, c, out] = [field(), field(), field(), field()];
+const a = field();
+const b = field();
+const c = field();
+const out = field();
 const p = parameter({ inRange: [-3, 3] });
 
 /** A definition that is one parallel computation. */
@@ -88,7 +91,8 @@ export const SCALAR_FEATURES = {
       out.set(word.mul(2654435761).mod(1000).cast('int32').add(a.div(b), a.mod(b), a.pow(3))),
     ),
     validation: pointwise(({ a, b, word }, read) => {
-      const [x, y] = [read(a), read(b)];
+      const x = read(a);
+      const y = read(b);
       return (
         ((Math.imul(read(word), 2654435761) >>> 0) % 1000) + Math.trunc(x / y) + (x - y * Math.floor(x / y)) + x ** 3
       );
@@ -142,7 +146,8 @@ export const SCALAR_FEATURES = {
   while: {
     symbols: { a, out },
     definition: parallel(({ a, out }, s) => {
-      const [rest, halvings] = [s.temporary(a.abs()), s.temporary(0)];
+      const rest = s.temporary(a.abs());
+      const halvings = s.temporary(0);
       s.if(a.ne(0), () => s.while(rest.gt(1), () => (rest.set(rest.div(2)), halvings.set(halvings.add(1)))));
       out.set(halvings);
     }),

@@ -74,7 +74,8 @@ describe('what a stencil may not do', () => {
     a.set(t); /* here */
   }));
   refuses('feed a sweep back at an IJ offset', /no halo is wide enough/, ({ a, b }, s) => {
-    const [t, u] = [s.temporary(b), s.temporary(b)];
+    const t = s.temporary(b);
+    const u = s.temporary(b);
     s.forward(() => s.interval(1, null, () => {
       u.set(t.at(1, 0, -1)); /* here */
       t.set(u);
@@ -124,7 +125,7 @@ describe('what a stencil may not do', () => {
     inParallel(({ a, b }) => a.set(b.index(4))) /* here */, { b: table({ dataDims: [4] }) });
   refuses('take a float for an index', /An index must be an integer/,
     inParallel(({ a, b, c }) => a.set(b.index(c))) /* here */, { b: table({ dataDims: [4] }) });
-  refuses('bound an interval by a field', /same at all points/, inParallel(({ a, b }, s) => s.interval(0, b, () => a.set(1))) /* here */);
+  refuses('bound an interval by a field that has K', /same on all levels/, inParallel(({ a, b }, s) => s.interval(0, b, () => a.set(1))) /* here */);
   refuses('read a named temporary past the region where it is written', /temporary 'flux' where it was never written \(I index 1 of/, inParallel(({ a, b }, s) => {
     const flux = s.temporary({ name: 'flux' });
     s.region({ i: 0 }, () => flux.set(b));
@@ -148,7 +149,8 @@ describe('what looks like a race and is none', () => {
   it('writes a temporary under conditions, or in regions, that leave nothing out', () => {
     const { halos } = built(
       inParallel(({ a, b }, s) => {
-        const [t, u] = [s.temporary(), s.temporary()];
+        const t = s.temporary();
+        const u = s.temporary();
         s.if(b.gt(0), () => t.set(1));
         s.if(b.le(0), () => t.set(2));
         s.region({ j: [null, 1] }, () => u.set(1));

@@ -111,7 +111,8 @@ describe('stencilSuite', () => {
   });
 
   it('generates origins and padding, and only domains that the intervals allow', async () => {
-    const [levels, starts] = [new Set(), new Set()];
+    const levels = new Set();
+    const starts = new Set();
     await passes({
       symbols: { out: field() },
       axes: 'K',

@@ -1,12 +1,12 @@
 // Writes the body of a kernel, in JavaScript or in WGSL: what one worker does at one column of the domain.
 import { sizeOf } from '../../tensor/shape.js';
-import { type Axis, HORIZONTAL, K, MAX_ITERATIONS } from '../ir/ir.js';
+import { HORIZONTAL, K, MAX_ITERATIONS } from '../ir/ir.js';
 import type { Access, Assign, Control, Node, Statement, Sweep } from '../ir/ir.js';
 import { nodesIn, operandsOf } from '../ir/nodes.js';
 import { accessesOf, assignsIn, fieldOf, flatten, isOffLevel, isOneLevel, rootsOf, writtenIn } from '../ir/walk.js';
 import { type Code, group } from './code.js';
 import type { Dialect } from './dialect.js';
-import { boundText, indexText, type Names } from './names.js';
+import { boundText, indexText, type IndexTexts, type Names, stepText } from './names.js';
 import type { Kernel, Schedule } from './schedule.js';
 
 /** An expression that is used once stays in line, up to this many characters. */
@@ -21,9 +21,13 @@ export class ColumnWriter {
   private known = new Map<Node, string>();
   /** Reads of the level before, which a variable brings along. No write at this level can change them. */
   private readonly carried = new Map<Node, string>();
-  /** Indices that were computed outside the inner loops. */
+  /** For an index from edges or a scale: its step from the point, if that was computed outside the inner loops. */
   private readonly hoisted = new Map<Node, string>();
   private readonly uses = new Map<Node, number>();
+  private readonly indices: IndexTexts = {
+    value: (node) => this.value(node),
+    step: (index, axis) => this.hoisted.get(index) ?? stepText(this.value(index), axis),
+  };
 
   constructor(
     private readonly schedule: Schedule,
@@ -43,14 +47,14 @@ export class ColumnWriter {
     if (this.schedule.locals.has(field)) return names.of(`l${component}`, field);
     const stride = names.stride(field, K);
     const further = level ? ` + ${group(this.value(level))}${stride === 1 ? '' : ` * ${stride}`}` : '';
-    return `${dialect.array(field)}[${dialect.index(names.cell(access, component, (index) => this.value(index)) + further)}]`;
+    return `${dialect.array(field)}[${dialect.index(names.cell(access, component, this.indices) + further)}]`;
   }
 
   private value(node: Node): string {
     if (node.kind === 'constant') return this.dialect.literal(node.value, node.dtype);
     if (node.kind === 'parameter') return this.names.parameter(node.index);
     if (node.kind === 'index' || node.kind === 'side') return indexText(node);
-    const known = this.hoisted.get(node) ?? this.carried.get(node) ?? this.known.get(node);
+    const known = this.carried.get(node) ?? this.known.get(node);
     if (known) return known;
     let text: string;
     if (node.kind === 'read') {
@@ -162,7 +166,12 @@ export class ColumnWriter {
         if (!this.uses.has(before) || this.carried.has(before)) continue;
         const first = order === 'forward' ? { ...levels.start, offset: levels.start.offset - 1 } : levels.end;
         const position = `${this.names.of('col', field)} + ${group(boundText(first, K))} * ${this.names.stride(field, K)}`;
-        const cell = this.names.cell({ field, offset: [0, 0, 0] }, component, String, position.replace(/ \* 1$/, ''));
+        const cell = this.names.cell(
+          { field, offset: [0, 0, 0] },
+          component,
+          this.indices,
+          position.replace(/ \* 1$/, ''),
+        );
         const load = this.dialect.load(`${this.dialect.array(field)}[${this.dialect.index(cell)}]`, here.dtype);
         const name = this.bind(load, `previous${++this.count}`, 'variable');
         this.carried.set(before, name);
@@ -188,23 +197,21 @@ export class ColumnWriter {
     this.block(sweep.body, kernel);
   }
 
-  /** Computes, once for all that follows, the indices from edges and scales that vary with `axes` alone. */
-  hoist({ sweeps }: Kernel, axes: readonly Axis[]): void {
-    const accesses = sweeps.flatMap(({ body }) => flatten(body).flatMap(accessesOf));
-    const indices = [...new Set(accesses.flatMap(({ position }) => position ?? []))]
-      .filter((node) => node !== undefined)
-      .filter((node) => !this.hoisted.has(node) && [...node.indices].every((axis) => axes.includes(axis)));
-    for (const node of indices) {
-      this.countUses([node]);
-      for (const part of this.uses.keys()) this.uses.set(part, 1);
-      this.hoisted.set(node, this.bind(this.value(node), `index${++this.count}`));
+  /** Computes the steps that edges and scales make along one axis, once for all that follows. */
+  hoist({ sweeps }: Kernel, axis: 0 | 1): void {
+    for (const { position } of sweeps.flatMap(({ body }) => flatten(body).flatMap(accessesOf))) {
+      const index = position?.[axis];
+      if (!index || this.hoisted.has(index)) continue;
+      this.uses.clear();
+      for (const part of nodesIn([index])) this.uses.set(part, 1);
+      this.hoisted.set(index, this.bind(stepText(this.value(index), axis), `step${++this.count}`));
     }
   }
 
   /** With `loops` it goes through the levels of each sweep. Without, `k` is given. */
   write(kernel: Kernel, loops: boolean): void {
     const { names, dialect, code } = this;
-    this.hoist(kernel, HORIZONTAL);
+    for (const axis of HORIZONTAL) this.hoist(kernel, axis);
     for (const field of this.fieldsIn(kernel.sweeps).filter((each) => !this.schedule.locals.has(each))) {
       this.bind(dialect.index(names.position(names.of('o', field), field, HORIZONTAL)), names.of('col', field));
     }

@@ -4,6 +4,7 @@ import type { Call } from '../call.js';
 import { type Access, AXES, type Axis, type Bound, DOMAIN, type Extent, HORIZONTAL, K } from '../ir/ir.js';
 import { isBig, isFloat, type StencilDType } from '../ir/dtypes.js';
 import type { DomainSide, Index, Node, Program, Span, Statement } from '../ir/ir.js';
+import { isScaled } from '../ir/grid.js';
 import { itemAt } from '../ir/item-at.js';
 import { fieldOf } from '../ir/walk.js';
 import { group, plus } from './code.js';
@@ -17,6 +18,8 @@ export interface Scalar {
   readonly dtype: StencilDType;
   /** Set for the position of that field's first cell of the domain. */
   readonly startOf?: number;
+  /** True if that position is always 0, so that code need not be given it. */
+  readonly isZero?: boolean;
   valueIn(call: Call): number;
 }
 
@@ -37,6 +40,15 @@ export const boundText = ({ fromEnd, offset }: Bound, axis: Axis): string =>
 
 export const indexText = (node: Index | DomainSide): string =>
   node.kind === 'side' ? SIDE[node.axis] : plus(INDEX[node.axis], node.offset);
+
+/** How a writer spells the run-time parts of an access. */
+export interface IndexTexts {
+  value(node: Node): string;
+  /** How far an index on an axis lies from the point's own. */
+  step(index: Node, axis: Axis): string;
+}
+
+export const stepText = (index: string, axis: Axis): string => `${group(index)} - ${INDEX[axis]}`;
 
 const times = (text: string, stride: string | number) => (stride === 1 ? text : `${text} * ${stride}`);
 
@@ -68,10 +80,14 @@ export class Names {
     this.scalars = [
       ...AXES.map((axis) => whole(SIDE[axis], ({ domain }) => domain[axis])),
       ...program.fields.flatMap((_, field) => [
-        { ...whole(this.of('o', field), ({ layouts }) => itemAt(layouts, field).start), startOf: field },
+        {
+          ...whole(this.of('o', field), ({ layouts }) => itemAt(layouts, field).start),
+          startOf: field,
+          isZero: this.isExact(field, AXES),
+        },
         ...HORIZONTAL.flatMap((axis) => {
           const stride = this.stride(field, axis);
-          return typeof stride === 'string'
+          return stride === this.of(`s${INDEX[axis]}`, field)
             ? [whole(stride, ({ layouts }) => itemAt(layouts, field).strides[axis])]
             : [];
         }),
@@ -92,11 +108,20 @@ export class Names {
     return `p_${this.parameters[index]}`;
   }
 
-  /** A field's last axis has a stride that is known. */
+  /** True if an argument's array is just the domain on these axes, as it is where it has edges. */
+  private isExact(field: number, among: readonly Axis[]): boolean {
+    const { axes, edges, scale, temporary } = fieldOf(this.program, field);
+    return !temporary && among.every((axis) => !axes[axis] || (edges[axis] !== undefined && !isScaled(scale[axis])));
+  }
+
+  /** A field's last axis has a stride that is known, and so does one that only axes with edges follow. */
   stride(field: number, axis: Axis): string | number {
     const { axes, dataDims } = fieldOf(this.program, field);
     if (!axes[axis]) return 0;
-    return axes.lastIndexOf(true) === axis ? sizeOf(dataDims) : this.of(`s${INDEX[axis]}`, field);
+    const later = AXES.filter((other) => other > axis && axes[other]);
+    if (later.length === 0) return sizeOf(dataDims);
+    if (!this.isExact(field, later)) return this.of(`s${INDEX[axis]}`, field);
+    return times(later.map((other) => SIDE[other]).join(' * '), sizeOf(dataDims));
   }
 
   /** `base`, moved along some axes to the current point. */
@@ -108,19 +133,15 @@ export class Names {
     return [base, ...steps].join(' + ');
   }
 
-  /** The position of a component, without any variable K offset. `textOf` gives the value of an index. */
-  cell(access: Access, component: number, textOf: (node: Node) => string, from = this.of('at', access.field)): string {
+  /** The position of a component, without any variable K offset. */
+  cell(access: Access, component: number, indices: IndexTexts, from = this.of('at', access.field)): string {
     const { field, offset, position, element } = access;
-    const further = element ? ` + ${group(textOf(element))}` : '';
-    if (!position) {
-      const shifted = AXES.reduce((text, axis) => plus(text, offset[axis], this.stride(field, axis)), from);
-      return plus(shifted, component) + further;
-    }
-    const steps = AXES.filter((axis) => this.stride(field, axis) !== 0).map((axis) => {
-      const index = position[axis];
-      return times(group(index ? textOf(index) : plus(INDEX[axis], offset[axis])), this.stride(field, axis));
-    });
-    return plus([this.of('o', field), ...steps].join(' + '), component) + further;
+    const shifted = AXES.reduce((text, axis) => {
+      const index = position?.[axis];
+      const stride = this.stride(field, axis);
+      return index ? `${text} + ${times(group(indices.step(index, axis)), stride)}` : plus(text, offset[axis], stride);
+    }, from);
+    return plus(shifted, component) + (element ? ` + ${group(indices.value(element))}` : '');
   }
 
   /** The bounds of a loop over one horizontal axis of an extent. */
@@ -163,7 +184,9 @@ export class Names {
     const arrays = this.program.fields.map((_, field) => [this.of('f', field), field] as const);
     return [
       ...arrays.filter(([name]) => words.has(name)).map(([name, field]) => `const ${name} = fields[${field}];`),
-      ...scalars.map(({ name, dtype }) => `const ${name} = ${typed(`args.${name}`, dtype, this.bigInts)};`),
+      ...scalars.map(
+        ({ name, dtype, isZero }) => `const ${name} = ${isZero ? 0 : typed(`args.${name}`, dtype, this.bigInts)};`,
+      ),
     ];
   }
 

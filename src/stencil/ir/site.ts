@@ -1,3 +1,4 @@
+// Finds the user's own line for an error in a definition.
 import { readFileSync } from 'node:fs';
 import { relative } from 'node:path';
 import { fileURLToPath } from 'node:url';

@@ -117,7 +117,7 @@ export class Builder {
 
   /**
    * The levels from `start` up to but without `end`. A negative bound counts from the end, and `null` is the end. A
-   * bound may be an integer expression of parameters and sides.
+   * bound may be an integer expression of parameters, sides and fields that lack K.
    */
   interval(start: number | Expr, end: number | Expr | null, body: () => void): void {
     const recording = this.#recording;

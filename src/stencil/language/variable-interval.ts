@@ -1,5 +1,6 @@
 // An interval whose bounds are known only at run time. It becomes all the levels that it may hold, which follow from
 // the declared ranges of its parameters, and a condition on the K index.
+import { show } from '../../core/options.js';
 import { isFloat } from '../ir/dtypes.js';
 import { type Bound, K, type Pair, type Term } from '../ir/ir.js';
 import { itemAt } from '../ir/item-at.js';
@@ -19,7 +20,7 @@ const LEVEL: Term = { kind: 'index', axis: K, offset: 0 };
 function rangeOf(recording: Recording, term: Term): Pair {
   if (term.kind === 'constant') return [term.value, term.value];
   if (term.kind === 'parameter') return itemAt(recording.parameters, term.index).declared;
-  if (term.kind !== 'apply') return [1, Infinity];
+  if (term.kind !== 'apply') return [term.kind === 'side' ? 1 : -Infinity, Infinity];
   const [a = [0, 0], b = a] = term.args.map((arg) => rangeOf(recording, arg));
   if (term.op === 'add') return [a[0] + b[0], a[1] + b[1]];
   if (term.op === 'sub') return [a[0] - b[1], a[1] - b[0]];
@@ -29,20 +30,22 @@ function rangeOf(recording: Recording, term: Term): Pair {
 }
 
 function checkBound(recording: Recording, term: Term): void {
+  const isCast = term.dtype !== undefined && !isFloat(term.dtype);
   for (const part of nodesIn([term])) {
-    if (part.kind === 'read' || part.kind === 'index') {
+    if ((part.kind === 'read' && recording.field(part.field).axes[K]) || (part.kind === 'index' && part.axis === K)) {
       throw new StencilError(
-        "An interval's bound must be the same at all points, so it cannot use a field or an index. Use s.if(s.k.lt(bound), ...).",
+        "An interval's bound must be the same on all levels, so it cannot use K, or a field that has K. Use s.if(s.k.lt(bound), ...).",
       );
     }
-    if (part.kind !== 'parameter') continue;
-    const { name, dtype } = itemAt(recording.parameters, part.index);
-    if (isFloat(dtype)) {
+    if (part.kind !== 'parameter' && part.kind !== 'read') continue;
+    const { name, dtype } =
+      part.kind === 'read' ? recording.field(part.field) : itemAt(recording.parameters, part.index);
+    if (dtype && isFloat(dtype) && !isCast) {
       throw new StencilError(
-        `An interval's bound must be an integer, but '${name}' is ${dtype}. Give it an integer dtype.`,
+        `An interval's bound must be an integer, but ${show(name)} is ${dtype}. Give it an integer dtype, or use cast('int32').`,
       );
     }
-    recording.bounding.add(part.index);
+    if (part.kind === 'parameter') recording.bounding.add(part.index);
   }
 }
 

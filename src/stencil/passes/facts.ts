@@ -23,7 +23,7 @@ function factOf(condition: Node, holds: boolean): Fact {
 export interface Guarded {
   readonly statement: Statement;
   readonly facts: readonly Fact[];
-  /** The `if` of the run-time interval that it stands in. That is evaluated, and so is not among the facts. */
+  /** The `if` of a run-time interval around it that is the same in all columns. That is evaluated, and so is not among the facts. */
   readonly interval?: Control;
 }
 
@@ -31,7 +31,7 @@ export interface Guarded {
 export function withFacts(body: readonly Statement[], facts: readonly Fact[] = []): Guarded[] {
   return body.flatMap((statement): Guarded[] => {
     if (statement.kind === 'assign') return [{ statement, facts }];
-    if (statement.isInterval)
+    if (statement.isInterval && statement.condition.fields.size === 0 && statement.condition.indices.size === 1)
       return withFacts(statement.body, facts).map((inner) => ({ ...inner, interval: statement }));
     const { condition } = statement;
     const branch = (inner: readonly Statement[], holds: boolean) => {

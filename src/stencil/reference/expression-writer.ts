@@ -1,7 +1,7 @@
 // Writes the JavaScript that finds an interval for each expression of one statement.
 import { memo } from '../../core/memo.js';
 import type { Code } from '../codegen/code.js';
-import { indexText } from '../codegen/names.js';
+import { indexText, stepText } from '../codegen/names.js';
 import { type FloatDType, FORMATS, isFloat } from '../ir/dtypes.js';
 import { type Access, type Apply, COMPARISONS, type ComparisonOp, isOneOf, K } from '../ir/ir.js';
 import type { Node, Read, Typed } from '../ir/ir.js';
@@ -87,7 +87,8 @@ export class ExpressionWriter {
 
   /** An index from edges or a scale is exact, so either end will do. */
   position(access: Access, component: number): string {
-    return this.analysis.names.cell(access, component, (index) => this.value(index).lo);
+    const value = (index: Node) => this.value(index).lo;
+    return this.analysis.names.cell(access, component, { value, step: (index, axis) => stepText(value(index), axis) });
   }
 
   private compute(node: Node): Ends {

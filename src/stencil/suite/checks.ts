@@ -143,7 +143,13 @@ export function implementationCheck(plan: Plan, variant: Variant, subject: Subje
       async compare(program, call, expected) {
         const run = runners.get(program) ?? (await engine.load(program, session));
         const bounds = expected(engine.hasExactBuiltins ? 'exact' : 'wgsl');
-        judge({ name }, program, call, await run(call), bounds);
+        judge(
+          { name, remark: () => engine.knownFault?.(program, backend.name) },
+          program,
+          call,
+          await run(call),
+          bounds,
+        );
         Reference.of(program).recycle(bounds);
       },
     };

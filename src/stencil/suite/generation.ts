@@ -1,3 +1,4 @@
+// A suite's generation test: the declared halos are the inferred ones, and the code compiles.
 import { readEnvironment } from '../../check/environment.js';
 import { Sessions } from '../../check/sessions.js';
 import { CheckError } from '../../core/errors.js';
@@ -116,7 +117,7 @@ export async function tryCompiling(
       return launched ? undefined : sessions.skipped[0]?.reason;
     }
     const session = await sessions.open(subject.backend);
-    if (!session) return sessions.skipped[0]!.reason;
+    if (!session) return itemAt(sessions.skipped, 0).reason;
     for (const program of variant.programs) await subject.engine.load(program, session);
     return undefined;
   } finally {

@@ -1,3 +1,4 @@
+// The options of `stencilSuite`, and their checks.
 import type { Backend } from '../../backend/backend.js';
 import { SETTINGS, type Settings } from '../../check/settings.js';
 import { checkTolerance, type Tolerance } from '../../compare/tolerance.js';
@@ -57,11 +58,11 @@ function checkDomainRange(where: string, name: string, given: unknown): Pair[] {
   }
   return given.map((pair, n) => {
     const label = `domainRange[${n}]`;
-    const [min, max] = checkPair(where, label, pair).map((side, end) =>
-      checkInteger(where, `${label}[${end}]`, side, 1),
-    );
-    checkOrder(where, [`${label}[0]`, min!], [`${label}[1]`, max!]);
-    return [min!, max!];
+    const sides = checkPair(where, label, pair);
+    const min = checkInteger(where, `${label}[0]`, sides[0], 1);
+    const max = checkInteger(where, `${label}[1]`, sides[1], 1);
+    checkOrder(where, [`${label}[0]`, min], [`${label}[1]`, max]);
+    return [min, max];
   });
 }
 

@@ -1,3 +1,4 @@
+// What a suite compares with the reference: generated code on each backend, and the user's own implementations.
 import { type Backend, checkBackend } from '../../backend/backend.js';
 import { cpu } from '../../backend/cpu.js';
 import { webgpu } from '../../backend/webgpu/backend.js';

@@ -1,3 +1,4 @@
+// `stencilSuite`: turns a stencil and its options into tests.
 import { enterFramework } from '../../check/framework.js';
 import { record, warn } from '../../report/ledger.js';
 import type { Skip } from '../../report/summary.js';
@@ -63,7 +64,20 @@ function skipping(skip: Skip) {
 
 /**
  * Registers a stencil's tests with the global `describe` and `it`. For each backend, dtype and enumerated global there
- * is a generation test and an implementation test. A failure shrinks the domain, the padding and the data.
+ * is a generation test and an implementation test. A failure shrinks the domain, the padding and the data. By default
+ * it runs on `cpu()` and `webgpu()`, with up to 2 cells of padding and bounds that are derived for each cell.
+ *
+ * @example
+ * ```ts
+ * import { field, stencilSuite } from 'tensorcheck/stencil';
+ *
+ * stencilSuite('Slope1D', {
+ *   dtypes: ['float32'],
+ *   domainRange: [[1, 20]],
+ *   symbols: { u: field({ edges: 'periodic' }), out: field() },
+ *   definition: ({ u, out }, s) => s.parallel(() => out.set(u.at(1).sub(u.at(-1)).div(2))),
+ * });
+ * ```
  */
 export function stencilSuite<S extends Symbols, const R extends readonly Pair[]>(
   name: string,

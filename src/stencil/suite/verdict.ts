@@ -49,7 +49,7 @@ interface Outcome {
  */
 function compare({ actual, got, before, bounds, slack }: Outcome, values?: Data): Difference | undefined {
   const expected = new Float64Array(values ?? before);
-  const allowed = new Float64Array(got.length);
+  const allowed = new Float64Array(values ? got.length : 0);
   for (let n = 0; bounds && n < got.length; n++) {
     if (bounds.marks[n] === UNWRITTEN) continue;
     const value = got[n]!;
@@ -59,7 +59,7 @@ function compare({ actual, got, before, bounds, slack }: Outcome, values?: Data)
     if (!values || !(expected[n]! >= lo && expected[n]! <= hi)) expected[n] = nearest;
     else allowed[n] = Math.abs(nearest - expected[n]!);
   }
-  return findDifference(actual, wrap('float64', actual.shape, expected), (_, n) => allowed[n]! + slack);
+  return findDifference(actual, wrap('float64', actual.shape, expected), (_, n) => (allowed[n] ?? 0) + slack);
 }
 
 /** To a comparer the two zeros are equal, but a cell that is not written must keep even the sign of its zero. */
@@ -123,6 +123,8 @@ export interface Party {
   readonly name: string;
   /** An error that is admitted on top of the bounds, for a field of floats. */
   readonly slack?: (field: number) => number;
+  /** A line to add to a mismatch. */
+  readonly remark?: () => string | undefined;
 }
 
 /** Compares every cell of every field. Throws a `Mismatch` that says where in the domain the wrong ones lie. */
@@ -147,7 +149,8 @@ export function judge(party: Party, program: Program, call: Call, results: reado
 
     const heading = `${party.name} differs from the reference in ${show(fieldOf(program, field).name)}`;
     const mismatch = new Mismatch(`${party.name} ${field}`, heading, difference);
-    mismatch.message += `\n${describePlaces(program, call, field, difference, bounds)}`;
+    const lines = [mismatch.message, describePlaces(program, call, field, difference, bounds), party.remark?.()];
+    mismatch.message = lines.filter(Boolean).join('\n');
     throw mismatch;
   }
 }

@@ -90,7 +90,7 @@ function sourceOf(plan: Schedule, rounds: boolean): string {
     writeFunction(code, names, `function ${kernel.name}(fields, args${given ? ', k' : ''})`, (body) => {
       const writer = new ColumnWriter(plan, names, dialectOf(names, rounds), body);
       const column = () => writer.write(kernel, program.axes[K] && !given);
-      planeLoops(body, names, program, kernel.extent, column, () => writer.hoist(kernel, [0]));
+      planeLoops(body, names, program, kernel.extent, column, () => writer.hoist(kernel, 0));
     });
   }
   writeFunction(code, names, 'function stencil(fields, args)', (body) => {

@@ -16,6 +16,8 @@ export interface Engine {
   readonly hasExactBuiltins?: boolean;
   /** What in the program it cannot express, apart from dtypes. */
   obstacle?(program: Program): string | undefined;
+  /** A known fault of the backend that may explain a mismatch. */
+  knownFault?(program: Program, backend: string): string | undefined;
   /** True if it takes the field's array to be just the domain and the halo. */
   needsTight?(program: Program, field: string): boolean;
   /** Compiles. */

@@ -1,8 +1,9 @@
+// The target for TensorFlow.js.
 import type { Tensor } from '@tensorflow/tfjs-core';
 import type { Session } from '../../../backend/backend.js';
 import type { Data } from '../../ir/dtypes.js';
 import { itemAt } from '../../ir/item-at.js';
-import { statementsOf } from '../../ir/walk.js';
+import { nodesOf, statementsOf } from '../../ir/walk.js';
 import type { Target } from '../target.js';
 import { Execution } from './execution.js';
 
@@ -14,6 +15,10 @@ export const tensorOps: Target = {
   obstacle: (program) =>
     statementsOf(program).some((statement) => statement.kind === 'assign' && statement.target.level)
       ? 'TensorFlow.js operations cannot write at a variable K offset'
+      : undefined,
+  knownFault: (program, backend) =>
+    /webgpu|webgl/.test(backend) && nodesOf(program).some(({ kind, dtype }) => kind === 'apply' && dtype === 'int32')
+      ? `${backend} computes int32 in floats. If an integer here goes past 2^24, the fault is that backend's, and not the stencil's.`
       : undefined,
   async load(program, session) {
     const tf = (await import('../../../backend/tfjs/load.js')).loadCore();

@@ -126,7 +126,9 @@ export function writeShader(plan: Schedule, bindingLimit = DEFAULT_BINDINGS): Sh
     const body = writeKernel(plan, names, dialect, kernel);
     return { kernel, body, words: body.words() };
   });
-  const scalars = names.scalars.filter(({ name }) => bodies.some(({ words }) => words.has(name)));
+  const used = names.scalars.filter(({ name }) => bodies.some(({ words }) => words.has(name)));
+  // A field that shares its binding starts wherever the one before it ends.
+  const scalars = used.filter(({ isZero }) => !isZero || bindings.length < plan.stored.length);
   const written = writtenBy(program);
 
   const code = new Code();
@@ -148,8 +150,9 @@ export function writeShader(plan: Schedule, bindingLimit = DEFAULT_BINDINGS): Sh
   for (const { kernel, body, words } of bodies) {
     code.line('', `@compute @workgroup_size(${gridOf(program, kernel).size.join(', ')})`);
     code.block(`fn ${kernel.name}(@builtin(global_invocation_id) id: vec3u)`, () => {
-      for (const { name, dtype } of scalars.filter((scalar) => words.has(scalar.name))) {
-        code.line(`let ${name} = args.${name}${dtype === 'bool' ? ' != 0' : ''};`);
+      for (const scalar of used.filter(({ name }) => words.has(name))) {
+        const value = scalars.includes(scalar) ? `args.${scalar.name}${scalar.dtype === 'bool' ? ' != 0' : ''}` : 0;
+        code.line(`let ${scalar.name} = ${value};`);
       }
       code.append(body);
     });
