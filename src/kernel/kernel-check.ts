@@ -76,16 +76,7 @@ export function kernelCheck<
       try {
         const setup = await Setup.of(spec, launcher, planner);
         cases = new CaseBuilder(spec, setup.usual);
-        return new KernelTrial({
-          spec,
-          launcher,
-          planner,
-          setup,
-          cases,
-          generator,
-          examples: examples ?? [],
-          evidence,
-        });
+        return new KernelTrial({ spec, launcher, planner, setup, examples: examples ?? [] }, cases, evidence);
       } catch (error) {
         if (!(error instanceof Unavailable)) throw error;
         for (const session of sessions.opened) sessions.setAside(session, error.message);

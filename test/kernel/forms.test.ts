@@ -133,6 +133,16 @@ const FORMS = {
     'i < n',
     'true',
   ],
+  'flags that become counts in place': [
+    {
+      wgsl: bind('out x: array<u32>', 'uniform n: u32') + main('if (i < n) { x[i] *= 1000; }'),
+      dtype: 'bool',
+      outputs: [{ inPlace: 0 }],
+      reference: ([x]) => Array.from(x.data, (flag) => 1000 * flag),
+    },
+    '1000',
+    '1001',
+  ],
   'a grid-stride loop': [
     { wgsl: VECTORS + main('for (var j = i; j < n; j += 2048) { y[j] = 2 * x[j]; }'), workgroups: () => 32, runs: 100 },
     'j += 2048',

@@ -42,6 +42,12 @@ describe("kernelCheck's verify", () => {
     'a slip in verify': [{ ...APPEND, verify: ([y]) => y.data.length }, /verify threw TypeError[^]*slip in verify/],
   });
 
+  it('refuses a pass in which an output was never written at all', async () => {
+    const sorted = ([y]) => y.data.every((value, i) => !(value < y.data[i - 1]));
+    const idle = { wgsl: VECTORS + main('if (i > n + 99) { y[i] = x[i]; }'), reference: undefined, verify: sorted };
+    assert.match((await rejection(vectorCheck({ ...FEW, ...idle }))).message, /The kernel never wrote to it/);
+  });
+
   it('clashes with a reference', () =>
     assert.throws(() => vectorCheck({ verify() {} }), /reference clashes with verify/));
 });
@@ -69,6 +75,14 @@ describe('kernelCheck with no reference', () => {
     assert.match(await unjudged({ wgsl: VECTORS + main('if (i < n) { y[i] = x[i + 1]; }') }), /reads x\[\d+\]/);
     assert.match(await unjudged({ wgsl: VECTORS + main('if (i < n / 2) { y[i] = x[i]; }') }), /^Never written/);
     assert.match(await unjudged(SUBGROUP_SUM), /^Results vary[^]*only with subgroups of 64 or more/);
+  });
+
+  it('says how to tell it of indices, of a domain and of a cleared output', async () => {
+    const gather =
+      bind('in at: array<u32>', 'out y: array<u32>', 'uniform n: u32') + main('if (i < n) { y[i] = at[at[i]]; }');
+    assert.match(await failure({ wgsl: gather, reference: undefined }), /If at holds indices, bound them/);
+    assert.match(await failure({ ...mapping('sqrt(v)'), reference: undefined }), /narrow elements/);
+    assert.match(await failure({ ...mapping('y[i] + v'), reference: undefined }), /initial: 0/);
   });
 
   it('refuses to pass on a driver alone', async function () {

@@ -9,13 +9,18 @@ import type { Level } from '../layout/leaves.js';
 import type { KernelDType } from '../options.js';
 import type { Target } from '../spec-tensors.js';
 
+/** A bool is stored, and read back, as the binding's own integer. */
+export type StoredDType = Exclude<KernelDType, 'bool'>;
+
 /** One tensor of an argument: the whole of it, or a member of its struct. */
 export interface Part {
   /** The members that lead to it in the argument's record. Empty if the argument is one tensor. */
   readonly path: readonly string[];
   /** For messages, such as `particles.position`. */
   readonly name: string;
-  readonly dtype: KernelDType;
+  readonly dtype: StoredDType;
+  /** Whether an input's values are drawn as bools. */
+  readonly isBool?: boolean;
   readonly atomic: boolean;
   /** False for a member in front of the array, whose shape is `inner` alone. */
   readonly repeated: boolean;
@@ -61,7 +66,10 @@ export function byMember(
   path: readonly string[],
   isRecord: (value: unknown) => boolean = isPlainObject,
 ): unknown {
-  return path.reduce((outer, name) => (isRecord(outer) ? (outer as Record<string, unknown>)[name] : outer), option);
+  return path.reduce((outer, name) => {
+    if (!isRecord(outer)) return outer;
+    return Object.hasOwn(outer as object, name) ? (outer as Record<string, unknown>)[name] : undefined;
+  }, option);
 }
 
 /** An argument as the user's functions see it, from the tensor for each of its parts. */

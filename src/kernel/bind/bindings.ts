@@ -20,10 +20,12 @@ import { textureArgument } from './texture-argument.js';
 
 /** An input that only the user's functions see. */
 function unboundArgument({ core, dtype: given = 'float32' }: InputSpec, name: string): Argument {
-  const dtype = KERNEL_DTYPES.find((known) => known === given);
-  if (!dtype) throw refusal(`dtype gives ${show(given)} for ${name}. ${suggest(String(given), KERNEL_DTYPES)}`);
+  const named = KERNEL_DTYPES.find((known) => known === given);
+  if (!named) throw refusal(`dtype gives ${show(given)} for ${name}. ${suggest(String(given), KERNEL_DTYPES)}`);
+  const isBool = named === 'bool';
+  const dtype = named === 'bool' ? 'uint32' : named;
   const cellsAt = (size: number) => new BufferCells({ dtype, lanes: [0], stride: 4 }, size);
-  const parts = [{ path: [], name, dtype, atomic: false, repeated: true, inner: [], cellsAt }];
+  const parts = [{ path: [], name, dtype, isBool, atomic: false, repeated: true, inner: [], cellsAt }];
   return { name, core, target: null, parts, room: { perElement: 1, count: undefined, nesting: [] }, claims: [] };
 }
 

@@ -9,10 +9,9 @@ import type { Variable } from '../../wgsl/ir.js';
 import { byteSizeOf } from '../../wgsl/layout.js';
 import { BufferCells, KERNEL_DTYPES, type Lattice, widthOf } from '../layout/cells.js';
 import { isPadding, type Leaf, leavesOf, type Level, offsetsOf, openLevelOf } from '../layout/leaves.js';
-import type { KernelDType } from '../options.js';
 import type { Target } from '../spec-tensors.js';
 import { refusal } from '../user-code.js';
-import { type Argument, byMember, type Part, showCore } from './argument.js';
+import { type Argument, byMember, type Part, showCore, type StoredDType } from './argument.js';
 
 export interface BufferRequest {
   /** Such as `input 0`. */
@@ -30,21 +29,20 @@ export interface BufferRequest {
   takesHeader(leaf: Leaf): boolean;
 }
 
-const isFloat = (dtype: KernelDType) => DTYPES[dtype].format !== undefined;
+const isFloat = (dtype: StoredDType) => DTYPES[dtype].format !== undefined;
 
-function dtypeFor(request: BufferRequest, leaf: Leaf, given: unknown, name: string): KernelDType {
-  if (given === undefined) return leaf.atomic && request.floatAtomics ? 'float32' : leaf.dtype;
+/** Whether the bits of a leaf may be taken as numbers of another dtype. */
+function mayReinterpret({ freedom }: BufferRequest, leaf: Leaf, dtype: StoredDType): boolean {
+  if (widthOf(dtype) > leaf.width) return false;
+  if (freedom === 'any') return true;
+  return isFloat(dtype) ? freedom === 'packing' && !isFloat(leaf.dtype) : widthOf(dtype) < 4;
+}
+
+function dtypeFor(request: BufferRequest, leaf: Leaf, given: unknown, name: string): Pick<Part, 'dtype' | 'isBool'> {
+  if (given === undefined) return { dtype: leaf.atomic && request.floatAtomics ? 'float32' : leaf.dtype };
   const dtype = KERNEL_DTYPES.find((known) => known === given);
-  if (dtype && widthOf(dtype) <= leaf.width) {
-    const narrowInteger = !isFloat(dtype) && widthOf(dtype) < 4;
-    const floatsInWords = isFloat(dtype) && !isFloat(leaf.dtype) && request.freedom === 'packing';
-    if (
-      dtype === 'bool'
-        ? !isFloat(leaf.dtype)
-        : dtype === leaf.dtype || narrowInteger || floatsInWords || request.freedom === 'any'
-    )
-      return dtype;
-  }
+  if (dtype === 'bool' && !isFloat(leaf.dtype)) return { dtype: leaf.dtype, isBool: true };
+  if (dtype && dtype !== 'bool' && (dtype === leaf.dtype || mayReinterpret(request, leaf, dtype))) return { dtype };
   const stated = isArbitrary(given) ? 'an arbitrary' : show(given);
   throw refusal(
     `dtype gives ${stated} for ${request.role}, but its binding ${name} holds ${leaf.dtype}. Leave it out, or give one for each input.`,
@@ -52,7 +50,7 @@ function dtypeFor(request: BufferRequest, leaf: Leaf, given: unknown, name: stri
 }
 
 /** A dtype that is narrower than the leaves' own cuts each of their numbers into several. */
-function latticeOf(leaves: readonly Leaf[], array: Level | undefined, dtype: KernelDType, wholeSize: number): Lattice {
+function latticeOf(leaves: readonly Leaf[], array: Level | undefined, dtype: StoredDType, wholeSize: number): Lattice {
   const width = widthOf(dtype);
   const lanes = leaves.flatMap((leaf) =>
     offsetsOf(
@@ -129,7 +127,7 @@ function memberParts(request: BufferRequest, leaves: readonly Leaf[], array: Lev
   return leaves.map((leaf, i) => {
     const path = paths[i] ?? [];
     const name = [request.target.path[0], ...leaf.path].join('.');
-    const dtype = dtypeFor(
+    const { dtype, isBool } = dtypeFor(
       request,
       leaf,
       isPlainObject(request.dtype) ? byMember(request.dtype, path) : undefined,
@@ -141,7 +139,7 @@ function memberParts(request: BufferRequest, leaves: readonly Leaf[], array: Lev
     const pieces = leaf.width / widthOf(dtype);
     if (pieces > 1) inner.push((inner.pop() ?? 1) * pieces);
     const cellsAt = (size: number, first: number) => new BufferCells(lattice, size, repeated ? first : 0);
-    return { path, name, dtype, atomic: leaf.atomic, repeated, inner, cellsAt };
+    return { path, name, dtype, isBool, atomic: leaf.atomic, repeated, inner, cellsAt };
   });
 }
 
@@ -172,14 +170,14 @@ export function bufferArgument(request: BufferRequest): Argument {
       doubt,
     };
   }
-  const dtype = dtypeFor(request, first, request.dtype, name);
+  const { dtype, isBool } = dtypeFor(request, first, request.dtype, name);
   const lattice = latticeOf(leaves, array, dtype, byteSizeOf(variable.type));
   const atomic = leaves.some((leaf) => leaf.atomic);
   const cellsAt = (size: number, start: number) => new BufferCells(lattice, size, start);
   const nesting = first.levels.filter(({ depth }) => depth === array?.depth).map((level) => level.count ?? 0);
   return {
     ...common,
-    parts: [{ path: [], name, dtype, atomic, repeated: true, inner: [], cellsAt }],
+    parts: [{ path: [], name, dtype, isBool, atomic, repeated: true, inner: [], cellsAt }],
     room: { perElement: lattice.lanes.length, count, nesting },
     doubt: array && doubtAbout(name, core, lattice, leaves.length > 1),
   };

@@ -42,7 +42,8 @@ function rounder(bindings: Bindings): (parameters: NamedValues) => NamedValues {
 }
 
 /** The cases shrink toward small sides and few non-zero cells. */
-export class CaseBuilder {
+export class CaseBuilder implements Buildable<Case> {
+  readonly label = WHERE;
   private readonly makers: readonly InputMaker[];
   private readonly drawer: SideDrawer;
   private readonly round: (parameters: NamedValues) => NamedValues;

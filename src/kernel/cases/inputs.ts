@@ -4,7 +4,7 @@ import { isPlainObject, show } from '../../core/options.js';
 import { isArbitrary, type Source } from '../../core/source.js';
 import { Memory } from '../../simulator/memory.js';
 import { allocate, DTYPES, type DType, toScalar } from '../../tensor/dtype.js';
-import type { ElementBounds, Elements } from '../../tensor/elements.js';
+import { boundsWithin, type ElementBounds, type Elements } from '../../tensor/elements.js';
 import { type AnyTensor, isHostTensor, LazyTensor, wrap } from '../../tensor/host-tensor.js';
 import { TensorMaker } from '../../tensor/recipe/draw.js';
 import { showShape, sizeOf } from '../../tensor/shape.js';
@@ -73,12 +73,15 @@ export class InputMaker {
       members.length > 0 &&
       Object.keys(option as object).find((key) => !members.includes(key));
     if (stray) throw new TypeError(`${where}: elements names the member ${show(stray)}. It has ${members.join(', ')}.`);
-    const elements = boundsInTexture(this.argument, part, byMember(option, part.path, isRecordOfElements)) as
+    const own = byMember(option, part.path, isRecordOfElements);
+    // Of bounds that are given for a whole struct, each member takes what its dtype can hold.
+    const shared = part.path.length > 0 && own === option && isPlainObject(own);
+    const elements = (shared ? boundsWithin(part.dtype, own) : boundsInTexture(this.argument, part, own)) as
       Elements | undefined;
     const unique = byMember(this.spec.unique, part.path) as boolean | undefined;
     const holdsFloats = DTYPES[part.dtype].format !== undefined;
     const thresholds = this.thresholds.filter(({ isFloat }) => isFloat === holdsFloats).map(({ value }) => value);
-    const create = () => new TensorMaker<DType>(where, part.dtype, elements, unique, thresholds);
+    const create = () => new TensorMaker<DType>(where, part.isBool ? 'bool' : part.dtype, elements, unique, thresholds);
     const varies = typeof this.spec.elements === 'function';
     if (varies && isArbitrary(elements)) return create();
     if (this.makers.size > MAX_MAKERS) this.makers.clear();

@@ -16,7 +16,7 @@ import { errorFrom, setupError } from '../user-code.js';
 
 /** WGSL's integers wrap around, as a typed array's do. Anything but a whole number stays as it is, and wrong. */
 function wrapper(dtype: DType): (value: unknown) => number {
-  const held = new DTYPES[dtype === 'bool' ? 'uint32' : dtype].array(1) as Uint32Array;
+  const held = new DTYPES[dtype].array(1) as Uint32Array;
   return (value) => {
     const number = Number(typeof value === 'bigint' ? BigInt.asIntN(32, value) : value);
     if (!Number.isInteger(number)) return number;
@@ -70,7 +70,7 @@ function checkMembers({ parts, name }: Argument, given: unknown, values: NamedVa
   if (isPlainObject(record) && Object.keys(record).every((key) => members.includes(key))) return;
   throw setupError(
     values,
-    `the reference returned ${show(given)} for ${name}, but must return a record of ${members.join(', ')}.`,
+    `the reference returned ${show(given)} for ${name}, but must return a record of ${members.join(', ')}. To check one member alone, name it in bindings, as in '${parts.at(-1)?.name}'.`,
   );
 }
 

@@ -6,7 +6,7 @@ import type { Sessions } from '../../check/sessions.js';
 import { CheckError, Fault } from '../../core/errors.js';
 import type { Listing } from '../../report/page/listing.js';
 import { type Hazard, HazardFault, type HazardKind } from '../../simulator/findings.js';
-import { type Machine, PLAIN_MACHINE, runOnMachines } from '../../simulator/machines.js';
+import { type Machine, runOnMachines } from '../../simulator/machines.js';
 import { Program } from '../../simulator/program.js';
 import { Simulation } from '../../simulator/simulation.js';
 import { NotSimulated, type ShaderSource } from '../../wgsl/source.js';
@@ -18,7 +18,7 @@ import { Pace } from './pace.js';
 import { Parties } from './parties.js';
 import { type Pipeline, Pipelines } from './pipelines.js';
 import { MAX_WORKGROUPS, simulate } from './simulate.js';
-import { type Dispatch, dispatchesOf, type Resimulate, type Run, type Work } from './work.js';
+import { type Dispatch, dispatchesOf, type Resimulate, type Run, type SimulatedRun, type Work } from './work.js';
 
 /**
  * Throws a `Fault` if a run's results are wrong. It must first give `raise` each hazard that has reached a result.
@@ -59,7 +59,7 @@ export class Launcher {
   private readonly pipelines: Pipelines;
   private readonly pace = new Pace();
   private readonly allow: readonly HazardKind[];
-  /** Those of the latest case, which after shrinking is the one that is reported. */
+  /** That of the latest case, which after shrinking is the one that is reported. */
   private latest: Work | undefined;
 
   /** `where` names the user's call in errors. */
@@ -148,7 +148,7 @@ export class Launcher {
   /** Throws the first fault that some machine shows. Otherwise it gives the last run. */
   private async checkOnMachines(work: Work, compiled: Compiled, turn: number | undefined, judge: Judge) {
     const { simulator, notes } = this.parties;
-    let last: Run | undefined;
+    let last: SimulatedRun | undefined;
     const tryOn = async (machine: Machine) => {
       const resimulate = this.resimulator(work, compiled, machine);
       let simulation: Simulation | undefined;
@@ -181,37 +181,46 @@ export class Launcher {
     return queue.run(driverJob(gpu, work, (dispatch) => compiled.get(dispatch)?.onDriver ?? pipelineOf(dispatch)));
   }
 
-  /** Runs one case everywhere, and throws the first fault. With no `turn`, it runs on every machine that can matter. */
-  async check(work: Work, turn: number | undefined, judge: Judge): Promise<void> {
-    const compiled = await this.compile(work);
-    const { simulator, driver, notes } = this.parties;
-    this.latest = work;
-    let simulated: Run | undefined;
+  /** Undefined if the case is left to the driver. */
+  private async checkOnSimulator(work: Work, compiled: Compiled, turn: number | undefined, judge: Judge) {
     try {
-      if (simulator) simulated = await this.checkOnMachines(work, compiled, turn, judge);
+      return this.parties.simulator && (await this.checkOnMachines(work, compiled, turn, judge));
     } catch (error) {
-      if (!(error instanceof NotSimulated) || !driver) throw error;
-      // Numbers are left out, so that the notes of many cases merge.
-      const reason = error.message.split('\n', 1).join().replace(/:$/, '.');
-      if (![...notes].some((note) => note.replace(/\d+/g, '').endsWith(reason.replace(/\d+/g, ''))))
-        notes.add(`The driver ran some cases alone, with no search for hazards: ${reason}`);
+      if (!(error instanceof NotSimulated) || !this.parties.driver) throw error;
+      this.parties.noteUnsimulated(error.message);
+      return undefined;
     }
-    if (!driver) return;
-    const run = simulated
-      ? await this.drive(driver, work, compiled)
-      : await runGuarded(work, (guarded) => this.drive(driver, guarded, compiled));
+  }
+
+  /**
+   * Runs one case everywhere, and throws the first fault. With no `turn`, it runs on every machine that can matter.
+   * It gives one of the runs, the simulator's if there was one.
+   */
+  async check(work: Work, turn: number | undefined, judge: Judge): Promise<Run> {
+    const compiled = await this.compile(work);
+    const { driver, notes } = this.parties;
+    this.latest = work;
+    const simulated = await this.checkOnSimulator(work, compiled, turn, judge);
+    if (!driver) return simulated ?? this.nowhere();
+    const drive = (each: Work) => this.drive(driver, each, compiled);
+    const run = await (simulated ? drive(work) : runGuarded(work, drive));
     this.pace.count();
-    if (!simulated) return judge(run, undefined);
-    if (sameResults(work, run, simulated)) return;
-    const machine = simulated.simulation?.machine ?? PLAIN_MACHINE;
-    const fault = await faultOf(() => judge(run, this.resimulator(work, compiled, machine)));
-    if (!fault) return;
+    if (!simulated) {
+      await judge(run, undefined);
+      return run;
+    }
+    const resimulate = this.resimulator(work, compiled, simulated.simulation.machine);
+    const fault = sameResults(work, run, simulated) ? undefined : await faultOf(() => judge(run, resimulate));
+    if (!fault) return simulated;
+    // The driver may only be the first to show what another machine would.
     if (turn !== undefined) await this.checkOnMachines(work, compiled, undefined, judge);
-    const suspicion =
-      this.allow.length > 0 && [...notes].some((note) => note.endsWith('was allowed.'))
-        ? 'A hazard that this check allows may be the cause.'
-        : 'The driver may be at fault.';
+    const allowedSome = [...notes].some((note) => note.endsWith('was allowed.'));
+    const suspicion = allowedSome ? 'A hazard that this check allows may be the cause.' : 'The driver may be at fault.';
     throw withRemark(fault, `Only ${driver.device} gives this: the simulator passes the case. ${suspicion}`);
+  }
+
+  private nowhere(): never {
+    throw new CheckError(`${this.where}: there is nowhere to run the shader.`);
   }
 
   /** Runs some work once, on the driver if there is one, and judges nothing but the simulator's hazards. */
@@ -219,8 +228,7 @@ export class Launcher {
     const compiled = await this.compile(work);
     const { driver } = this.parties;
     const run = await (driver ? this.drive(driver, work, compiled) : this.checkOnMachines(work, compiled, 0, () => {}));
-    if (run) return run;
-    throw new CheckError(`${this.where}: there is nowhere to run the shader.`);
+    return run ?? this.nowhere();
   }
 
   /** For the closing table, once every case has passed. */

@@ -13,6 +13,7 @@ const NO_DRIVER = 'No driver ran: only the simulator did.';
 export class Parties {
   /** For the closing table. */
   readonly notes = new Set<string>();
+  private readonly unsimulated = new Set<string>();
 
   private constructor(
     public simulator: SimulatorSession | undefined,
@@ -37,6 +38,15 @@ export class Parties {
     const parties = new Parties(beside instanceof SimulatorSession ? beside : undefined, chosen, sessions);
     if (!chosen) parties.notes.add(NO_DRIVER);
     return parties;
+  }
+
+  /** Says that a case was left to the driver. Of reasons that differ only in their numbers, the first is kept. */
+  noteUnsimulated(message: string): void {
+    const reason = message.split('\n', 1).join().replace(/:$/, '.');
+    const kind = reason.replace(/\d+/g, '');
+    if (!this.unsimulated.has(kind))
+      this.notes.add(`The driver ran some cases alone, with no search for hazards: ${reason}`);
+    this.unsimulated.add(kind);
   }
 
   /** Goes on with the simulator alone, since the adapter cannot run the shader. */
