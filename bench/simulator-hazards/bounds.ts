@@ -84,7 +84,7 @@ export const BOUNDS: readonly Subject[] = [
       body: 'if i < n { y[i] = x[i] + select(0.0, x[i + 1], i + 1 < n); }',
       expected: (x) => x.map((value, i) => value + (x[i + 1] ?? 0)),
     }),
-    note: /out of bounds/,
+    note: /An undefined value at line \d+ is discarded/,
     mistakes: [
       undefinedValue('a read that counts on zeroes past the end', 'select(0.0, x[i + 1], i + 1 < n)', 'x[i + 1]'),
       undefinedValue(
@@ -102,7 +102,7 @@ export const BOUNDS: readonly Subject[] = [
     }),
     mistakes: [
       undefinedValue('a read that counts on clamping', 'x[min(i + 1, n - 1)]', 'x[i + 1]'),
-      undefinedValue('a read past the end that picks a branch', 'max(x[i], x[min(i + 1, n - 1)]);', 'x[i]; if x[i + 1] > x[i] { y[i] = x[min(i + 1, n - 1)]; }'), // prettier-ignore
+      undefinedValue('a read past the end that picks a branch', 'n - 1)]);', 'n - 1)]); if x[i + 1] > y[i] { y[i] = 0; }'),
     ],
   },
   {

@@ -6,7 +6,7 @@ const right = (name: string, note: RegExp | undefined, options: Subject['options
 export const HARMLESS: readonly Subject[] = [
   right(
     'a racy read that is discarded',
-    /race|racy/i,
+    /A racy value at line .* is discarded/,
     kernel({
       declarations: 'var<workgroup> t: array<u32, SIZE>;',
       body: `
@@ -52,7 +52,7 @@ export const HARMLESS: readonly Subject[] = [
   ),
   right(
     'a sigmoid whose exponential overflows',
-    /overflow/i,
+    /A result is infinite at line/,
     kernel({
       type: 'f32',
       body: 'if i < n { y[i] = 1 / (1 + exp(-x[i])); }',
@@ -76,7 +76,7 @@ export const HARMLESS: readonly Subject[] = [
   ),
   right(
     'a logarithm that is discarded where it is undefined',
-    /log of a negative/,
+    /An undefined value at line \d+ is discarded/,
     kernel({
       type: 'f32',
       body: 'if i < n { y[i] = select(x[i], log(x[i]), x[i] > 2); }',

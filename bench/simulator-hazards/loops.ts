@@ -85,7 +85,7 @@ export const LOOPS: readonly Subject[] = [
       maxSide: 12,
       expected: copy,
     }),
-    note: /another workgroup/,
+    note: /A workgroup waits for another at line/,
     mistakes: [
       noEnd(
         'workgroups that wait for each other',
