@@ -1,3 +1,4 @@
+import { FLOAT32 } from '../../tensor/float-format.js';
 import type { Constant, Expression } from '../../wgsl/ir.js';
 import { itemAt } from '../../wgsl/item-at.js';
 import { expand } from '../../wgsl/operations/expand.js';
@@ -80,7 +81,13 @@ function writeConstruct(context: Context, { args, type, span }: Of<'construct'>)
 function writeOperation(context: Context, { name, args, type, span }: Of<'operation'>): Value {
   const operands = args.map((arg) => ({ type: arg.type, scalars: atomsOf(writeExpression(context, arg)) }));
   context.scalars.span = span;
-  return scalars(expand(name, operands, type, context.scalars));
+  const result = expand(name, operands, type, context.scalars);
+  // Loads and arithmetic say when they give a subnormal. This is the only other way to get one.
+  if (name === 'bitcast' && scalarOf(type) === 'f32') {
+    const { code } = context;
+    for (const atom of result) code.line(`if (${atom} !== 0 && abs(${atom}) < ${FLOAT32.minNormal}) ${code.run}.sawSubnormal = true;`);
+  }
+  return scalars(result);
 }
 
 function writeLogical(context: Context, { name, args: [left, right] }: Of<'logical'>): Value {
