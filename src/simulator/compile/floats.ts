@@ -46,7 +46,7 @@ export class FloatWriter {
 
   private machineHas(trait: 'fused' | 'reciprocal'): Atom {
     this.unit.traits.add(trait);
-    return this.code.hoisted(trait, `${this.code.run}.machine.${trait}`);
+    return this.code.hoisted(trait, `${this.code.run}.${trait}`);
   }
 
   /** A constant that its type cannot hold, as this run takes it. */
@@ -71,7 +71,8 @@ export class FloatWriter {
     const rounded = code.constant(`${scalar === 'f16' ? unit.import(roundToF16) : 'fround'}(${exact})`);
     const size = code.constant(`abs(${rounded})`);
     const overflows = `${size} > ${FLOAT32.max}`;
-    const isUnusual = scalar === 'f16' ? overflows : `${size} < ${FLOAT32.minNormal} ? ${size} > 0 : ${overflows}`;
+    // A usual number meets every comparison. The engine would compile the function anew on first reaching one.
+    const isUnusual = scalar === 'f16' ? overflows : `${overflows} || (${size} > 0 && ${size} < ${FLOAT32.minNormal})`;
     code.line(`if (${isUnusual}) ${code.run}.sawUnusual(${size}, ${this.site()}, ${operands.join(', ')});`);
     return this.operand(rounded, scalar);
   }

@@ -64,7 +64,7 @@ export class RegionAccess {
       // A NaN has bits to keep, and a subnormal makes flushing matter.
       if (scalar === 'f32' && unit.variant !== 'wide')
         code.line(
-          `if (!(abs(${value}) >= ${FLOAT32.minNormal}) && ${value} !== 0 && !${isSuspect}) ${value} = ${careful};`,
+          `if (${value} !== 0 && !(abs(${value}) >= ${FLOAT32.minNormal}) && !${isSuspect}) ${value} = ${careful};`,
         );
       return value;
     });

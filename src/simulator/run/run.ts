@@ -44,6 +44,9 @@ const NOTHING = new Float64Array(0);
 export class Run implements Services, Schedule {
   readonly compiled: Compiled;
   readonly machine: Machine;
+  /** The machine's traits that generated code reads, on an object whose shape never varies. */
+  readonly fused: boolean;
+  readonly reciprocal: boolean;
   readonly subgroupSize: number;
   readonly grid: Grid;
   readonly reporter: Reporter;
@@ -72,6 +75,8 @@ export class Run implements Services, Schedule {
     const { unit } = compiled;
     this.compiled = compiled;
     this.machine = simulation.machine;
+    this.fused = this.machine.fused;
+    this.reciprocal = this.machine.reciprocal;
     this.subgroupSize = unit.entry.subgroupSize ?? this.machine.subgroupSize;
     this.grid = new Grid(workgroups, unit.entry.workgroupSize, replay?.first.grid);
     this.reporter = new Reporter(unit, this.grid, (kind) => simulation.allows(kind));
@@ -125,7 +130,8 @@ export class Run implements Services, Schedule {
     const { unit, suspends } = this.compiled;
     const { groupSize, size } = this.grid;
     const shared: Memory[] = [];
-    const regions = unit.regions.map((variable) => {
+    // `map` gives arrays of two inner kinds, and the second would make the engine compile the shader anew.
+    const regions = Array.from(unit.regions, (variable) => {
       const given = this.hostRegions.get(variable);
       if (given) return given;
       const memory = new Memory(Math.ceil(byteSizeOf(variable.type) / 4) * 4);
