@@ -25,14 +25,18 @@ export const DISPATCHES: Record<string, (rows: number) => GalleryDispatch> = {
     workgroups: [8, rows / 8, 1],
     buffers: [floats(rows * 64), new Float32Array(rows * 64), words(rows, 64)],
   }),
-  softmax: (rows) => ({ workgroups: [rows, 1, 1], buffers: [floats(rows * 64), new Float32Array(rows * 64), words(64)] }),
+  softmax: (rows) => ({
+    workgroups: [rows, 1, 1],
+    buffers: [floats(rows * 64), new Float32Array(rows * 64), words(64)],
+  }),
   convolution: (rows) => ({
     workgroups: [4, rows / 8, 1],
     buffers: [floats(rows * 32), floats(9), new Float32Array(rows * 32), words(rows, 32, 3, 3)],
   }),
 };
 
-export const shaderText = (name: string) => readFileSync(new URL(`../kernels/wgsl/${name}.wgsl`, import.meta.url), 'utf8');
+export const shaderText = (name: string) =>
+  readFileSync(new URL(`../kernels/wgsl/${name}.wgsl`, import.meta.url), 'utf8');
 
 /** Compiles a kernel, and gives a function that dispatches it. */
 export function simulatorFor(name: string): (dispatch: GalleryDispatch) => void {

@@ -32,4 +32,7 @@ for (const [group, subjects] of Object.entries(SUBJECTS)) {
   }
   rows.push([group, ...[caught, passed].flatMap((all) => [all.length, all.filter(Boolean).length])]);
 }
-report(`Planted hazards, on each of ${seeds} seeds`, [['kind', 'planted', 'caught', 'right kernels', 'passed'], ...rows]);
+report(`Planted hazards, on each of ${seeds} seeds`, [
+  ['kind', 'planted', 'caught', 'right kernels', 'passed'],
+  ...rows,
+]);

@@ -22,13 +22,23 @@ execFileSync('npm', ['install', '--prefix', folder, '--ignore-scripts', '--silen
 const work = join(folder, 'work');
 mkdirSync(work);
 symlinkSync(join(ROOT, 'node_modules'), join(work, 'node_modules'));
-execFileSync('tar', ['x', '-C', work], { input: execFileSync('git', ['archive', FIRST_RELEASE, 'src'], { cwd: ROOT, maxBuffer: 2 ** 26 }) });
+execFileSync('tar', ['x', '-C', work], {
+  input: execFileSync('git', ['archive', FIRST_RELEASE, 'src'], { cwd: ROOT, maxBuffer: 2 ** 26 }),
+});
 
 /** Both releases are bundled alike, as they are when published. */
 async function bundled<T>(entry: string, name: string): Promise<T> {
   const outfile = join(work, `${name}.mjs`);
   const alias = { wgsl_reflect: join(folder, 'node_modules/wgsl_reflect/wgsl_reflect.module.js') };
-  buildSync({ entryPoints: [entry], outfile, bundle: true, format: 'esm', platform: 'node', packages: 'external', alias });
+  buildSync({
+    entryPoints: [entry],
+    outfile,
+    bundle: true,
+    format: 'esm',
+    platform: 'node',
+    packages: 'external',
+    alias,
+  });
   return (await import(pathToFileURL(outfile).href)) as T;
 }
 
@@ -38,9 +48,19 @@ const first = await bundled<Release>(join(work, 'src/webgpu.ts'), 'first');
 const today = await bundled<Release>(join(ROOT, 'src/webgpu.ts'), 'today');
 const detector = await bundled<Detector>(join(folder, 'node_modules/wgsl_reflect/wgsl_reflect.module.js'), 'detector');
 
-const checks = [first.kernelCheck, (options: KernelCheckOptions) => today.kernelCheck({ ...options, on: today.simulator() }), today.kernelCheck];
+const checks = [
+  first.kernelCheck,
+  (options: KernelCheckOptions) => today.kernelCheck({ ...options, on: today.simulator() }),
+  today.kernelCheck,
+];
 const totals = checks.map(() => 0);
-const withRatios = ([before = 0, alone = 0, both = 0]: number[]) => [before, alone, alone / before, both, both / before];
+const withRatios = ([before = 0, alone = 0, both = 0]: number[]) => [
+  before,
+  alone,
+  alone / before,
+  both,
+  both / before,
+];
 const rows = [];
 for (const [name, kernel] of Object.entries(gallery)) {
   const sums = checks.map(() => 0);
@@ -78,4 +98,7 @@ for (const [name, dispatchOf] of Object.entries(DISPATCHES).filter(([name]) => n
   }
   detectorRows.push([name, median(theirs), median(ours), median(theirs) / median(ours)]);
 }
-report('CPU ms for one dispatch of 16 rows (target: 200×)', [['kernel', 'detectRaces', 'simulator', 'ratio'], ...detectorRows]);
+report('CPU ms for one dispatch of 16 rows (target: 200×)', [
+  ['kernel', 'detectRaces', 'simulator', 'ratio'],
+  ...detectorRows,
+]);

@@ -102,7 +102,11 @@ export const BOUNDS: readonly Subject[] = [
     }),
     mistakes: [
       undefinedValue('a read that counts on clamping', 'x[min(i + 1, n - 1)]', 'x[i + 1]'),
-      undefinedValue('a read past the end that picks a branch', 'n - 1)]);', 'n - 1)]); if x[i + 1] > y[i] { y[i] = 0; }'),
+      undefinedValue(
+        'a read past the end that picks a branch',
+        'n - 1)]);',
+        'n - 1)]); if x[i + 1] > y[i] { y[i] = 0; }',
+      ),
     ],
   },
   {

@@ -253,6 +253,32 @@ export const RACES: readonly Subject[] = [
     ],
   },
   {
+    name: 'a tile that is read and written behind jumps, calls and conditions',
+    options: kernel({
+      declarations: `${TILE}
+        fn wait() -> bool { workgroupBarrier(); return true; }
+        fn waitUnless(early: bool) { if early { return; } workgroupBarrier(); }`,
+      body: `
+        var value = x[min(i, n - 1)];
+        for (var round = 0; round < 2; round++) {
+          t[local] = value;
+          waitUnless(false);
+          value = t[local ^ 1];
+          switch n { case 0 {} default { /* In a case. */ workgroupBarrier(); } }
+        }
+        loop { t[local] = value; /* In a loop. */ _ = n > 0 && wait(); break; }
+        if i < n { y[i] = t[local ^ 1]; }`,
+      expected: (x) => x.map((value, i) => x[i ^ 1] ?? value),
+    }),
+    mistakes: [
+      race('a return that skips a barrier', 'waitUnless(false)', 'waitUnless(true)', 'value = t['),
+      race('a break that skips a barrier', '/* In a case. */', 'if n > 0 { break; }', 'value = t['),
+      race('a continue that skips a barrier', '/* In a case. */', 'if round == 0 { continue; }', 'value = t['),
+      race('a break out of a loop, past its barrier', '/* In a loop. */', 'if n > 0 { break; }', 'y[i] = t['),
+      race('a barrier on the right of &&', 'n > 0 && wait()', 'n == 0 && wait()', 'y[i] = t['),
+    ],
+  },
+  {
     name: 'a second pass that adds the totals of blocks',
     options: kernel({
       signature: '(n)->()',

@@ -1,3 +1,5 @@
+import { Interval } from './intervals.js';
+
 /** The name of a JavaScript constant, or a literal. It can be used many times, and has no effects. */
 export type Atom = string;
 
@@ -12,10 +14,20 @@ export class Code {
   /** A line may be a function, if it depends on code that is written later. */
   private readonly lines: (string | (() => string))[] = [];
   private readonly prologue = new Map<string, string>();
-  /** How many variables it declares. */
-  names = 0;
+  /** How many values it computes. */
+  values = 0;
+  /** For each rounded product, the name of its value before rounding, which a fused multiply-add uses. */
+  readonly products = new Map<Atom, Atom>();
+  private namesInUse = 0;
   /** About how many simple operations its lines do, less those that `charging` has turned into steps. */
   work = 0;
+
+  constructor(
+    /** What `bind` looks up for all functions: JavaScript for each name. */
+    private readonly bound: Map<string, string>,
+    /** That of the line which is written next. */
+    public interval = new Interval(),
+  ) {}
 
   line(text: string | (() => string)): void {
     this.lines.push(text);
@@ -33,23 +45,45 @@ export class Code {
   }
 
   newName(): string {
-    return `t${this.names++}`;
+    const name = `t${this.namesInUse++}`;
+    this.values++;
+    this.products.delete(name);
+    return name;
+  }
+
+  /** Writes code whose names can be used again after it. Every invocation that waits keeps a copy of each name. */
+  scoped(body: () => void): void {
+    const before = this.namesInUse;
+    body();
+    this.namesInUse = before;
+  }
+
+  /** Writes code that may be skipped or repeated, so that it starts and ends in one interval. */
+  optional(body: () => void): void {
+    const before = this.interval;
+    body();
+    before.merge(this.interval);
+    this.interval = before;
   }
 
   /** Evaluates an expression now. */
   constant(expression: string): Atom {
-    const name = this.newName();
-    this.line(`const ${name} = ${expression};`);
-    return name;
+    return this.variable(expression);
   }
 
   variable(expression: string): string {
     const name = this.newName();
-    this.line(`let ${name} = ${expression};`);
+    this.line(`var ${name} = ${expression};`);
     return name;
   }
 
-  /** A constant that is looked up once, when the function starts. */
+  /** Something that all the invocations of a workgroup share. It is looked up when another workgroup takes over. */
+  shared(name: string, expression: string): Atom {
+    if (!this.bound.has(name)) this.bound.set(name, expression);
+    return name;
+  }
+
+  /** Something of the invocation's own. It is looked up once, when the function starts. */
   hoisted(name: string, expression: string): Atom {
     if (!this.prologue.has(name)) this.prologue.set(name, expression);
     return name;
@@ -57,7 +91,7 @@ export class Code {
 
   /** The current `Run`. The invocation is always `self`. */
   get run(): Atom {
-    return this.hoisted('run', 'self.run');
+    return this.shared('run', 'self.run');
   }
 
   block(head: string, body: () => void): void {

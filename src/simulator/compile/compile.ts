@@ -18,6 +18,8 @@ export interface Compiled {
   readonly unit: Unit;
   /** Whether `main` is a generator, which yields the bits of `WAITS_FOR`. */
   readonly suspends: boolean;
+  /** Points the code at an invocation's run and memory, until the next call. With none, it lets go of them. */
+  readonly bind: (self?: Invocation) => void;
   readonly main: (self: Invocation) => Generator<number, void> | undefined;
 }
 
@@ -88,9 +90,19 @@ export function compile(entry: EntryPoint, variant: Variant, coverage: Coverage)
 
   const suspends = functions.generators.has(entry.main);
   const definitions = functions.defineAll();
-  const main = `return function${suspends ? '*' : ''} main(self) {\n${String(code)}\n};`;
+  const main = `function${suspends ? '*' : ''} main(self) {\n${String(code)}\n}`;
   const imports = unit.imports.map((_, i) => `const k${i} = imports[${i}];`);
-  const text = ["'use strict';", 'const { abs, fround, imul } = Math;', ...imports, ...definitions, main].join('\n');
-  const link = new Function('imports', text) as (imports: readonly unknown[]) => Compiled['main'];
-  return { unit, suspends, main: link(unit.imports) };
+  const bound = [...unit.bound];
+  const text = [
+    "'use strict';",
+    'const { abs, fround, imul } = Math;',
+    ...imports,
+    ...bound.map(([name]) => `var ${name};`),
+    `function bind(self) {\n${bound.map(([name, expression]) => `${name} = self && ${expression};`).join('\n')}\n}`,
+    ...definitions,
+    main,
+    'return { bind, main };',
+  ].join('\n');
+  const link = new Function('imports', text) as (imports: readonly unknown[]) => Pick<Compiled, 'bind' | 'main'>;
+  return { unit, suspends, ...link(unit.imports) };
 }

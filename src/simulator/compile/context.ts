@@ -11,7 +11,7 @@ export type CallWriter = (caller: Context, callee: ShaderFunction, args: readonl
 
 /** The state of one function while it is written. */
 export class Context {
-  readonly code = new Code();
+  readonly code: Code;
   readonly scalars: ScalarWriter;
   readonly places: Places;
   readonly locals = new Map<Local, Value>();
@@ -29,6 +29,7 @@ export class Context {
     /** Whether it reaches a subgroup operation. */
     readonly keepsPath: boolean,
   ) {
+    this.code = new Code(unit.bound);
     this.scalars = new ScalarWriter(unit, this.code);
     this.places = new Places(unit, this.code);
   }

@@ -85,7 +85,8 @@ function writeOperation(context: Context, { name, args, type, span }: Of<'operat
   // Loads and arithmetic say when they give a subnormal. This is the only other way to get one.
   if (name === 'bitcast' && scalarOf(type) === 'f32') {
     const { code } = context;
-    for (const atom of result) code.line(`if (${atom} !== 0 && abs(${atom}) < ${FLOAT32.minNormal}) ${code.run}.sawSubnormal = true;`);
+    for (const atom of result)
+      code.line(`if (${atom} !== 0 && abs(${atom}) < ${FLOAT32.minNormal}) ${code.run}.sawSubnormal = true;`);
   }
   return scalars(result);
 }
@@ -93,9 +94,8 @@ function writeOperation(context: Context, { name, args, type, span }: Of<'operat
 function writeLogical(context: Context, { name, args: [left, right] }: Of<'logical'>): Value {
   const { code } = context;
   const result = code.variable(writeScalar(context, left));
-  code.block(`if (${name === '&&' ? '' : '!'}${result})`, () =>
-    code.line(`${result} = ${writeScalar(context, right)};`),
-  );
+  const writeRight = () => code.line(`${result} = ${writeScalar(context, right)};`);
+  code.block(`if (${name === '&&' ? '' : '!'}${result})`, () => code.optional(writeRight));
   return scalars([result]);
 }
 

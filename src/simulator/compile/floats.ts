@@ -26,9 +26,6 @@ const RECIPROCAL_DIVISION = {
 };
 
 export class FloatWriter {
-  /** For each product, its value before rounding, which a fused multiply-add uses. */
-  private readonly products = new Map<Atom, Atom>();
-
   constructor(
     private readonly unit: Unit,
     private readonly code: Code,
@@ -37,7 +34,7 @@ export class FloatWriter {
   ) {}
 
   private get floats(): Atom {
-    return this.code.hoisted('floats', `${this.code.run}.floats`);
+    return this.code.shared('floats', `${this.code.run}.floats`);
   }
 
   private get isShaken(): boolean {
@@ -46,13 +43,13 @@ export class FloatWriter {
 
   private machineHas(trait: 'fused' | 'reciprocal'): Atom {
     this.unit.traits.add(trait);
-    return this.code.hoisted(trait, `${this.code.run}.${trait}`);
+    return this.code.shared(trait, `${this.code.run}.${trait}`);
   }
 
   /** A constant that its type cannot hold, as this run takes it. */
   inexactConstant(unrounded: number, scalar: ScalarName): Atom {
     const place = this.unit.inexactConstants.push({ unrounded, scalar }) - 1;
-    return this.code.hoisted(`constant${place}`, `${this.code.run}.constants[${place}]`);
+    return this.code.shared(`constant${place}`, `${this.code.run}.constants[${place}]`);
   }
 
   /** A value as arithmetic and comparisons see it. */
@@ -120,7 +117,7 @@ export class FloatWriter {
     if (name === '*') {
       const product = code.constant(exact);
       const rounded = this.round(product, scalar, args);
-      this.products.set(rounded, product);
+      code.products.set(rounded, product);
       return rounded;
     }
     if (name === '/') {
@@ -128,9 +125,9 @@ export class FloatWriter {
       return this.round(`${this.machineHas('reciprocal')} ? ${divide}(${args.join(', ')}) : ${exact}`, scalar, args);
     }
     if (name === 'tanh') code.line(`${code.run}.sawTanh(${args.join()}, ${scalar === 'f16'}, ${this.site()});`);
-    const fusedAt = name === '+' || name === '-' ? given.findIndex((atom) => this.products.has(atom)) : -1;
+    const fusedAt = name === '+' || name === '-' ? given.findIndex((atom) => code.products.has(atom)) : -1;
     if (fusedAt < 0) return this.round(exact, scalar, args);
-    const fused = args.with(fusedAt, this.products.get(given[fusedAt] ?? '') ?? '').join(` ${name} `);
+    const fused = args.with(fusedAt, code.products.get(given[fusedAt] ?? '') ?? '').join(` ${name} `);
     return this.round(`${this.machineHas('fused')} ? ${fused} : ${exact}`, scalar, args);
   }
 }

@@ -6,6 +6,7 @@ import { scalarCount, scalarsOf } from '../../wgsl/types.js';
 import { expressionsIn } from '../../wgsl/walk.js';
 import type { Atom } from './code.js';
 import { atomsOf, type CallWriter, Context } from './context.js';
+import { Interval } from './intervals.js';
 import { isSubgroupOperation, suspends } from './intrinsics.js';
 import { coerce } from './scalars.js';
 import { BodyWriter } from './statements.js';
@@ -21,6 +22,9 @@ interface Instance {
   readonly outerLoops: number;
   /** Where a result of several scalars is left. */
   readonly resultPlace: Pointer | undefined;
+  /** The intervals in which it starts and ends. */
+  readonly start: Interval;
+  readonly end: Interval;
 }
 
 /** Those of the functions that reach an intrinsic which passes the test. Each must come after those that it calls. */
@@ -62,7 +66,15 @@ export class Functions {
     const { result } = callee;
     const size = scalarCount(result);
     const resultPlace = size > 1 ? pointerAt(FRAME, result, unit.reserve(size)) : undefined;
-    const instance = { name: `f${this.instances.size}`, callee, args, outerLoops, resultPlace };
+    const instance = {
+      name: `f${this.instances.size}`,
+      callee,
+      args,
+      outerLoops,
+      resultPlace,
+      start: new Interval(),
+      end: new Interval(),
+    };
     this.instances.set(key, instance);
     return instance;
   }
@@ -96,7 +108,7 @@ export class Functions {
     const { code, places } = caller;
     const spills = given.map((arg) => (arg.kind === 'pointer' ? places.spill(arg) : undefined));
     const args = given.map((arg, i) => spills[i]?.pointer ?? arg);
-    const { name, resultPlace } = this.instanceFor(callee, args, caller.outerLoops + caller.loops);
+    const { name, resultPlace, start, end } = this.instanceFor(callee, args, caller.outerLoops + caller.loops);
     const passed = args.flatMap((arg, i) => this.passed(caller, arg, itemAt(callee.parameters, i)));
     if (this.withSubgroups.has(callee)) {
       caller.extendPath();
@@ -105,6 +117,8 @@ export class Functions {
     const call = `(${this.generators.has(callee) ? 'yield* ' : ''}${name}(${['self', ...passed].join(', ')}))`;
     const [scalar] = resultPlace ? [] : scalarsOf(callee.result);
     const returned = code.constant(scalar && scalar !== 'bool' ? coerce(call, scalar) : call);
+    start.merge(code.interval);
+    code.interval = end;
     // Two pointers into one variable are copied apart, but WGSL allows that only if neither is written.
     for (const spill of spills) spill?.restore();
     return resultPlace ? places.load(resultPlace, span) : scalars([returned]);
@@ -114,17 +128,20 @@ export class Functions {
     return new Context(this.unit, new Map(this.variables), this.writeCall, outerLoops, this.withSubgroups.has(owner));
   }
 
-  private define({ name, callee, args, outerLoops, resultPlace }: Instance): () => string {
+  private define({ name, callee, args, outerLoops, resultPlace, start, end }: Instance): () => string {
     const context = this.newContext(callee, outerLoops);
     const { code, places } = context;
+    code.interval = start;
     const names = context.keepsPath ? ['self', 'depth'] : ['self'];
     callee.parameters.forEach((parameter, i) =>
       context.locals.set(parameter, this.received(context, itemAt(args, i), parameter, names)),
     );
     new BodyWriter(context, (value, span) => {
       if (value && resultPlace) places.store(resultPlace, value, span);
+      end.merge(code.interval);
       code.line(value && !resultPlace ? `return ${atomsOf(value).join()};` : 'return;');
     }).block(callee.body);
+    end.merge(code.interval);
     return () => `function${this.generators.has(callee) ? '*' : ''} ${name}(${names.join(', ')}) {\n${String(code)}\n}`;
   }
 

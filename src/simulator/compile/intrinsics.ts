@@ -4,7 +4,9 @@ import { itemAt } from '../../wgsl/item-at.js';
 import { alignOf, byteSizeOf } from '../../wgsl/layout.js';
 import { scalarCount, scalarOf, scalarsOf } from '../../wgsl/types.js';
 import { ATOMIC_UPDATES } from '../run/atomics.js';
+import type { Code } from './code.js';
 import { atomsOf, type Context, pointerOf } from './context.js';
+import { Interval } from './intervals.js';
 import { coerce } from './scalars.js';
 import { writeTextureCall } from './textures.js';
 import { WAITS_FOR } from './unit.js';
@@ -24,13 +26,18 @@ export const isSubgroupOperation = (name: string) => /^(subgroup|quad)/.test(nam
 export const suspends = (name: string) =>
   BARRIERS.has(name) || name === 'workgroupUniformLoad' || name.startsWith('atomic') || isSubgroupOperation(name);
 
+function writeBarrier(code: Code, waitsFor: number): void {
+  code.line(`yield ${waitsFor};`);
+  if (waitsFor === WAITS_FOR.workgroup) code.interval = new Interval();
+}
+
 function writeAtomic({ code, unit, places }: Context, { name, span }: Intrinsic, args: readonly Value[]): Value {
   const pointer = pointerOf(itemAt(args, 0));
   const [value = '0', replacement] = args.slice(1).flatMap(atomsOf);
   const scalar = scalarOf(pointer.type);
   if (pointer.root.kind === 'region' && pointer.root.variable.space === 'storage') unit.hasStorageAtomics = true;
   unit.traits.add('order').add('interleaved');
-  const atomics = code.hoisted('atomics', `${code.run}.atomics`);
+  const atomics = code.shared('atomics', `${code.run}.atomics`);
   const site = unit.site({ span, text: name, scalar });
   const place = `${places.regionOf(pointer).region}, ${pointer.offset ?? 0}, ${pointer.shift}, ${site}, self`;
   code.line(`if (${atomics}.shouldPause()) yield 0;`);
@@ -79,7 +86,7 @@ export function writeIntrinsic(context: Context, call: Intrinsic, args: readonly
   unit.intrinsics.add(name);
   const barrier = BARRIERS.get(name);
   if (barrier) {
-    code.line(`yield ${barrier};`);
+    writeBarrier(code, barrier);
     return scalars([]);
   }
   if (name.startsWith('atomic')) return writeAtomic(context, call, args);
@@ -91,8 +98,8 @@ export function writeIntrinsic(context: Context, call: Intrinsic, args: readonly
   if (name === 'bufferLength') return scalars([code.constant(places.bytesLeft(pointer))]);
   if (name !== 'workgroupUniformLoad') return writeBufferView(context, call, args);
   // The second barrier keeps a fast invocation from writing what a slow one has yet to load.
-  code.line(`yield ${WAITS_FOR.workgroup};`);
+  writeBarrier(code, WAITS_FOR.workgroup);
   const value = places.load(pointer, span);
-  code.line(`yield ${WAITS_FOR.workgroup};`);
+  writeBarrier(code, WAITS_FOR.workgroup);
   return value;
 }

@@ -138,7 +138,7 @@ export class Places {
       return type.members.forEach((_, i) => this.copy(memberPointer(from, type, i), memberPointer(to, type, i), span));
     const i = this.code.newName();
     this.code.work += scalarCount(type);
-    this.code.block(`for (let ${i} = 0; ${i} < ${lengthOf(type)}; ${i}++)`, () =>
+    this.code.block(`for (var ${i} = 0; ${i} < ${lengthOf(type)}; ${i}++)`, () =>
       this.copy(this.index(from, i, { span }), this.index(to, i, { span }), span),
     );
   }

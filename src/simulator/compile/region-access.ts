@@ -24,11 +24,11 @@ export class RegionAccess {
     private readonly variable: Variable,
   ) {
     const place = unit.regions.indexOf(variable);
-    this.region = code.hoisted(`region${place}`, `self.regions[${place}]`);
+    this.region = code.shared(`region${place}`, `self.regions[${place}]`);
   }
 
   field(name: 'i32' | 'f32' | 'u16' | 'size' | 'marks' | 'races'): Atom {
-    return this.code.hoisted(`${this.region}_${name}`, `${this.region}.${name}`);
+    return this.code.shared(`${this.region}_${name}`, `${this.region}.${name}`);
   }
 
   /** Only a buffer can hold undefined bytes: workgroup memory starts as zeroes. */
@@ -46,16 +46,18 @@ export class RegionAccess {
   load(leaf: Pointer, site: number): Atom[] {
     const { code, unit, variable } = this;
     const { offset } = leaf;
-    unit.read.add(variable);
+    const { interval } = code;
     const isSuspect = code.newName();
-    // Whether the variable is written, and so can race, is known only once all functions are compiled.
+    // Whether some write can race with it is known only once all functions are compiled.
     code.line(() => {
+      const canRace = variable.space === 'workgroup' ? interval.writes(variable) : unit.written.has(variable);
+      if (canRace) unit.read.add(variable);
       const tests = [
         offset && `${offset} < 0`,
-        unit.checks && unit.written.has(variable) && `${this.field('races')}.read(${this.raceArguments(leaf, site)})`,
+        unit.checks && canRace && `${this.field('races')}.read(${this.raceArguments(leaf, site)})`,
         this.mayBeMarked && `${this.field('marks')} !== undefined`,
       ];
-      return `const ${isSuspect} = ${tests.filter(Boolean).join(' || ') || 'false'};`;
+      return `var ${isSuspect} = ${tests.filter(Boolean).join(' || ') || 'false'};`;
     });
     return componentsOf(leaf).map(({ scalar, shift }) => {
       const address = addressOf({ offset, shift });
@@ -81,6 +83,7 @@ export class RegionAccess {
   store(leaf: Pointer, values: readonly Atom[], site: number): void {
     const { code, unit } = this;
     unit.written.add(this.variable);
+    code.interval.addWrite(this.variable);
     const changes = componentsOf(leaf).map(({ scalar, shift }, i) =>
       this.storeScalar(addressOf({ offset: leaf.offset, shift }), scalar, itemAt(values, i)),
     );

@@ -7,7 +7,7 @@ import type { Code } from './code.js';
 import type { Unit } from './unit.js';
 
 export const SIZE_LIMITS = {
-  /** The scalar operations of one function. Each is a variable on the stack. */
+  /** The scalar operations of one function. Each may need a variable on the stack. */
   operations: 2 ** 16,
   /** The scalars in the arrays and private variables of all the invocations of a workgroup. */
   frameScalars: 2 ** 24,
@@ -20,7 +20,7 @@ export const SIZE_LIMITS = {
 /** To be called after each statement is written. */
 export function checkSize({ entry, frameSize }: Unit, code: Code, span: Span): void {
   const { operations, frameScalars } = SIZE_LIMITS;
-  if (code.names > operations)
+  if (code.values > operations)
     throw NotSimulated.at(entry.source, span, `A function of more than ${operations} scalar operations`);
   const [x, y, z] = entry.workgroupSize;
   if (frameSize * x * y * z > frameScalars)

@@ -5,10 +5,17 @@ import { scalarsOf } from '../../wgsl/types.js';
 import { blocksOf } from '../../wgsl/walk.js';
 import { atomsOf, type Context, pointerOf } from './context.js';
 import { writeExpression, writeScalar } from './expressions.js';
+import type { Interval } from './intervals.js';
 import { checkSize } from './size-limits.js';
 import { elementPointer, fitsInLocals, pointerAt, type Value } from './values.js';
 
 type Of<K> = Extract<Statement, { kind: K }>;
+
+/** A statement that can be left, and the interval that follows it. */
+interface Label {
+  readonly name: string;
+  readonly interval: Interval;
+}
 
 /** Whether a statement holds a `continue` of the loop around it. */
 function continues(statement: Statement): boolean {
@@ -18,8 +25,8 @@ function continues(statement: Statement): boolean {
 /** Writes the statements of one function. */
 export class BodyWriter {
   /** The labels that `break` and `continue` leave, innermost last. */
-  private readonly breakLabels: string[] = [];
-  private readonly continueLabels: string[] = [];
+  private readonly breakLabels: Label[] = [];
+  private readonly continueLabels: Label[] = [];
 
   constructor(
     private readonly context: Context,
@@ -31,11 +38,16 @@ export class BodyWriter {
     code.charging(() => {
       for (const statement of block) {
         const counter = unit.checks ? unit.coverage.counterAt(statement) : undefined;
-        if (counter !== undefined) code.line(`${code.hoisted('reached', `${code.run}.reached`)}[${counter}] = 1;`);
-        this.statement(statement);
+        if (counter !== undefined) code.line(`${code.shared('reached', `${code.run}.reached`)}[${counter}] = 1;`);
+        if (statement.kind === 'let' || statement.kind === 'var') this.statement(statement);
+        else code.scoped(() => this.statement(statement));
         checkSize(unit, code, statement.span);
       }
     });
+  }
+
+  private branch(block: Block): void {
+    this.context.code.optional(() => this.block(block));
   }
 
   private value(expression: Expression): Value {
@@ -57,17 +69,17 @@ export class BodyWriter {
       case 'block':
         return code.block('', () => this.block(statement.body));
       case 'if':
-        code.block(`if (${writeScalar(context, statement.condition)})`, () => this.block(statement.accept));
-        if (statement.reject.length > 0) code.block('else', () => this.block(statement.reject));
+        code.block(`if (${writeScalar(context, statement.condition)})`, () => this.branch(statement.accept));
+        if (statement.reject.length > 0) code.block('else', () => this.branch(statement.reject));
         return;
       case 'switch':
         return this.switch(statement);
       case 'loop':
         return this.loop(statement);
       case 'break':
-        return code.line(`break ${this.breakLabels.at(-1)};`);
+        return this.leave(this.breakLabels);
       case 'continue':
-        return code.line(`break ${this.continueLabels.at(-1)};`);
+        return this.leave(this.continueLabels);
       case 'return':
         return this.writeReturn(statement.value && this.value(statement.value), statement.span);
     }
@@ -99,11 +111,19 @@ export class BodyWriter {
     );
   }
 
-  private labelled(labels: string[], head: string, body: () => void): void {
-    const label = this.context.code.newName();
-    labels.push(label);
-    this.context.code.block(`${label}: ${head}`, body);
+  private labelled(labels: Label[], head: string, body: () => void): void {
+    const { code } = this.context;
+    const name = code.newName();
+    labels.push({ name, interval: code.interval });
+    code.block(`${name}: ${head}`, () => code.optional(body));
     labels.pop();
+  }
+
+  private leave(labels: readonly Label[]): void {
+    const { code } = this.context;
+    const { name, interval } = itemAt(labels, labels.length - 1);
+    interval.merge(code.interval);
+    code.line(`break ${name};`);
   }
 
   private switch({ selector, cases }: Of<'switch'>): void {
@@ -111,7 +131,7 @@ export class BodyWriter {
     this.labelled(this.breakLabels, `switch (${writeScalar(this.context, selector)})`, () => {
       for (const { values, isDefault, body } of cases) {
         const labels = [...values.map((value) => `case ${value | 0}:`), ...(isDefault ? ['default:'] : [])];
-        code.block(labels.join(' '), () => this.block(body));
+        code.block(labels.join(' '), () => this.branch(body));
         code.line('break;');
       }
     });
@@ -125,7 +145,7 @@ export class BodyWriter {
     if (round) context.extendPath();
     context.loops++;
     this.labelled(this.breakLabels, round ? `for (${round} = 0; ; ${round}++)` : 'for (;;)', () => {
-      if (condition) code.line(`if (!${writeScalar(context, condition)}) break;`);
+      if (condition) code.block(`if (!${writeScalar(context, condition)})`, () => this.leave(this.breakLabels));
       // `continuing` may use what the body declares before its first `continue`, so that stays outside the label.
       const first = body.findIndex(continues);
       this.block(first < 0 ? body : body.slice(0, first));

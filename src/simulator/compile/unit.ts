@@ -42,7 +42,9 @@ export class Unit {
   readonly imports: unknown[] = [];
   /** The variables that live in `Memory`, in the order of `Invocation.regions`. */
   readonly regions: readonly Variable[];
-  /** Those that are read or written other than atomically. */
+  /** What generated code needs of its `Run` and its regions: JavaScript for each name. */
+  readonly bound = new Map<string, string>();
+  /** Those that have a read that might race, and those that are written other than atomically. */
   readonly read = new Set<Variable>();
   readonly written = new Set<Variable>();
   readonly traits = new Set<Trait>();

@@ -67,8 +67,12 @@ export class Scheduler {
   run(): void {
     const { compiled, grid, steps } = this.schedule;
     if (grid.groupCount * grid.groupSize * STEPS_TO_SWITCH > steps.limits.dispatch) throw steps.tooMany();
-    if (compiled.suspends) this.runInTurns();
-    else this.runEachToItsEnd();
+    try {
+      if (compiled.suspends) this.runInTurns();
+      else this.runEachToItsEnd();
+    } finally {
+      compiled.bind();
+    }
     steps.stopIfEndless();
   }
 
@@ -90,6 +94,7 @@ export class Scheduler {
   private runEachToItsEnd(): void {
     const { compiled, grid, steps } = this.schedule;
     const slot = this.schedule.newSlot();
+    compiled.bind(slot.group.members[0]);
     while (this.started < grid.groupCount) {
       this.prepareNext(slot);
       for (const self of slot.group.members) {
@@ -138,8 +143,11 @@ export class Scheduler {
   private runInTurns(): void {
     const { compiled, machine, atomics, steps } = this.schedule;
     this.admit(machine.interleaved && compiled.unit.hasStorageAtomics ? INTERLEAVED_GROUPS : 1);
+    let bound: Workgroup | undefined;
     for (let self = this.take(); self; self = this.take()) {
       const { group, fuel } = self;
+      if (group !== bound) compiled.bind(self);
+      bound = group;
       atomics.turn = 0;
       const waitsFor = self.coroutine!.next().value ?? -1;
       const spent = fuel - self.fuel + STEPS_TO_SWITCH;
