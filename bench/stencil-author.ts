@@ -268,6 +268,8 @@ export class Author {
       if (!random.chance(0.3)) continue;
       s.sync();
       this.readsAroundY = !this.readsAroundY;
+      this.inside = [0];
+      this.swept = [0];
       if (n === 1)
         s.parallel(() => this.args.x.set(this.real(2).add(this.readsAroundY ? this.at(this.args.y, 1, 0) : 0)));
     }

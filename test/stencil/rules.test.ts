@@ -133,6 +133,8 @@ describe('what a stencil may not do', () => {
     s.if(b.gt(0), () => copy.set(b));
     a.set(copy);
   }));
+  refuses('fold a read onto an unwritten cell in a small domain', /never written \(I index 1 of 2\)/, inParallel(({ a, b }, s) =>
+    s.region({ i: [0, -1] }, () => a.set(s.temporary(b, { edges: 'mirror' }).at(-1, 0, 0))))); /* here */
   refuses('mix data dimensions', /cannot take a value of \[2\]/, inParallel(({ a, b }) => a.set([b, b]) /* here */));
 });
 

@@ -153,6 +153,26 @@ describe("a hand-written shader's passes", () => {
   });
 });
 
+describe('a function outside its domain', () => {
+  const options = (inRange) => ({
+    symbols: { u: field({ inRange }), out: field() },
+    definition: ({ u, out }, s) => s.parallel(() => out.set(u.sqrt().gt(2))),
+  });
+  const shader = (test) => ({
+    wgsl: `${declaring('var<storage> u: array<f32>', 'var<storage, read_write> out: array<f32>')}
+      ${MAIN} { if (id.x < ni) { out[id.x] = f32(${test}); } }`,
+    workgroups: one,
+  });
+
+  it('is no fault where the definition leaves it too, though a comparison bounds the cell', () =>
+    passes({ ...alone(options([-2, 10]), shader('sqrt(u[id.x]) > 2')), backends: [simulator()] }));
+
+  it('is a fault where only the shader does', async () => {
+    const { message } = await failure({ ...alone(options([1, 10]), shader('sqrt(u[id.x] - 4) > 0')), shrinkTimeMs: 0 });
+    assert.match(message, /sqrt of a negative number/);
+  });
+});
+
 describe('a periodic shader that clamps one edge', () => {
   it('fails, and shrinks to the smallest domain that shows it', async () => {
     const wgsl = wrappingGrayScott.wgsl.replace('select(j + 1, 0,', 'select(j + 1, j,');

@@ -176,10 +176,17 @@ export function checkWrittenFirst(program: Program): Program {
         : [...boundsOn(axis).map(({ offset }) => offset), ...statements.flatMap(({ extent }) => extent[axis])];
     return program.minDomain[axis] + 2 * (farthest(bounds) + farthest(accesses.map(({ offset }) => offset[axis]))) + 2;
   });
+  const { minDomain } = program;
+  const roomy: Triple = [ni, nj, program.axes[K] ? nk : 1];
+  const domains: Triple[] = program.axes[K] ? [roomy, [ni, nj, minDomain[K]]] : [roomy];
+  // In a small domain, edges fold a read onto cells that it never meets in a large one.
+  if (program.fields.some(({ temporary, edges }) => temporary && edges.some((edge) => typeof edge === 'string'))) {
+    const growth = Math.max(...AXES.map((axis) => roomy[axis] - minDomain[axis]));
+    for (let more = 0; more < growth; more++)
+      domains.push(triple((axis) => Math.min(roomy[axis], minDomain[axis] + more)));
+  }
   for (const parameters of parameterSamples(program)) {
-    for (const levels of program.axes[K] ? [nk, program.minDomain[K]] : [1]) {
-      new Rehearsal(program, [ni, nj, levels], planar, parameters).run();
-    }
+    for (const domain of domains) new Rehearsal(program, domain, planar, parameters).run();
   }
   return program;
 }

@@ -16,6 +16,8 @@ export interface Bounds {
   readonly marks: Uint8Array;
   /** The least and the greatest value of each cell in turn. Both are NaN where anything is admitted. */
   readonly ends: Float64Array;
+  /** True if some operation in this case had no bounded result. A cell that a test of it decides is still bounded. */
+  readonly metUnbounded: boolean;
 }
 
 /** By argument field. One that is not written has none. */

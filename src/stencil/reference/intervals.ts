@@ -20,7 +20,13 @@ function give(lo: number, hi: number): void {
   RESULT[1] = hi;
 }
 
-const unbounded = () => give(NaN, NaN);
+/** Counts the operations that had no bounded result, as outside a function's domain. */
+export const UNBOUNDED = { count: 0 };
+
+function unbounded(): void {
+  UNBOUNDED.count++;
+  give(NaN, NaN);
+}
 
 const holdsZero = (lo: number, hi: number) => !(lo > 0 || hi < 0);
 

@@ -12,7 +12,7 @@ import { fieldOf, nodesOf, statementsOf, writtenBy } from '../ir/walk.js';
 import { compileJavaScript, type InPlace } from '../targets/javascript.js';
 import { type Builtins, LOOSE } from './accuracy.js';
 import { type AllBounds, blurredCells, canErrorsCancel, narrow } from './bounds.js';
-import { floatOperations, integerOperations, RESULT } from './intervals.js';
+import { floatOperations, integerOperations, RESULT, UNBOUNDED } from './intervals.js';
 import { Machine } from './machine.js';
 import { noiseAt, ShakenCells } from './shaken-cells.js';
 import { writeBounds } from './statement-writer.js';
@@ -147,11 +147,15 @@ export class Reference {
     const cells = shaken ? this.shakenCells(call, inputs) : undefined;
     const machine = new Machine(program, this.statements, call, fields, marks, ran, cells);
     const run = memo(this.compiled, `${builtins} ${shaken}`, () => compileBounds(program, builtins, shaken));
+    const unboundedBefore = UNBOUNDED.count;
     run(fields, this.names.argsFor(call), machine);
+    const metUnbounded = UNBOUNDED.count > unboundedBefore;
     for (const temporary of fields.slice(inputs.length)) this.spares.give(temporary);
     // The intervals could not tell whether the loop ends, so the values must.
     if (machine.gaveUp) this.values(call);
-    return inputs.map((_, field) => marks[field] && { marks: marks[field], ends: fields[field] as Float64Array });
+    return inputs.map(
+      (_, field) => marks[field] && { marks: marks[field], ends: fields[field] as Float64Array, metUnbounded },
+    );
   }
 
   /** Says that some bounds will not be read again. */

@@ -19,10 +19,10 @@ export interface Outcome {
   readonly rerun: Rerun | undefined;
 }
 
-/** Whether the reference has no finite value for a cell, so that WGSL need not have one either. */
+/** Whether the definition itself may have left a function's domain on the way to a cell, so that WGSL may too. */
 function isOpen(bounds: Bounds | undefined, cell: number): boolean {
   return !(
-    bounds &&
+    bounds?.metUnbounded === false &&
     Math.abs(bounds.ends[2 * cell]!) <= FLOAT32.max &&
     Math.abs(bounds.ends[2 * cell + 1]!) <= FLOAT32.max
   );
