@@ -8,6 +8,7 @@ import { readEnvironment } from './check/environment.js';
 import { setMochaRunning } from './check/framework.js';
 import { writeAtomically } from './core/text-file.js';
 import { closingTable, totalsOf } from './report/closing-table.js';
+import { foldCause } from './report/falsified.js';
 import { type LedgerEntry, listenToLedger } from './report/ledger.js';
 
 /** Under `--parallel` the checks run in other processes, which learn from this variable where to write. */
@@ -23,7 +24,7 @@ interface Runner {
 
 /** What it gives as `this` to a hook. */
 interface HookContext {
-  currentTest?: { state?: string; fullTitle(): string; currentRetry(): number; retries(): number };
+  currentTest?: { state?: string; err?: unknown; fullTitle(): string; currentRetry(): number; retries(): number };
 }
 
 /** The entries of the whole run, unless they are in the workers' files. */
@@ -49,6 +50,8 @@ export const mochaHooks = {
   beforeAll: (): void => setMochaRunning(true),
   afterEach(this: unknown): void {
     const test = (this as HookContext).currentTest;
+    // The reporter prints it at the end, and by now no code of the test can look at its cause.
+    foldCause(test?.err, 'mocha');
     const retried = test && test.state === undefined && test.currentRetry() < test.retries();
     const told = (entry: LedgerEntry): LedgerEntry => {
       if (!retried || entry.failure === undefined) return entry;

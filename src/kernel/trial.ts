@@ -2,6 +2,7 @@
 import type { Trial } from '../check/check.js';
 import { type Evidence, heldIn, type Output } from '../check/evidence.js';
 import type { Rerun } from '../compare/float-runs.js';
+import { allowanceOf, type Tolerance } from '../compare/tolerance.js';
 import type { CaseContext } from '../core/minimize.js';
 import type { Buildable } from '../core/source.js';
 import type { Listing } from '../report/page/listing.js';
@@ -21,7 +22,7 @@ import { withLostDigits } from './judge/lost-digits.js';
 import { ValueJudge } from './values.js';
 
 /** What a case that passed has shown of an output: its expected values if there are any, and else those of a run. */
-function evidenceOf(placed: Placed, expected: Float64Array | undefined, run: Run): Output {
+function evidenceOf(placed: Placed, expected: Float64Array | undefined, run: Run, tolerance: Tolerance): Output {
   const name = `the output ${placed.part.name}`;
   // A `verify` that looks only at the order of the cells would pass a kernel that writes none.
   if (!expected && placed.cells.size > 0 && inspect(run, placed).length === placed.cells.size)
@@ -30,8 +31,10 @@ function evidenceOf(placed: Placed, expected: Float64Array | undefined, run: Run
       held: 'undefined',
       remedy: 'The kernel never wrote to it. Look at the bindings and the count of workgroups.',
     };
+  const actual = tensorIn(run, placed);
+  const allowance = expected && tolerance !== 'auto' ? allowanceOf(tolerance, actual.dtype) : undefined;
   // Past the range of f32, any large value is taken for right.
-  return { name, held: heldIn(expected ?? tensorIn(run, placed).data, FLOAT32.max) };
+  return { name, held: heldIn(expected ?? actual.data, FLOAT32.max, allowance) };
 }
 
 export class KernelTrial implements Trial<Case> {
@@ -122,7 +125,9 @@ export class KernelTrial implements Trial<Case> {
       .check(prepared.work, turn, (each, resimulate) => this.judge(prepared, each, resimulate))
       .catch((error: unknown) => Promise.reject(withHints(error, spec, prepared)));
     this.wasSimulated ||= run.simulation !== undefined;
-    const shown = prepared.outputs.map((placed, i) => evidenceOf(placed, prepared.expected?.[i], run));
+    const shown = prepared.outputs.map((placed, i) =>
+      evidenceOf(placed, prepared.expected?.[i], run, this.kernel.spec.tolerance),
+    );
     this.evidence.add(kernelCase.args, shown);
   }
 

@@ -47,18 +47,23 @@ export class Falsified<Inputs = Record<string, unknown>> extends Error {
   }
 }
 
+const folded = new WeakSet<object>();
+
 /**
  * @internal For an error that goes straight to the runner, which would print its cause's text a second time. The
  * cause's frames are kept. So is a cause from which vitest can draw a diff.
  */
 export function foldCause(error: unknown, framework: string | undefined): void {
-  if (!(error instanceof Falsified)) return;
+  if (!(error instanceof Falsified) || folded.has(error)) return;
+  folded.add(error);
   if (framework === 'vitest' && 'expected' in fieldsOf(error.cause)) return;
   let thrown = error.cause;
   while (thrown instanceof Fault && thrown.cause !== undefined) thrown = thrown.cause;
   const { stack, cause } = fieldsOf(thrown);
   const frames = typeof stack === 'string' ? (stack.match(/^\s+at .*$/gm) ?? []) : [];
-  error.stack = [error.stack, ...frames].join('\n');
+  // From `tryCase` down it is the runner of cases.
+  const end = frames.findIndex((frame) => frame.includes('tryCase'));
+  error.stack = [error.stack, ...frames.slice(0, end < 0 ? undefined : end)].join('\n');
   // What lay behind the thrown error has not been told yet.
   if (cause === undefined) delete error.cause;
   else error.cause = cause;

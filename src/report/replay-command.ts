@@ -24,17 +24,21 @@ function patternFor(text: string): string {
 /** mocha's options that decide how a test file is loaded. */
 const LOADING = /^(-r|--require|--import|--loader|--config|--package|--file|-u|--ui)(=|$)/;
 
-function mochaOptions(): string[] {
-  const args = process.argv.slice(2).filter((arg) => arg !== '--ui=bdd');
-  const loading = args.flatMap((arg, i) =>
-    !LOADING.test(arg) ? [] : arg.includes('=') ? [arg] : [arg, args[i + 1] ?? ''],
-  );
+function nodeOptionsForMocha(): string[] {
   const node = process.execArgv
     .join('\0')
     .replace(/\0(?!-)/g, '=')
     .split('\0');
   const forNode = node.filter((arg) => arg.startsWith('--') && !arg.startsWith('--inspect'));
-  return [...loading, ...forNode.map((arg) => `--node-option=${arg.slice(2)}`)];
+  return forNode.map((arg) => `--node-option=${arg.slice(2)}`);
+}
+
+function mochaOptions(): string[] {
+  const args = process.argv.slice(2).filter((arg) => arg !== '--ui=bdd');
+  const loading = args.flatMap((arg, i) =>
+    !LOADING.test(arg) ? [] : arg.includes('=') ? [arg] : [arg, args[i + 1] ?? ''],
+  );
+  return [...loading, ...nodeOptionsForMocha()];
 }
 
 /** Node's flags that decide how a test file is loaded. */
@@ -66,6 +70,9 @@ function words({ framework, title = '', file }: TestIdentity): string[] {
     ];
   }
   const [, script, ...args] = process.argv;
+  // mocha takes each line that names its own folder out of an error's stack, and then prints the error twice.
+  if (script && /node_modules[\\/](mocha[\\/]|\.bin[\\/]_?mocha$)/.test(script))
+    return ['npx', 'mocha', ...nodeOptionsForMocha(), ...args];
   return ['node', ...nodeOptions(), ...(script ? [local(script)] : []), ...args];
 }
 

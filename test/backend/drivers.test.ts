@@ -1,11 +1,9 @@
 import assert from 'node:assert/strict';
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { assertClose, given, tensors } from 'tensorcheck';
 import { webgpu } from 'tensorcheck/webgpu';
 import { explainLoadFailure } from '../../src/backend/webgpu/load-problem.js';
 import { main, vectorCheck, VECTORS } from '../kernel/shaders.js';
-import { needsGpu, NODE, rejection, scratch, SEEDED, shell } from '../support.js';
+import { needsGpu, rejection, SEEDED } from '../support.js';
 import { mapOnGpu } from './shaders.js';
 
 describe("a failure to load Dawn's binary", () => {
@@ -56,15 +54,5 @@ describe('on any driver', () => {
     };
     await given({ x: tensors({ shape: [2] }) }, body, { ...SEEDED, runs: 20, on: webgpu() })();
     assert.ok(most < 10 * size, `${most / 2 ** 20} MB more were resident`);
-  });
-
-  it('doctor says why a driver was refused', async function () {
-    if (process.platform !== 'linux') this.skip();
-    const manifest = join(scratch(), 'icd.json');
-    const ICD = { library_path: join(scratch(), 'absent.so'), api_version: '1.3.0' };
-    writeFileSync(manifest, JSON.stringify({ file_format_version: '1.0.0', ICD }));
-    const { stdout } = await shell(`${NODE} src/cli/main.ts doctor`, { VK_ICD_FILENAMES: manifest });
-    // A system with no Vulkan loader gets no further than that.
-    assert.match(stdout, /A driver of the system was refused: .*(absent\.so|libvulkan|Couldn't load Vulkan)/);
   });
 });

@@ -114,6 +114,10 @@ describe('the evidence for each output', () => {
   describe('of a kernel', () => {
     before(needsGpu);
 
+    it('notes a tolerance that any result would meet', async () => {
+      assert.match(await warnings(vectorCheck({ tolerance: { atol: 100 }, runs: 12 })), /within the tolerance of zero/);
+    });
+
     it('refuses one whose results all overflow', async () => {
       const overflowing = mapping('(abs(v) + 9) * 3e38', (v) => (Math.abs(v) + 5) * 3e38);
       assert.match((await rejection(vectorCheck({ ...overflowing, runs: 10 }))).message, /the output y was NaN or inf/);

@@ -93,6 +93,11 @@ describe("a new user's run of mocha", () => {
     assert.equal(JSON.stringify(run.failures.at(-1).err).includes('"cause"'), false);
   });
 
+  it('gives a check that a test calls itself a command that mocha can print', () => {
+    const { message } = run.failures.find(({ title }) => title === 'awaited false').err;
+    assert.match(message, /TENSORCHECK_REPLAY=\S+ npx mocha --node-option=import=\S+ .*script\.ts/);
+  });
+
   it('replays one of two tests of the same title, and leaves the other green', async () => {
     const TENSORCHECK_REPLAY = run.failures.at(-1).err.replay;
     const { red, green, failures } = await mocha(file, '--grep namesake', { TENSORCHECK_REPLAY });

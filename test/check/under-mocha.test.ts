@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { needsGpu, NODE, scratch, scriptFile, shell } from '../support.js';
 
@@ -78,7 +78,7 @@ describe('under mocha', () => {
       );
     });
 
-    it('doctor names each device, or the remedy', async () => {
+    it('doctor names each device, or the remedy and why a driver was refused', async () => {
       const doctor = async (env) => {
         const { status, stdout } = await shell(`${NODE} src/cli/main.ts doctor --json`, env);
         return { exit: status, ...Object.fromEntries(JSON.parse(stdout).backends.map((row) => [row.name, row])) };
@@ -86,7 +86,12 @@ describe('under mocha', () => {
       const found = await doctor();
       assert.deepEqual([found.exit, found.webgpu.status, found['tfjs-wasm'].status], [0, 'ok', 'ok']);
       assert.equal(found['tfjs-webgpu'].device, found.webgpu.device);
-      const missing = await doctor({ ...NO_ADAPTER, TENSORCHECK_REQUIRE: 'webgpu' });
+      const manifest = join(scratch(), 'icd.json');
+      const ICD = { library_path: join(scratch(), 'absent.so'), api_version: '1.3.0' };
+      writeFileSync(manifest, JSON.stringify({ file_format_version: '1.0.0', ICD }));
+      const missing = await doctor({ ...NO_ADAPTER, TENSORCHECK_REQUIRE: 'webgpu', VK_ICD_FILENAMES: manifest });
+      // A system with no Vulkan loader gets no further than that.
+      if (process.platform === 'linux') assert.match(missing.webgpu.problem, /was refused: .*(absent\.so|vulkan)/i);
       assert.deepEqual([missing.exit, missing.webgpu.status], [1, 'missing']);
       assert.match(missing.webgpu.problem, /Check the name/);
     });
