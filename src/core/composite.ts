@@ -1,3 +1,4 @@
+// Generators that are built from other arbitraries: `composite`, and the record of a check's inputs.
 import type { Arbitrary } from 'fast-check';
 import { Gen } from './gen.js';
 import { checkFunction, isPlainObject, show } from './options.js';
@@ -9,6 +10,18 @@ export type Draw = <T>(arbitrary: Arbitrary<T>) => T;
 /**
  * Builds an arbitrary from ordinary code, in which later draws may depend on earlier ones. The function must be
  * synchronous and take all its randomness from `draw`. It shrinks by shrinking what was drawn.
+ *
+ * @example
+ * ```ts
+ * import * as fc from 'fast-check';
+ * import { composite, sample, tensors } from 'tensorcheck';
+ *
+ * const vectorAndIndex = composite((draw) => {
+ *   const length = draw(fc.integer({ min: 1, max: 8 }));
+ *   return { x: draw(tensors({ shape: [length] })), index: draw(fc.nat(length - 1)) };
+ * });
+ * console.log(sample(vectorAndIndex));
+ * ```
  */
 export function composite<T>(build: (draw: Draw) => T): Arbitrary<T> {
   checkFunction('composite', 'its argument', build);

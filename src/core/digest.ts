@@ -1,3 +1,4 @@
+// Short hashes of texts, values and records.
 import type { Stored } from './choice.js';
 import { isPlainObject } from './options.js';
 import { mix32 } from './random.js';

@@ -1,3 +1,4 @@
+// `Gen`, the class of all our generators, and the bridge that lets fast-check generate and shrink them.
 import * as fc from 'fast-check';
 import { discard, isDiscard } from './assume.js';
 import { markBuildable } from './buildable.js';

@@ -1,3 +1,4 @@
+// Runs the test on the shrinker's candidates, and decides which of them fail in the same way as the first case.
 import { isDiscard } from './assume.js';
 import { type Span, store, type Stored } from './choice.js';
 import { CheckError, failureKey, Fault } from './errors.js';

@@ -1,3 +1,4 @@
+// Checks of the options that users pass, with errors that name the value and the remedy.
 import { inspect } from 'node:util';
 
 /** A value as an error message quotes it: on one line, and cut short if it is long. */

@@ -1,3 +1,5 @@
+// The seeded random numbers behind every generator. Stored cases hold seeds, so the streams must never change.
+
 /** A bijection on 32-bit words in which every input bit affects every output bit. The fill shader has its twin. */
 export function mix32(word: number): number {
   let x = Math.imul(word ^ (word >>> 16), 0x21f0aaad);
@@ -73,7 +75,7 @@ export class Random {
   }
 
   pick<T>(items: readonly T[]): T {
-    return items[this.integer(0, items.length - 1)]!;
+    return items[this.integer(0, items.length - 1)] as T;
   }
 
   /** An index, in proportion to its weight. */

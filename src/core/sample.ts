@@ -1,3 +1,4 @@
+// `sample`, which shows what an arbitrary makes.
 import type { Arbitrary } from 'fast-check';
 import { firstValid, Gen } from './gen.js';
 import { checkInteger, checkOptions, show } from './options.js';
@@ -11,7 +12,16 @@ export interface SampleOptions {
   readonly seed?: number;
 }
 
-/** Some values of an arbitrary, to see what it makes. */
+/**
+ * Some values of an arbitrary, to see what it makes.
+ *
+ * @example
+ * ```ts
+ * import { sample, shapes } from 'tensorcheck';
+ *
+ * console.log(sample(shapes(), { count: 3, seed: 1 }));
+ * ```
+ */
 export function sample<T>(arbitrary: Arbitrary<T>, options: SampleOptions = {}): T[] {
   if (!isArbitrary(arbitrary)) throw new TypeError(`sample: expected an arbitrary, but got ${show(arbitrary)}.`);
   checkOptions('sample', options, ['count', 'seed']);

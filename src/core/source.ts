@@ -1,3 +1,4 @@
+// The interface between a generator and its record. A generator makes every choice through a `Source`.
 import type { Arbitrary } from 'fast-check';
 import { discard, isDiscard } from './assume.js';
 import { isBuildable } from './buildable.js';
@@ -111,7 +112,7 @@ export class Source {
 
   /** One of the items. Shrinks toward the first. Weights steer fresh draws only: any item can be replayed. */
   pick<T>(items: readonly T[], weights?: readonly number[]): T {
-    return items[this.integer(0, items.length - 1, weights && { sample: (random) => random.weighted(weights) })]!;
+    return items[this.integer(0, items.length - 1, weights && { sample: (random) => random.weighted(weights) })] as T;
   }
 
   /** Groups the choices that `body` makes. The shrinker may replace a span with one inside it of the same label. */

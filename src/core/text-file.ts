@@ -1,3 +1,4 @@
+// Reading and writing the small text files that users keep: saved failures and known findings.
 import { closeSync, fsyncSync, mkdirSync, openSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 

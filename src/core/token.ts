@@ -1,3 +1,4 @@
+// Replay tokens: a failing case as one word for a command line. It is a released format.
 import { zlib } from './on-demand.js';
 import type { Stored } from './choice.js';
 import { digest } from './digest.js';
@@ -37,7 +38,7 @@ export function decodeToken(where: string, text: unknown): Token {
   const fail = (problem: string): never => {
     throw new SyntaxError(`${where}: ${show(text)} ${problem}.`);
   };
-  const [head = '', owner, fingerprint, payload, checksum, ...rest] =
+  const [head = '', owner = '', fingerprint = '', payload = '', checksum, ...rest] =
     typeof text === 'string' ? text.trim().split('.') : [];
   const version = Number(/^tc(\d+)$/.exec(head)?.[1]);
   if (!version) fail('is not a replay token. Copy the one that a failure printed; it starts with "tc2."');
@@ -48,11 +49,11 @@ export function decodeToken(where: string, text: unknown): Token {
   let content: unknown;
   try {
     content = JSON.parse(
-      zlib().inflateRawSync(Buffer.from(payload!, 'base64url'), { maxOutputLength: MAX_BYTES }).toString(),
+      zlib().inflateRawSync(Buffer.from(payload, 'base64url'), { maxOutputLength: MAX_BYTES }).toString(),
     );
   } catch {
     damaged();
   }
   if (!isRecord(content) && !(Number.isSafeInteger(content) && (content as number) >= 0)) damaged();
-  return { owner: owner!, fingerprint: fingerprint!, content: content as Token['content'] };
+  return { owner, fingerprint, content: content as Token['content'] };
 }

@@ -1,7 +1,9 @@
+// Draws and checks the labels along a dimension.
 import type { Arbitrary } from 'fast-check';
 import { assume, isDiscard } from '../core/assume.js';
 import { CheckError } from '../core/errors.js';
 import { checkBoolean, show } from '../core/options.js';
+import { present } from '../core/present.js';
 import type { Random } from '../core/random.js';
 import { sample } from '../core/sample.js';
 import { isArbitrary, type Source } from '../core/source.js';
@@ -82,7 +84,7 @@ function wholeNumbers(min: number, max: number, unique: boolean): Coordinate {
     return source.repeat('label', { min, max, count: (random) => randomCount(random, min, max) }, () => {
       const wanted = source.integer(-reach, reach, hints);
       let label = wanted;
-      while (unique && taken.has(label)) label = taken.get(label)!;
+      while (unique && taken.has(label)) label = present(taken.get(label));
       taken.set(wanted, label + 1).set(label, label + 1);
       return label;
     });
@@ -111,7 +113,7 @@ function drawnLabels(where: string, labels: Arbitrary<unknown>, min: number, max
     // Chance seldom finds the last few free labels. Taking a spare is a choice, so that shrinking does not turn to them.
     const spare = () => {
       assume(source.integer(0, 1, { sample: () => 1 }) === 1);
-      const [key, label] = [...spares].find(([key]) => !unique || !taken.has(key))!;
+      const [key, label] = present([...spares].find(([key]) => !unique || !taken.has(key)));
       taken.add(key);
       return [label];
     };

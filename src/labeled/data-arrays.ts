@@ -1,6 +1,8 @@
+// Generators of data arrays: one tensor with named, labeled axes.
 import type { Arbitrary } from 'fast-check';
 import { Gen } from '../core/gen.js';
 import { checkOptions } from '../core/options.js';
+import { present } from '../core/present.js';
 import type { Source } from '../core/source.js';
 import type { DType } from '../tensor/dtype.js';
 import { MAX_RANK } from '../tensor/shape.js';
@@ -32,11 +34,22 @@ export function drawnDimensions(where: string, options: DataArrayOptions) {
   return { minDims: min, namesFor: namer(where, options.names), draw };
 }
 
-/** Data arrays with everything drawn. They shrink toward few, short dimensions, labels 0, 1, 2... and zeros. */
+/**
+ * Data arrays with everything drawn. They shrink toward few, short dimensions, labels 0, 1, 2... and zeros.
+ *
+ * @example
+ * ```ts
+ * import { sample } from 'tensorcheck';
+ * import { dataArrays } from 'tensorcheck/labeled';
+ *
+ * console.log(sample(dataArrays({ maxDims: 2 })));
+ * ```
+ */
 export function dataArrays<D extends DType = 'float32'>(options: DataArrayOptions<D> = {}): Arbitrary<DataArray<D>> {
   const where = 'dataArrays';
   checkOptions(where, options, DATA_ARRAY_OPTIONS);
-  const [dimensions, drawVariable] = [drawnDimensions(where, options), variable(where, options)];
+  const dimensions = drawnDimensions(where, options);
+  const drawVariable = variable(where, options);
   return new Gen(where, (source) => {
     const coords = dimensions.draw(source, dimensions.namesFor(source));
     return drawVariable(source, [...coords.keys()], coords) as DataArray<D>;
@@ -54,7 +67,17 @@ function overDims<D extends DType>(
   return new Gen(where, (source) => drawVariable(source, dims, drawCoords(source, dims, coordinateOf)) as DataArray<D>);
 }
 
-/** Data arrays with these dimensions. They shrink toward short ones, labels 0, 1, 2... and zeros. */
+/**
+ * Data arrays with these dimensions. They shrink toward short ones, labels 0, 1, 2... and zeros.
+ *
+ * @example
+ * ```ts
+ * import { sample } from 'tensorcheck';
+ * import { fixedDataArrays } from 'tensorcheck/labeled';
+ *
+ * console.log(sample(fixedDataArrays(['time', 'site'], { minSide: 1 })));
+ * ```
+ */
 export function fixedDataArrays<D extends DType = 'float32'>(
   dims: readonly string[],
   options: DataOptions<D> & CoordsOptions = {},
@@ -65,7 +88,17 @@ export function fixedDataArrays<D extends DType = 'float32'>(
   return overDims(where, names, coordinates(where, options, names), options);
 }
 
-/** Data arrays with these dimensions and labels. Other entries of `coords` are left out. They shrink toward zeros. */
+/**
+ * Data arrays with these dimensions and labels. Other entries of `coords` are left out. They shrink toward zeros.
+ *
+ * @example
+ * ```ts
+ * import { sample } from 'tensorcheck';
+ * import { fixedCoordsDataArrays } from 'tensorcheck/labeled';
+ *
+ * console.log(sample(fixedCoordsDataArrays(['site'], { site: ['north', 'south'] })));
+ * ```
+ */
 export function fixedCoordsDataArrays<D extends DType = 'float32'>(
   dims: readonly string[],
   coords: Readonly<Record<string, readonly Label[]>>,
@@ -75,10 +108,20 @@ export function fixedCoordsDataArrays<D extends DType = 'float32'>(
   const names = checkDims(where, dims);
   checkOptions(where, options, DATA_OPTIONS);
   const fixed = fixedCoordinates(where, coords, names);
-  return overDims(where, names, (dim) => fixed.get(dim)!, options);
+  return overDims(where, names, (dim) => present(fixed.get(dim)), options);
 }
 
-/** Data arrays with these dimensions, each labeled 0 to n - 1. They shrink toward short ones and zeros. */
+/**
+ * Data arrays with these dimensions, each labeled 0 to n - 1. They shrink toward short ones and zeros.
+ *
+ * @example
+ * ```ts
+ * import { sample } from 'tensorcheck';
+ * import { simpleDataArrays } from 'tensorcheck/labeled';
+ *
+ * console.log(sample(simpleDataArrays(['x', 'y'], { maxSide: 3 })));
+ * ```
+ */
 export function simpleDataArrays<D extends DType = 'float32'>(
   dims: readonly string[],
   options: DataOptions<D> & SideOptions = {},

@@ -1,7 +1,9 @@
+// Generators of datasets: several variables over shared dimensions.
 import type { Arbitrary } from 'fast-check';
 import type { Drawable } from '../core/composite.js';
 import { Gen } from '../core/gen.js';
 import { checkOptions, show } from '../core/options.js';
+import { itemAt, present } from '../core/present.js';
 import type { Random } from '../core/random.js';
 import { isArbitrary, type Source } from '../core/source.js';
 import type { DType } from '../tensor/dtype.js';
@@ -35,22 +37,29 @@ export interface VariableOptions<D extends DType = DType> {
 function drawSubset(source: Source, dims: Iterable<string>, min: number): string[] {
   const left = [...dims];
   const count = (random: Random) => random.integer(min, left.length);
-  return source.repeat(
-    'axis',
-    { min, max: left.length, count },
-    () => left.splice(source.integer(0, left.length - 1), 1)[0]!,
+  return source.repeat('axis', { min, max: left.length, count }, () =>
+    itemAt(left.splice(source.integer(0, left.length - 1), 1), 0),
   );
 }
 
 /**
  * Datasets with everything drawn. Each dimension belongs to some variable. They shrink toward few variables of few,
  * short dimensions, labels 0, 1, 2... and zeros.
+ *
+ * @example
+ * ```ts
+ * import { sample } from 'tensorcheck';
+ * import { datasets } from 'tensorcheck/labeled';
+ *
+ * console.log(sample(datasets({ maxVars: 2 })));
+ * ```
  */
 export function datasets<D extends DType = 'float32'>(options: DatasetOptions<D> = {}): Arbitrary<Dataset<D>> {
   const where = 'datasets';
   checkOptions(where, options, [...DATA_ARRAY_OPTIONS, 'minVars', 'maxVars']);
   const [min, max] = boundsOf(where, 'Vars', options, { min: 0, max: () => 5 });
-  const [dimensions, drawVariable] = [drawnDimensions(where, options), variable(where, options)];
+  const dimensions = drawnDimensions(where, options);
+  const drawVariable = variable(where, options);
   const count = (random: Random) => randomCount(random, min, max);
   return new Gen(where, (source) => {
     const name = dimensions.namesFor(source);
@@ -86,7 +95,17 @@ function overVariables<D extends DType, V extends string>(
   });
 }
 
-/** Datasets with these variables and dimensions. They shrink toward short dimensions, labels 0, 1, 2... and zeros. */
+/**
+ * Datasets with these variables and dimensions. They shrink toward short dimensions, labels 0, 1, 2... and zeros.
+ *
+ * @example
+ * ```ts
+ * import { sample } from 'tensorcheck';
+ * import { fixedDatasets } from 'tensorcheck/labeled';
+ *
+ * console.log(sample(fixedDatasets({ rain: ['time', 'site'], height: ['site'] })));
+ * ```
+ */
 export function fixedDatasets<V extends string, D extends DType = 'float32'>(
   varsToDims: VarsToDims<V>,
   options: VariableOptions<D> & CoordsOptions = {},
@@ -97,7 +116,17 @@ export function fixedDatasets<V extends string, D extends DType = 'float32'>(
   return overVariables(where, outline, coordinates(where, options, outline.dims), options);
 }
 
-/** Datasets with these variables and all these coordinates, used or not. They shrink toward zeros. */
+/**
+ * Datasets with these variables and all these coordinates, used or not. They shrink toward zeros.
+ *
+ * @example
+ * ```ts
+ * import { sample } from 'tensorcheck';
+ * import { fixedCoordsDatasets } from 'tensorcheck/labeled';
+ *
+ * console.log(sample(fixedCoordsDatasets({ height: ['site'] }, { site: ['north', 'south'] })));
+ * ```
+ */
 export function fixedCoordsDatasets<V extends string, D extends DType = 'float32'>(
   varsToDims: VarsToDims<V>,
   coords: Readonly<Record<string, readonly Label[]>>,
@@ -107,10 +136,20 @@ export function fixedCoordsDatasets<V extends string, D extends DType = 'float32
   const outline = checkVariables(where, varsToDims, byName(where, 'coords', coords).keys());
   checkOptions(where, options, DATA_OPTIONS);
   const fixed = fixedCoordinates(where, coords, outline.dims);
-  return overVariables(where, outline, (dim) => fixed.get(dim)!, options);
+  return overVariables(where, outline, (dim) => present(fixed.get(dim)), options);
 }
 
-/** Datasets with these variables, and each dimension labeled 0 to n - 1. They shrink toward short dimensions and zeros. */
+/**
+ * Datasets with these variables, and each dimension labeled 0 to n - 1. They shrink toward short dimensions and zeros.
+ *
+ * @example
+ * ```ts
+ * import { sample } from 'tensorcheck';
+ * import { simpleDatasets } from 'tensorcheck/labeled';
+ *
+ * console.log(sample(simpleDatasets({ u: ['x', 'y'], v: ['x'] })));
+ * ```
+ */
 export function simpleDatasets<V extends string, D extends DType = 'float32'>(
   varsToDims: VarsToDims<V>,
   options: VariableOptions<D> & SideOptions = {},

@@ -1,3 +1,4 @@
+// Draws and checks the names of dimensions and variables.
 import type { Arbitrary } from 'fast-check';
 import { CheckError } from '../core/errors.js';
 import { checkOneOf, isPlainObject, show } from '../core/options.js';

@@ -1,5 +1,7 @@
+// Labeled arrays in the form that xarray reads.
 import { fieldsOf } from '../core/choice.js';
 import { isPlainObject, show } from '../core/options.js';
+import { itemAt } from '../core/present.js';
 import { DTYPES, type DType } from '../tensor/dtype.js';
 import { type AnyTensor, isHostTensor } from '../tensor/host-tensor.js';
 import { stridesOf } from '../tensor/shape.js';
@@ -41,7 +43,7 @@ function nested({ dtype, shape, data }: AnyTensor): unknown {
   const visit = (axis: number, at: number): unknown =>
     axis === shape.length
       ? element(at)
-      : Array.from({ length: shape[axis]! }, (_, i) => visit(axis + 1, at + i * strides[axis]!));
+      : Array.from({ length: itemAt(shape, axis) }, (_, i) => visit(axis + 1, at + i * itemAt(strides, axis)));
   return visit(0, 0);
 }
 
@@ -59,10 +61,10 @@ const isSpellable = (shape: readonly number[]) => !shape.slice(0, -1).includes(0
 function variableDict(array: DataArray<DType>): VariableDict {
   const { dtype, shape, data } = hostData(array);
   if (isSpellable(shape)) return { dims: [...array.dims], data: nested(array.data), attrs: {}, dtype };
-  const axes = [...[...shape.keys()].filter((axis) => shape[axis]! > 0), shape.indexOf(0)];
+  const axes = [...[...shape.keys()].filter((axis) => itemAt(shape, axis) > 0), shape.indexOf(0)];
   return {
-    dims: axes.map((axis) => array.dims[axis]!),
-    data: nested({ dtype, data, shape: axes.map((axis) => shape[axis]!) } as AnyTensor),
+    dims: axes.map((axis) => itemAt(array.dims, axis)),
+    data: nested({ dtype, data, shape: axes.map((axis) => itemAt(shape, axis)) } as AnyTensor),
     attrs: { dims: [...array.dims] },
     dtype,
   };
@@ -72,6 +74,14 @@ function variableDict(array: DataArray<DType>): VariableDict {
  * The dictionary that xarray's `DataArray.from_dict` or `Dataset.from_dict` reads. A dataset's variable that is empty
  * before its last axis cannot be written as nested lists: it gets its other dimensions and then its first empty one,
  * and its true dimensions in `attrs.dims`.
+ *
+ * @example
+ * ```ts
+ * import { sample } from 'tensorcheck';
+ * import { simpleDataArrays, toDict } from 'tensorcheck/labeled';
+ *
+ * for (const array of sample(simpleDataArrays(['x']))) console.log(toDict(array));
+ * ```
  */
 export function toDict(array: DataArray<DType>): DataArrayDict;
 export function toDict(dataset: Dataset<DType>): DatasetDict;
@@ -112,6 +122,14 @@ function pythonJson(value: unknown, float: boolean): string {
 /**
  * `toDict` as text for Python's `json.loads`. Unlike `JSON.stringify` it keeps NaN, the infinities, -0 and 64-bit
  * integers, and writes floats as floats. A date becomes its ISO string.
+ *
+ * @example
+ * ```ts
+ * import { sample } from 'tensorcheck';
+ * import { simpleDataArrays, toJson } from 'tensorcheck/labeled';
+ *
+ * for (const array of sample(simpleDataArrays(['x']))) console.log(toJson(array));
+ * ```
  */
 export function toJson(value: DataArray<DType> | Dataset<DType>): string {
   return pythonJson(toDict(value), false);

@@ -1,3 +1,5 @@
+// The types of labeled arrays, which are plain objects.
+import { present } from '../core/present.js';
 import type { DType, NumberDType } from '../tensor/dtype.js';
 import type { HostTensor } from '../tensor/host-tensor.js';
 
@@ -24,5 +26,5 @@ export interface Dataset<D extends DType = NumberDType, V extends string = strin
 /** Maps are used throughout, and records made only here, so that `__proto__` is a name like any other. */
 export function coordsRecord(dims: Iterable<string>, coords: ReadonlyMap<string, readonly Label[]>): Coords {
   const copy = (label: Label) => (label instanceof Date ? new Date(label) : label);
-  return Object.fromEntries([...dims].map((dim) => [dim, coords.get(dim)!.map(copy)]));
+  return Object.fromEntries([...dims].map((dim) => [dim, present(coords.get(dim)).map(copy)]));
 }

@@ -1,5 +1,7 @@
+// Draws one variable's tensor to fit its coordinates. Data arrays and datasets share it.
 import { type Drawable, drawOrTake } from '../core/composite.js';
 import { isPlainObject } from '../core/options.js';
+import { present } from '../core/present.js';
 import type { Source } from '../core/source.js';
 import type { DType } from '../tensor/dtype.js';
 import type { Elements } from '../tensor/elements.js';
@@ -27,7 +29,7 @@ export function variable(where: string, { dtype = 'float32', elements }: DataOpt
   return (source, dims, coords) => {
     const shape = checkShape(
       where,
-      dims.map((dim) => coords.get(dim)!.length),
+      dims.map((dim) => present(coords.get(dim)).length),
     );
     const data = source.span('data', () => makerOf(drawOrTake(source, dtype)).draw(source, shape));
     return { dims: [...dims], coords: coordsRecord(dims, coords), data };

@@ -1,3 +1,5 @@
+// Complex elements: bounds on the modulus, and both parts packed into one value where they must be unique.
+import { present } from '../core/present.js';
 import { DTYPES, type DType, type Entries } from './dtype.js';
 import { type ElementBounds, floatRange } from './elements.js';
 
@@ -12,21 +14,24 @@ const shareOf = (modulus: number, direction: 1 | -1) =>
   modulus * Math.SQRT1_2 * (1 + direction * 2 ** -40) + direction * Number.MIN_VALUE;
 
 export function modulusOf(where: string, dtype: DType, bounds: ElementBounds, unique: boolean): Modulus {
-  const [least, most] = [Number(bounds.minMagnitude ?? 0), Number(bounds.maxMagnitude ?? Infinity)];
+  const least = Number(bounds.minMagnitude ?? 0);
+  const most = Number(bounds.maxMagnitude ?? Infinity);
   if (least === 0 && most === Infinity) return { parts: bounds };
   // Scaling could make two values equal, or take a part past its bound, so these keep to parts that stay in the ring.
   if (unique || [bounds.min, bounds.max].some((bound) => Number.isFinite(Number(bound)))) {
-    const [minMagnitude, reach] = [least && shareOf(least, 1), most && shareOf(most, -1)];
+    const minMagnitude = least && shareOf(least, 1);
+    const reach = most && shareOf(most, -1);
     return { parts: { ...bounds, minMagnitude, ...(most < Infinity && { maxMagnitude: reach }) } };
   }
-  const format = DTYPES[dtype].format!;
+  const format = present(DTYPES[dtype].format);
   const { gap, high } = floatRange(where, dtype, bounds, format);
   const smallest = bounds.allowSubnormal ? 0 : format.minNormal;
   const part = (value: number) => (Math.abs(value) < smallest ? 0 : format.round(value) + 0);
   const inRing = (re: number, im: number) => Math.hypot(re, im) >= least && Math.hypot(re, im) <= most;
   const fit = (data: Entries) => {
     for (let at = 0; at < data.length; at += 2) {
-      const [re, im] = [data[at] as number, data[at + 1] as number];
+      const re = data[at] as number;
+      const im = data[at + 1] as number;
       if (Number.isNaN(re) || Number.isNaN(im) || inRing(re, im)) continue;
       const top = Math.max(Math.abs(re), Math.abs(im));
       const [edge, inward] = Math.hypot(re, im) < least ? [gap, 1] : [high, -1];

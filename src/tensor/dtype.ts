@@ -1,3 +1,4 @@
+// The table of dtypes, and the values and arrays of each.
 import { checkOneOf } from '../core/options.js';
 import { BFLOAT16, FLOAT16, FLOAT32, FLOAT64, type FloatFormat } from './float-format.js';
 

@@ -1,3 +1,4 @@
+// `dtypes`, the generator of dtype names.
 import type { Arbitrary } from 'fast-check';
 import { fieldsOf } from '../core/choice.js';
 import { Gen } from '../core/gen.js';
@@ -50,6 +51,13 @@ function allowedBy(where: string, limit: unknown): { label: string; names: reado
 /**
  * The dtypes that every argument allows, such as `dtypes(webgpu())` or `dtypes(tfjs(), 'float')`. With none, all 15.
  * They shrink toward the first of a list, or else toward float32, int32, uint32 and float64, in that order.
+ *
+ * @example
+ * ```ts
+ * import { dtypes, sample } from 'tensorcheck';
+ *
+ * console.log(sample(dtypes('float')));
+ * ```
  */
 export function dtypes<const Limits extends readonly DTypeLimit[]>(...limits: Limits): Arbitrary<Within<Limits>> {
   const where = 'dtypes';

@@ -1,3 +1,4 @@
+// The `elements` option: its checks, and the range of values that it leaves for a dtype.
 import type { Arbitrary } from 'fast-check';
 import { checkBoolean, checkOneOf, checkOptions, checkOrder, show } from '../core/options.js';
 import { type ComplexDType, DTYPES, type DType, type ElementOf, type Scalar } from './dtype.js';
@@ -139,7 +140,8 @@ export function integerRange(where: string, dtype: DType, bounds: ElementBounds,
   let low = bounds.excludeMin ? (whole(bounds.min, Math.floor) ?? min) + 1n : (whole(bounds.min, Math.ceil) ?? min);
   let high = bounds.excludeMax ? (whole(bounds.max, Math.ceil) ?? max) - 1n : (whole(bounds.max, Math.floor) ?? max);
   const reach = whole(bounds.maxMagnitude, Math.floor);
-  if (reach !== undefined) [low, high] = [low < -reach ? -reach : low, high > reach ? reach : high];
+  if (reach !== undefined && low < -reach) low = -reach;
+  if (reach !== undefined && high > reach) high = reach;
   const gap = bounds.minMagnitude === Infinity ? max - min + 1n : (whole(bounds.minMagnitude, Math.ceil) ?? 0n);
   return close<bigint>(where, dtype, bounds, { low, high, gap: gap || 1n, zero: gap === 0n }, 0n);
 }

@@ -1,3 +1,5 @@
+// The binary float formats: their limits, their rounding and their bit patterns.
+
 /** A binary floating-point format. Values of every format are held exactly in JavaScript numbers. */
 export class FloatFormat {
   readonly max: number;
@@ -87,7 +89,8 @@ export function float16Bits(value: number): number {
 }
 
 export function float16FromBits(pattern: number): number {
-  const [exponent, fraction] = [(pattern >> 10) & 31, pattern & 1023];
+  const exponent = (pattern >> 10) & 31;
+  const fraction = pattern & 1023;
   const finite = exponent === 0 ? fraction * 2 ** -24 : (1024 + fraction) * powerOfTwo(exponent - 25);
   return (pattern & 0x8000 ? -1 : 1) * (exponent < 31 ? finite : fraction === 0 ? Infinity : NaN);
 }

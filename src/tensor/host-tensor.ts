@@ -1,3 +1,4 @@
+// Tensors on the host. A generated one computes its data when that is first read.
 import { show } from '../core/options.js';
 import { allocate, checkDType, DTYPES, toScalar } from './dtype.js';
 import type { DataOf, DType, ElementOf, Entries, NumberDType } from './dtype.js';
@@ -98,6 +99,13 @@ export function wrap<D extends DType>(dtype: D, shape: Shape, data: DataOf[D]): 
  *
  * @param shape Default: one axis that holds all the values.
  * @param dtype Default `'float32'`.
+ *
+ * @example
+ * ```ts
+ * import { hostTensor } from 'tensorcheck';
+ *
+ * console.log(hostTensor([1, 2, 3, 4], [2, 2], 'int32').get(1, 0)); // 3
+ * ```
  */
 export function hostTensor<D extends DType = 'float32'>(
   values: ArrayLike<number | bigint | boolean>,

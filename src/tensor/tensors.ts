@@ -1,3 +1,4 @@
+// `tensors`, the main generator. It draws a dtype, a shape and a layout, and leaves the values to `recipe/`.
 import type { Arbitrary } from 'fast-check';
 import { type Drawable, drawOrTake } from '../core/composite.js';
 import { Gen } from '../core/gen.js';
@@ -47,7 +48,16 @@ export function tensorDrawer(where: string, options: TensorOptions, minDims = 0)
   };
 }
 
-/** Tensors. They shrink toward a small shape, and toward a few small whole numbers among zeros. */
+/**
+ * Tensors. They shrink toward a small shape, and toward a few small whole numbers among zeros.
+ *
+ * @example
+ * ```ts
+ * import { sample, tensors } from 'tensorcheck';
+ *
+ * console.log(sample(tensors({ shape: [2, 3], elements: { min: 0, max: 1 } })));
+ * ```
+ */
 export function tensors<D extends DType = 'float32', L extends Layout | undefined = undefined>(
   options: TensorOptions<D, L> = {},
 ): Arbitrary<TensorIn<D, L>> {

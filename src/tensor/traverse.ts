@@ -1,3 +1,4 @@
+// Finds, copies and replaces the tensors anywhere in a case's inputs.
 import { isPlainObject } from '../core/options.js';
 import type { DType } from './dtype.js';
 import { isHostTensor, type LazyTensor } from './host-tensor.js';

@@ -38,7 +38,7 @@ describe("fast-check's arbitraries", () => {
         assert.equal(fc.stringify(unsealed.value), fc.stringify(sealed.value));
         assert.equal(fc.stringify(replayed.value), fc.stringify(sealed.value));
         assert.deepEqual(store(replayed.record), stored);
-        if (name !== 'mixedCase') assert.notDeepEqual(stored, store(sealed.record), `seed ${seed} stayed sealed`);
+        assert.notDeepEqual(stored, store(sealed.record), `seed ${seed} stayed sealed`);
       }
     });
 
@@ -79,6 +79,24 @@ describe("fast-check's arbitraries", () => {
       shrink = (value) => (value < 999 ? [new fc.Value(value + 1, undefined)] : []);
     }
     assert.deepEqual((await shrunk(fc.array(new IntegerArbitrary()), (list) => list.length > 0)).value, [999]);
+  });
+
+  it('shrink by their own rules in about as many steps as under fast-check, though the test changes them', async () => {
+    const inner = fc.array(fc.tuple(fc.nat()), { minLength: 20, maxLength: 20 });
+    let steps = 0;
+    class Own extends fc.Arbitrary {
+      generate = (random, bias) => inner.generate(random, bias);
+      shrink = (value, context) => inner.shrink(value, context).map((shrink) => (steps++, shrink));
+    }
+    const isBad = (rows) => rows.filter(([n]) => n >= 1000).length >= 5;
+    const { value, calls } = await shrunk(new Own(), isBad);
+    assert.equal(
+      value.flat().reduce((sum, n) => sum + n),
+      5000,
+    );
+    assert.ok(steps < 10 * calls, `${steps} steps for ${calls} calls`);
+    const changing = await shrunk(new Own(), (rows) => isBad(rows.map((row) => row.splice(0))));
+    assert.deepEqual(changing.value, value);
   });
 
   it('stay sealed, and still shrink, if unsealing gives another value', async () => {

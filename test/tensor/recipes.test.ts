@@ -108,6 +108,17 @@ describe('tensor recipes', () => {
     }
   });
 
+  it('let no one value dominate a unique tensor of a narrow range', () => {
+    for (const dtype of ['int64', 'int32', 'uint8']) {
+      const arbitrary = tensors({ dtype, shape: [5], unique: true, elements: { min: 0, max: 9 } });
+      const counts = new Map();
+      for (const { data } of sample(arbitrary, { count: 1000, seed: 1 })) {
+        counts.set(String(data), (counts.get(String(data)) ?? 0) + 1);
+      }
+      assert.ok(Math.max(...counts.values()) <= 10, `${dtype}: ${Math.max(...counts.values())} of 1,000`);
+    }
+  });
+
   it('use every value when unique needs them all', () => {
     for (const { data } of sample(tensors({ dtype: 'int8', shape: [256], unique: true }), { seed: 1 })) {
       assert.equal(new Set(data).size, 256);

@@ -1,8 +1,10 @@
 // Readers of the fast-check arbitraries that have several parts. Records, strings, sets, options, JSON and nearly all
 // the rest are maps of these. A span's label says what may take its place, so it tells a little of the parts.
-import { Value } from 'fast-check';
+import { constant, Value } from 'fast-check';
 import { discard, isDiscard } from '../assume.js';
 import type { Stored } from '../choice.js';
+import { bigIntChoice, BigIntKind } from '../integer-choice.js';
+import { Random } from '../random.js';
 import { generate } from './random.js';
 import { type AnyArbitrary, type Reader, standIn, tracer } from './reader.js';
 
@@ -147,6 +149,23 @@ export const subarray: Reader<SubarrayFields> = {
     });
     return (isOrdered ? positions.sort((a, b) => a - b) : positions).map((at) => originalArray[at]);
   },
+};
+
+/** `fc.mixedCase`, as a string and then a bigint whose bits say which letters change case. */
+export const mixedCase: Reader<{ stringArb: AnyArbitrary }> = {
+  fields: ['stringArb', 'toggleCase'],
+  trace(arbitrary, random, bias, parts) {
+    const stringArb = tracer(arbitrary.stringArb, parts);
+    const { value, context } = generate(standIn(arbitrary, { stringArb }), random, bias);
+    const { rawStringContext, flags } = context as { rawStringContext: Stored; flags: bigint };
+    return { value, stored: [rawStringContext, bigIntChoice(flags)] };
+  },
+  build: (arbitrary, source, parts) =>
+    source.span('mixed case', () => {
+      const stringArb = constant(parts.build(arbitrary.stringArb, source));
+      const bigint = (min: bigint, max: bigint) => BigInt(source.choose(new BigIntKind(min, max)).big);
+      return generate(standIn(arbitrary, { stringArb }), standIn(new Random(), { bigint }), undefined).value;
+    }),
 };
 
 interface CommandsFields {

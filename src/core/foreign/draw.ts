@@ -9,9 +9,9 @@ import { discard } from '../assume.js';
 import { isBuildable } from '../buildable.js';
 import { type Span, store, type Stored } from '../choice.js';
 import { memo } from '../memo.js';
-import { array, chain, commands, oneOf, subarray, tuple } from './compound-readers.js';
+import { array, chain, commands, mixedCase, oneOf, subarray, tuple } from './compound-readers.js';
 import { byDraws, gen } from './late-readers.js';
-import { adapter, bigInt, constant, filter, integer, lazy, map, noBias } from './plain-readers.js';
+import { adapter, bigInt, constant, filter, integer, lazy, map, noBias, widerShrinks } from './plain-readers.js';
 import { BIAS, generate } from './random.js';
 import type { AnyArbitrary, Parts, Reader, Recorder } from './reader.js';
 import { parseSealed, type SealedChoice, SealedKind, streamOf } from './sealed.js';
@@ -39,7 +39,10 @@ const ours: Reader = {
   build: (arbitrary, source) => source.draw(arbitrary),
 };
 
-/** By the name of the class, which is the same in fast-check's CommonJS and ES module builds. */
+/**
+ * By the name of the class, which is the same in fast-check's CommonJS and ES module builds. What a reader records is
+ * part of the stored format. A reader for a further class must still take the sealed choices that are stored for it.
+ */
 const READERS = new Map<string, Reader>([
   ['AdapterArbitrary', adapter],
   ['ArrayArbitrary', array],
@@ -54,10 +57,12 @@ const READERS = new Map<string, Reader>([
   ['LazyArbitrary', lazy],
   ['LimitedShrinkArbitrary', sealed],
   ['MapArbitrary', map],
+  ['MixedCaseArbitrary', mixedCase],
   ['NoBiasArbitrary', noBias],
   ['NoShrinkArbitrary', sealed],
   ['SubarrayArbitrary', subarray],
   ['TupleArbitrary', tuple],
+  ['WithShrinkFromOtherArbitrary', widerShrinks],
 ]);
 
 /** An arbitrary that offers no shrink for the values of these seeds is taken to have no shrinker. */

@@ -116,3 +116,10 @@ export const adapter: Reader<{
   },
   build: (arbitrary, source, parts) => arbitrary.adapter(parts.build(arbitrary.sourceArb, source)).value,
 };
+
+/** An integer that may shrink within wider bounds than it is generated in, inside `fc.sparseArray`. */
+export const widerShrinks: Reader<{ generatorArbitrary: AnyArbitrary; shrinkerArbitrary: AnyArbitrary }> = {
+  fields: ['generatorArbitrary', 'shrinkerArbitrary'],
+  trace: ({ generatorArbitrary }, random, bias, parts) => parts.trace(generatorArbitrary, random, bias),
+  build: ({ shrinkerArbitrary }, source, parts) => parts.build(shrinkerArbitrary, source),
+};

@@ -4,6 +4,7 @@ import type { Arbitrary, Value } from 'fast-check';
 import { type Attempt, type ChoiceKind, fieldsOf, isIntegerList, type Steps } from '../choice.js';
 import { Random } from '../random.js';
 import { BIAS, generate } from './random.js';
+import { nth, shrinksOf, walk } from './walk.js';
 
 export interface SealedChoice {
   /** What generated the value: a seed, or for a part of a larger value the state of the stream where it began. */
@@ -19,12 +20,6 @@ const MAX_WALK = 100_000;
 
 /** Bounds the search for the simplest value, in case an arbitrary's shrinks never end. */
 const MAX_FIRST_SHRINKS = 256;
-
-function nth<T>(items: Iterable<T>, index: number): T | undefined {
-  let at = 0;
-  for (const item of items) if (at++ === index) return item;
-  return undefined;
-}
 
 /** Reads a stored choice, which may be damaged or of another kind. */
 export function parseSealed(stored: unknown): SealedChoice | undefined {
@@ -42,19 +37,14 @@ export function streamOf({ seed }: SealedChoice): Random {
 export class SealedKind<T> implements ChoiceKind<SealedChoice> {
   constructor(private readonly arbitrary: Arbitrary<T>) {}
 
-  private shrinks(value: Value<T>): Iterable<Value<T>> {
-    return this.arbitrary.shrink(value.value_, value.context);
+  private shrinks(value: Value<T>): Iterator<Value<T>> {
+    return shrinksOf(this.arbitrary, value);
   }
 
-  // Walked afresh each time: a body may change the value that it is given, and must not change the next one.
   private walk(choice: SealedChoice): Value<T> {
-    let value = generate(this.arbitrary, streamOf(choice), choice.unbiased ? undefined : BIAS);
-    for (const index of choice.path) {
-      const next = nth(this.shrinks(value), index);
-      if (!next) break;
-      value = next;
-    }
-    return value;
+    const start = () => generate(this.arbitrary, streamOf(choice), choice.unbiased ? undefined : BIAS);
+    if (choice.path.length === 0) return start();
+    return walk(this.arbitrary, start, `${String(choice.seed)} ${choice.unbiased}`, choice.path);
   }
 
   valueAt(choice: SealedChoice): T {
@@ -89,13 +79,13 @@ export class SealedKind<T> implements ChoiceKind<SealedChoice> {
 
   *simplify(choice: SealedChoice, attempt: Attempt<SealedChoice>): Steps {
     let { path } = choice;
-    let shrinks = this.shrinks(this.walk(choice))[Symbol.iterator]();
+    let shrinks = this.shrinks(this.walk(choice));
     for (let index = 0, next = shrinks.next(); !next.done && index < MAX_WALK; next = shrinks.next()) {
       const longer = [...path, index++];
       if (!(yield* attempt({ ...choice, path: longer }))) continue;
       path = longer;
       index = 0;
-      shrinks = this.shrinks(next.value)[Symbol.iterator]();
+      shrinks = this.shrinks(next.value);
     }
   }
 }

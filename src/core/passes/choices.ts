@@ -74,12 +74,16 @@ export const simplifyChoices: Pass = function* (bench) {
 /** A failure that comes back every so many numbers is found up to this period. */
 const MAX_STRIDE = 10n;
 
+/** So near its simplest value, a number may be a position among unordered options. Every lower one is tried. */
+const ALL_WITHIN = 24n;
+
 /** Of many equal numbers in a record, only so many get the long search. */
 const MAX_ALIKE = 3;
 
 /** The steps down that a last search tries: the small ones, and the halvings that fast-check would. */
 function* stridesFor(distance: bigint): Generator<bigint> {
-  for (let stride = 1n; stride <= MAX_STRIDE && stride < distance; stride++) yield stride;
+  const most = distance <= ALL_WITHIN ? distance - 1n : MAX_STRIDE;
+  for (let stride = 1n; stride <= most; stride++) yield stride;
   for (let stride = distance / 2n; stride > MAX_STRIDE; stride /= 2n) yield stride;
 }
 

@@ -1,7 +1,9 @@
+// `gufuncArgs`: tensors for the shapes that `shapes.ts` draws.
 import type { Arbitrary } from 'fast-check';
 import { type Drawable, drawOrTake } from '../../core/composite.js';
 import { Gen } from '../../core/gen.js';
 import { checkOptions } from '../../core/options.js';
+import { itemAt } from '../../core/present.js';
 import { isArbitrary } from '../../core/source.js';
 import type { DType } from '../dtype.js';
 import { knownDTypes } from '../dtypes.js';
@@ -35,7 +37,16 @@ export function byInput<T>(where: string, name: string, option: ByInput<T> | und
   );
 }
 
-/** One tensor for each input of a NumPy gufunc signature. They shrink toward small shapes and few non-zero cells. */
+/**
+ * One tensor for each input of a NumPy gufunc signature. They shrink toward small shapes and few non-zero cells.
+ *
+ * @example
+ * ```ts
+ * import { gufuncArgs, sample } from 'tensorcheck';
+ *
+ * console.log(sample(gufuncArgs('(m,n),(n,p)->(m,p)', { minSide: 1 })));
+ * ```
+ */
 export function gufuncArgs<S extends string, D extends DType = 'float32'>(
   signature: S,
   options: GufuncOptions<D> = {},
@@ -56,9 +67,9 @@ export function gufuncArgs<S extends string, D extends DType = 'float32'>(
   });
   return new Gen(where, (source) => {
     const { inputs } = source.span('shapes', () => shapes.draw(source));
-    const shared = isArbitrary(options.dtype) ? drawOrTake(source, dtypes[0]!) : undefined;
+    const shared = isArbitrary(options.dtype) ? drawOrTake(source, itemAt(dtypes, 0)) : undefined;
     const args = inputs.map((shape, input) =>
-      makers[input]!(shared ?? drawOrTake(source, dtypes[input])).draw(source, shape),
+      itemAt(makers, input)(shared ?? drawOrTake(source, dtypes[input])).draw(source, shape),
     );
     return args as PerInput<S, HostTensor<D>>;
   });

@@ -1,6 +1,8 @@
+// Draws shapes that fit a gufunc signature: a side for each name, and loop dimensions that broadcast.
 import type { Arbitrary } from 'fast-check';
 import { Gen } from '../../core/gen.js';
 import { checkInteger, checkOneOf, checkOptions, checkOrder, isPlainObject, show } from '../../core/options.js';
+import { itemAt, present } from '../../core/present.js';
 import type { Random } from '../../core/random.js';
 import type { Source } from '../../core/source.js';
 import { broadcastShapes, MAX_RANK } from '../shape.js';
@@ -76,7 +78,8 @@ export class SignatureShapes {
     const rank = checkInteger(where, 'maxDimsExtra', options.maxDimsExtra ?? 0, 0, MAX_RANK - deepest);
     const own = (name: 'minSideExtra' | 'maxSideExtra'): [string, number] | undefined =>
       options[name] === undefined ? undefined : [name, checkInteger(where, name, options[name])];
-    const [min, max] = [own('minSideExtra') ?? lowest(), own('maxSideExtra') ?? highest()];
+    const min = own('minSideExtra') ?? lowest();
+    const max = own('maxSideExtra') ?? highest();
     const unused = rank === 0 && this.sides.size > 0 && !own('minSideExtra');
     this.loop = { rank, ...(unused ? DEFAULT : ordered(min, max)) };
 
@@ -91,7 +94,10 @@ export class SignatureShapes {
   /** The largest shape that an input can have. */
   largest(input: number): number[] {
     const loop = Array<number>(this.excluded.has(input) ? 0 : this.loop.rank).fill(Math.max(1, this.loop.max));
-    return [...loop, ...this.signature.inputs[input]!.map(({ name, size }) => size ?? this.sides.get(name)!.max)];
+    return [
+      ...loop,
+      ...itemAt(this.signature.inputs, input).map(({ name, size }) => size ?? present(this.sides.get(name)).max),
+    ];
   }
 
   private drawOmitted(source: Source): Set<string> {
@@ -126,7 +132,7 @@ export class SignatureShapes {
       const bare = this.excluded.has(input) || core.some(({ name }) => omitted.has(name));
       return axes
         .slice(0, bare ? 0 : rank)
-        .map((sides) => sides[input]!)
+        .map((sides) => itemAt(sides, input))
         .reverse();
     });
   }
@@ -137,17 +143,26 @@ export class SignatureShapes {
     const omitted = this.drawOmitted(source);
     const loops = this.drawLoops(source, omitted);
     const coreOf = (core: readonly Dimension[]) =>
-      core.filter(({ name }) => !omitted.has(name)).map(({ name, size }) => size ?? sides.get(name)!);
+      core.filter(({ name }) => !omitted.has(name)).map(({ name, size }) => size ?? present(sides.get(name)));
     const loop = broadcastShapes(loops);
     return {
-      inputs: this.signature.inputs.map((core, input) => [...loops[input]!, ...coreOf(core)]),
+      inputs: this.signature.inputs.map((core, input) => [...itemAt(loops, input), ...coreOf(core)]),
       outputs: this.signature.outputs.map((core) => [...loop, ...coreOf(core)]),
       dims: Object.fromEntries([...sides].filter(([name]) => !omitted.has(name))),
     };
   }
 }
 
-/** Shapes that fit a NumPy gufunc signature. They shrink toward small sides and no loop dimensions. */
+/**
+ * Shapes that fit a NumPy gufunc signature. They shrink toward small sides and no loop dimensions.
+ *
+ * @example
+ * ```ts
+ * import { gufuncShapes, sample } from 'tensorcheck';
+ *
+ * console.log(sample(gufuncShapes('(m,n),(n)->(m)', { maxDimsExtra: 1 })));
+ * ```
+ */
 export function gufuncShapes(signature: string, options: GufuncShapeOptions = {}): Arbitrary<GufuncShapes> {
   const where = 'gufuncShapes';
   checkOptions(where, options, SHAPE_OPTIONS);

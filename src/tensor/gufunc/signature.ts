@@ -1,3 +1,4 @@
+// Parses NumPy's gufunc signatures, such as `(m,n),(n,p)->(m,p)`.
 import { show } from '../../core/options.js';
 import { MAX_RANK } from '../shape.js';
 

@@ -1,3 +1,4 @@
+// Tensors that also carry their values as they lie in memory.
 import { type Drawable, drawOrTake } from '../../core/composite.js';
 import { isArbitrary, type Source } from '../../core/source.js';
 import type { DataOf, DType, NumberDType } from '../dtype.js';

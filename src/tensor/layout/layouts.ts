@@ -1,3 +1,4 @@
+// The names of the layouts, and the generator of them.
 import type { Arbitrary } from 'fast-check';
 import { Gen } from '../../core/gen.js';
 import { checkOneOf } from '../../core/options.js';
@@ -26,6 +27,13 @@ export function isSparse(layout: Layout): layout is SparseLayout {
  * Names of layouts, for the `layout` option. They shrink toward the first, which is `'row-major'` in a group that has it.
  *
  * @param among A list, or a group. Default `'dense'`: the seven that strides and an offset describe.
+ *
+ * @example
+ * ```ts
+ * import { layouts, sample, tensors } from 'tensorcheck';
+ *
+ * for (const x of sample(tensors({ shape: [2, 3], layout: layouts() }))) console.log(x.layout, x.strides);
+ * ```
  */
 export function layouts<G extends Group = 'dense'>(among?: G): Arbitrary<(typeof GROUPS)[G][number]>;
 export function layouts<L extends Layout>(among: readonly L[]): Arbitrary<L>;

@@ -1,3 +1,4 @@
+// Copies values between row-major order and strided or sparse storage.
 import { mix32 } from '../../core/random.js';
 import { allocate, type DataOf, DTYPES, type DType, type Entries, type Scalar } from '../dtype.js';
 import { dot, type Shape, sizeOf, stridesOf, unravel } from '../shape.js';

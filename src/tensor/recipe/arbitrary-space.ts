@@ -1,3 +1,4 @@
+// The space of elements for `elements: someArbitrary`.
 import type { Arbitrary } from 'fast-check';
 import { type Attempt, fieldsOf, type Steps } from '../../core/choice.js';
 import { CheckError } from '../../core/errors.js';
@@ -6,7 +7,8 @@ import { show } from '../../core/options.js';
 import { mix32, Random } from '../../core/random.js';
 import { packComplex } from '../complex.js';
 import { DTYPES, type DType, type Scalar, toScalar } from '../dtype.js';
-import type { Cell, Distribution, Sampler, Space } from './space.js';
+import type { Distribution } from './plan.js';
+import type { Cell, Sampler, Space } from './space.js';
 
 /** Elements from the user's own arbitrary, which also shrinks them. They are made on the host and uploaded. */
 export class ArbitrarySpace implements Space {

@@ -1,9 +1,11 @@
+// The space of elements for int64 and uint64.
 import type { Attempt, Steps, WholeNumber } from '../../core/choice.js';
 import { lowerNumber, magnitude } from '../../core/descend.js';
 import { Random } from '../../core/random.js';
 import type { Scalar } from '../dtype.js';
 import { contains, nearestToZero, type Range } from '../elements.js';
-import { type Cell, type Distribution, type Sampler, type Space, toCell } from './space.js';
+import type { Distribution } from './plan.js';
+import { type Cell, type Sampler, type Space, toCell } from './space.js';
 
 /** 64-bit integers, which no device here holds, so they are made on the host alone. They shrink toward zero. */
 export class BigIntSpace implements Space {

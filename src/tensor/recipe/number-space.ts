@@ -1,10 +1,11 @@
+// The space of elements for every dtype whose values are JavaScript numbers.
 import type { Attempt, Steps, WholeNumber } from '../../core/choice.js';
 import { descend } from '../../core/descend.js';
 import type { Scalar } from '../dtype.js';
 import { contains, nearestToZero, type NumberRange } from '../elements.js';
 import type { FloatFormat } from '../float-format.js';
-import { makePlan, valueAt } from './plan.js';
-import { type Cell, type Distribution, type Sampler, type Space, toCell } from './space.js';
+import { type Distribution, makePlan, valueAt } from './plan.js';
+import { type Cell, type Sampler, type Space, toCell } from './space.js';
 
 /** Floats, and integers of up to 32 bits. They shrink toward whole numbers near zero, then toward few digits. */
 export class NumberSpace implements Space {
@@ -100,7 +101,8 @@ export class NumberSpace implements Space {
       if (decade < -2) yield* descend(1 - decade, 0, (zeros) => move(sign * Number(`1e-${zeros}`)));
       for (let places = 0; places < this.decimals(value) && places < 300; places++) {
         const scale = 10 ** places;
-        const [down, up] = [Math.floor(Math.abs(value) * scale), Math.ceil(Math.abs(value) * scale)];
+        const down = Math.floor(Math.abs(value) * scale);
+        const up = Math.ceil(Math.abs(value) * scale);
         if ((places === 0 || down > 0) && (yield* move((sign * down) / scale, (sign * up) / scale))) break;
       }
     }

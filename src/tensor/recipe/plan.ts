@@ -1,8 +1,13 @@
+// Turns bounds and a distribution into a plan, and defines the element that a plan gives for a key.
+import { itemAt, present } from '../../core/present.js';
 import { mix32, Random } from '../../core/random.js';
 import type { Entries } from '../dtype.js';
 import { contains, nearestToZero, type NumberRange } from '../elements.js';
 import { exponentOf, type FloatFormat, powerOfTwo } from '../float-format.js';
-import type { Distribution } from './space.js';
+
+/** How the elements of one tensor are spread. `constant` is not here, because its value is an explicit cell. */
+export const DISTRIBUTIONS = ['small', 'dense', 'positive', 'negative', 'wide', 'sparse', 'ramp'] as const;
+export type Distribution = (typeof DISTRIBUTIONS)[number];
 
 /**
  * A distribution as a few numbers. An element is `k * 2^exponent` for a whole `k` picked by a hash, so every step is
@@ -65,7 +70,7 @@ export function scalarFiller(plan: Plan, data: Entries): RunFiller {
 export function valueAt(plan: Plan, key: number): number {
   const one = new Float64Array(1);
   scalarFiller(plan, one)(0, 1, key | 0, 0);
-  return one[0]!;
+  return itemAt(one, 0);
 }
 
 type Grid = Pick<Plan, 'first' | 'span' | 'gapAt' | 'gapSize' | 'exponent'>;
@@ -74,7 +79,8 @@ const ONLY_ZERO: Grid = { first: 0, span: 1, gapAt: 0, gapSize: 0, exponent: 0 }
 
 /** The allowed values in [from, to] that are multiples of 2^coarsest, or of the finest step that is exact there. */
 function grid(range: NumberRange, format: FloatFormat | undefined, from: number, to: number, coarsest = -Infinity) {
-  const [low, high] = [Math.max(from, range.low), Math.min(to, range.high)];
+  const low = Math.max(from, range.low);
+  const high = Math.min(to, range.high);
   if (low > high) return undefined;
   // float64 gives up one bit where both signs are present, so that the count of values is itself exact.
   const top = Math.max(-low, high);
@@ -84,7 +90,8 @@ function grid(range: NumberRange, format: FloatFormat | undefined, from: number,
   const inner = Math.max(1, Math.ceil(range.gap / step));
   const skip = inner > 1 || !range.zero;
   const stepsUp = (value: number) => Math.ceil(value / step) || (value > 0 ? 1 : 0);
-  let [first, last] = [stepsUp(low), 0 - stepsUp(-high)];
+  let first = stepsUp(low);
+  let last = 0 - stepsUp(-high);
   if (skip && Math.abs(first) < inner) first = inner;
   if (skip && Math.abs(last) < inner) last = -inner;
   if (first > last) return undefined;
@@ -125,7 +132,7 @@ export function makePlan(
   const within = (from: number, to: number, coarsest?: number) => grid(range, format, from, to, coarsest);
   const top = Math.max(-range.low, range.high);
   const whole = within(-Infinity, Infinity) ?? within(0, Infinity) ?? within(-Infinity, 0) ?? ONLY_ZERO;
-  const reach = top > HUGE ? random.pick([1, 10, 1e3, 1e6, Infinity, format!.minNormal * 2]) : Infinity;
+  const reach = top > HUGE ? random.pick([1, 10, 1e3, 1e6, Infinity, present(format).minNormal * 2]) : Infinity;
   const centre = nearestToZero(range, 0);
   const near = (distance: number, coarsest: number) => within(centre - distance, centre + distance, coarsest);
   const several = (candidate: Grid | undefined) => (candidate && candidate.span > 1 ? candidate : undefined);

@@ -1,3 +1,4 @@
+// Fills a tensor's data on the host, row by row.
 import type { DataOf, DType } from '../dtype.js';
 import { type Shape, sizeOf, stridesOf } from '../shape.js';
 import { type Plan, type RunFiller, scalarFiller } from './plan.js';

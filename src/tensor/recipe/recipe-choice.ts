@@ -1,10 +1,13 @@
+// How a recipe is drawn and how it shrinks.
 import type { Anchor, Attempt, ChoiceKind, Numbers, Steps } from '../../core/choice.js';
 import { clampBigInt } from '../../core/integer-choice.js';
+import { itemAt } from '../../core/present.js';
 import type { Random } from '../../core/random.js';
-import { dot, sameShape, type Shape, sizeOf, stridesOf } from '../shape.js';
+import { dot, sameShape, type Shape, sizeOf, stridesOf, unravel } from '../shape.js';
+import type { Distribution } from './plan.js';
 import { explicitRecipe, forEachRow, keyAt, MAX_BOXES, MAX_CELLS, parseRecipe, reshape } from './recipe.js';
 import { type Box, type ExplicitCell, type Recipe, volumeOf, wholeBox } from './recipe.js';
-import type { Cell, Distribution, Space } from './space.js';
+import type { Cell, Space } from './space.js';
 
 /** What a tensor's elements may be. */
 export interface Contents {
@@ -30,7 +33,7 @@ const REPEATS = { sampled: 32, share: 1 / 8 };
 const liveCells = ({ boxes, cells }: Recipe) => boxes.reduce((sum, box) => sum + volumeOf(box), cells.length);
 
 function halves({ from, to }: Box, axis: number): [Box, Box] {
-  const middle = Math.ceil((from[axis]! + to[axis]!) / 2);
+  const middle = Math.ceil((itemAt(from, axis) + itemAt(to, axis)) / 2);
   return [
     { from, to: to.with(axis, middle) },
     { from: from.with(axis, middle), to },
@@ -69,12 +72,9 @@ export class RecipeKind implements ChoiceKind<Recipe> {
   /** Repeats in a unique tensor move on to the next free values, so many of them make it a plain count. */
   private repeatsOften(recipe: Recipe): boolean {
     const sampler = this.contents.space.sampler(recipe.distribution, recipe.seed);
-    const strides = stridesOf(this.shape);
     const count = Math.min(sizeOf(this.shape), REPEATS.sampled);
-    const coordinatesOf = (position: number) =>
-      this.shape.map((side, axis) => Math.floor(position / (strides[axis] ?? 1)) % side);
     const cells = Array.from({ length: count }, (_, position) =>
-      sampler.cellAt(keyAt(recipe, coordinatesOf(position))),
+      sampler.cellAt(keyAt(recipe, unravel(position, this.shape))),
     );
     return count - new Set(cells).size > count * REPEATS.share;
   }
@@ -151,15 +151,17 @@ export class RecipeKind implements ChoiceKind<Recipe> {
     const queue = [...work.recipe.boxes];
     const tryWith = (...boxes: Box[]) => work.try({ ...work.recipe, boxes: [...settled, ...boxes, ...queue] });
     next: for (let box = queue.shift(); box; box = queue.shift()) {
-      const sides = box.to.map((end, axis) => end - box.from[axis]!);
-      const axes = [...sides.keys()].filter((axis) => sides[axis]! > 1).sort((a, b) => sides[b]! - sides[a]!);
+      const sides = box.to.map((end, axis) => end - itemAt(box.from, axis));
+      const axes = [...sides.keys()]
+        .filter((axis) => itemAt(sides, axis) > 1)
+        .sort((a, b) => itemAt(sides, b) - itemAt(sides, a));
       for (const half of axes.flatMap((axis) => halves(box, axis))) {
         if (!(yield* tryWith(half))) continue;
         queue.unshift(half);
         continue next;
       }
       const roomy = settled.length + queue.length + 2 <= MAX_BOXES && liveCells(work.recipe) > 8;
-      if (axes.length > 0 && roomy) queue.push(...halves(box, axes[0]!));
+      if (axes.length > 0 && roomy) queue.push(...halves(box, itemAt(axes, 0)));
       else settled.push(box);
     }
   }

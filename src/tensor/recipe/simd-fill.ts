@@ -1,3 +1,4 @@
+// The loop of `plan.ts` in WebAssembly SIMD. It gives the same bits, several times as fast.
 import type { DataOf, DType } from '../dtype.js';
 import { powerOfTwo } from '../float-format.js';
 import { type Plan, type RunFiller, scalarFiller, SECOND_HASH } from './plan.js';
@@ -93,7 +94,8 @@ export function simdFiller(plan: Plan, data: DataOf[DType]): RunFiller | undefin
   if (!wasm) return undefined;
   const { call, words, floats } = wasm;
   const bits = (value: number) => (isFloat ? ((floats[0] = value), words[0]!) : value);
-  const [scale, floor] = [bits(powerOfTwo(plan.exponent)), bits(plan.floor)];
+  const scale = bits(powerOfTwo(plan.exponent));
+  const floor = bits(plan.floor);
   const halvings = plan.halvings > 1 ? plan.halvings : 0;
   const view = isFloat ? floats : words;
   view.set(table);

@@ -1,14 +1,11 @@
+// What a recipe needs to know about elements. The three `*-space.ts` files supply it.
 import type { Attempt, Steps, WholeNumber } from '../../core/choice.js';
 import type { SealedChoice } from '../../core/foreign/sealed.js';
 import type { Scalar } from '../dtype.js';
-import type { Plan } from './plan.js';
+import type { Distribution, Plan } from './plan.js';
 
 /** One element as a recipe stores it. A string spells a value that JSON cannot: NaN, -0, a 64-bit integer. */
 export type Cell = number | string | SealedChoice;
-
-/** How the elements of one tensor are spread. `constant` is not here, because its value is an explicit cell. */
-export const DISTRIBUTIONS = ['small', 'dense', 'positive', 'negative', 'wide', 'sparse', 'ramp'] as const;
-export type Distribution = (typeof DISTRIBUTIONS)[number];
 
 /** Turns the 32-bit key of a position into an element. */
 export interface Sampler {

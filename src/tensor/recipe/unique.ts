@@ -1,3 +1,4 @@
+// The `unique` option. Stored recipes go through it, so what it gives must not change.
 import { CheckError } from '../../core/errors.js';
 import type { Entries, Scalar } from '../dtype.js';
 import type { Space } from './space.js';

@@ -1,3 +1,4 @@
+// NumPy's advanced indices: tensors of positions.
 import type { Arbitrary } from 'fast-check';
 import { Gen } from '../../core/gen.js';
 import { checkBoolean, checkOneOf, checkOptions } from '../../core/options.js';
@@ -20,6 +21,13 @@ export interface ArrayIndexOptions<D extends IntegerDType = IntegerDType> {
 /**
  * NumPy's advanced indices: one tensor of positions for each axis of `shape`. They shrink toward a small result
  * and toward zeros.
+ *
+ * @example
+ * ```ts
+ * import { integerArrayIndices, sample } from 'tensorcheck';
+ *
+ * console.log(sample(integerArrayIndices([4, 5], { resultShape: [3] })));
+ * ```
  */
 export function integerArrayIndices<D extends IntegerDType = 'int32'>(
   shape: Shape,

@@ -1,6 +1,8 @@
+// Lists of axes, as reductions and transposes take.
 import type { Arbitrary } from 'fast-check';
 import { Gen } from '../../core/gen.js';
 import { checkBoolean, checkInteger, checkOptions, checkOrder } from '../../core/options.js';
+import { itemAt } from '../../core/present.js';
 import type { Random } from '../../core/random.js';
 import { MAX_RANK } from '../shape.js';
 import { boundsOf, randomCount } from './limits.js';
@@ -14,7 +16,16 @@ export interface AxesOptions {
   readonly allowNegative?: boolean;
 }
 
-/** Lists of distinct axes of a tensor of this rank, in any order. They shrink toward `[0, 1, ...]` of `minSize` axes. */
+/**
+ * Lists of distinct axes of a tensor of this rank, in any order. They shrink toward `[0, 1, ...]` of `minSize` axes.
+ *
+ * @example
+ * ```ts
+ * import { axes, sample } from 'tensorcheck';
+ *
+ * console.log(sample(axes(3, { minSize: 1 })));
+ * ```
+ */
 export function axes(rank: number, options: AxesOptions = {}): Arbitrary<number[]> {
   const where = 'axes';
   checkInteger(where, 'the rank', rank, 0, MAX_RANK);
@@ -27,7 +38,7 @@ export function axes(rank: number, options: AxesOptions = {}): Arbitrary<number[
   return new Gen(where, (source) => {
     const left = [...Array(rank).keys()];
     return source.repeat('axis', { min, max, count }, () => {
-      const axis = left.splice(source.integer(0, left.length - 1), 1)[0]!;
+      const axis = itemAt(left.splice(source.integer(0, left.length - 1), 1), 0);
       return source.boolean(negative ? 0.4 : 0) ? axis - rank : axis;
     });
   });

@@ -1,3 +1,4 @@
+// NumPy's basic indices: whole numbers, slices, new axes and the ellipsis.
 import type { Arbitrary } from 'fast-check';
 import { Gen } from '../../core/gen.js';
 import { checkBoolean, checkOptions } from '../../core/options.js';
@@ -66,7 +67,16 @@ function abbreviate(source: Source, index: BasicIndex, allowEllipsis: boolean): 
   return index.toSpliced(from, length, '...');
 }
 
-/** NumPy's basic indices into a tensor of this shape. They shrink toward `[]`, which selects everything. */
+/**
+ * NumPy's basic indices into a tensor of this shape. They shrink toward `[]`, which selects everything.
+ *
+ * @example
+ * ```ts
+ * import { basicIndices, sample } from 'tensorcheck';
+ *
+ * console.log(sample(basicIndices([4, 5], { allowNewaxis: true })));
+ * ```
+ */
 export function basicIndices(shape: Shape, options: BasicIndexOptions = {}): Arbitrary<BasicIndex> {
   const where = 'basicIndices';
   const sides = [...checkShape(where, shape)];
@@ -101,7 +111,8 @@ export function basicIndices(shape: Shape, options: BasicIndexOptions = {}): Arb
         return kind === 'slice' ? drawSlice(source, side) : {};
       }),
     );
-    const [min, max] = [Math.max(0, minDims - rank), allowNewaxis ? maxDims - rank : 0];
+    const min = Math.max(0, minDims - rank);
+    const max = allowNewaxis ? maxDims - rank : 0;
     source.repeat('new axis', { min, max, count: (random) => random.geometric(0.8) }, () =>
       index.splice(source.integer(0, index.length), 0, null),
     );

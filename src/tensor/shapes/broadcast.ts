@@ -1,6 +1,8 @@
+// Shapes that broadcast together, by NumPy's rules.
 import type { Arbitrary } from 'fast-check';
 import { Gen } from '../../core/gen.js';
 import { checkInteger, checkOptions } from '../../core/options.js';
+import { itemAt, present } from '../../core/present.js';
 import type { Random } from '../../core/random.js';
 import type { Source } from '../../core/source.js';
 import { broadcastShapes, checkShape, type Shape, showShape, sizeOf } from '../shape.js';
@@ -88,7 +90,7 @@ class Broadcaster {
   }
 
   private matches(axis: number): boolean {
-    const side = this.fixed(axis)!;
+    const side = present(this.fixed(axis));
     return side === 0 ? this.emptyAllowed : side >= this.limits.minSide && side <= this.limits.maxSide;
   }
 
@@ -126,7 +128,8 @@ class Broadcaster {
       return flags;
     });
     for (const axis of sides.keys()) {
-      if (this.count > 1 && !full.some((flags) => flags[axis]) && random.chance(0.8)) full[longest]![axis] = true;
+      if (this.count > 1 && !full.some((flags) => flags[axis]) && random.chance(0.8))
+        itemAt(full, longest)[axis] = true;
     }
     return { sides, full };
   }
@@ -135,40 +138,58 @@ class Broadcaster {
     const { minDims, maxDims, minSide, maxSide } = this.limits;
     const inputs = [...Array(this.count).keys()];
     let plan: Plan;
-    let [room, next] = [this.budget, 0];
+    let room = this.budget;
+    let next = 0;
     const count = (random: Random) => (plan = this.plan(random)).sides.length;
     const fits = () => room >= this.leastCost(next);
     const axes = source.repeat('axis', { min: minDims, max: maxDims, count, while: fits }, (axis) => {
       const most = Math.floor(room / this.reserved((next = axis + 1)));
       const fixed = this.fixed(axis);
-      const side = fixed ?? source.integer(minSide, Math.min(maxSide, most), { sample: () => plan.sides[axis]! });
+      const side =
+        fixed ?? source.integer(minSide, Math.min(maxSide, most), { sample: () => itemAt(plan.sides, axis) });
       const allowed = fixed === undefined || (this.matches(axis) && this.cost(axis, side) <= most);
       const sides = inputs.map((input) => {
-        const sample = () => (plan.full[input]![axis] ? 1 : 0);
+        const sample = () => (itemAt(plan.full, input)[axis] ? 1 : 0);
         return source.integer(this.ones ? 0 : 1, allowed ? 1 : 0, { sample }) === 1 ? side : 1;
       });
       room = Math.floor(room / this.cost(axis, Math.max(...sides)));
       return sides;
     });
     return inputs.map((input) => {
-      const sample = () => plan.full[input]!.length;
+      const sample = () => itemAt(plan.full, input).length;
       const rank = this.count === 1 ? axes.length : source.integer(minDims, axes.length, { sample });
-      return Array.from({ length: rank }, (_, axis) => axes[rank - 1 - axis]![input]!);
+      return Array.from({ length: rank }, (_, axis) => itemAt(itemAt(axes, rank - 1 - axis), input));
     });
   }
 }
 
-/** Shapes that broadcast with the given one. They shrink toward `minDims` axes of side 1, or the least side allowed. */
+/**
+ * Shapes that broadcast with the given one. They shrink toward `minDims` axes of side 1, or the least side allowed.
+ *
+ * @example
+ * ```ts
+ * import { broadcastableShapes, sample } from 'tensorcheck';
+ *
+ * console.log(sample(broadcastableShapes([3, 1, 4])));
+ * ```
+ */
 export function broadcastableShapes(shape: Shape, options: BroadcastOptions = {}): Arbitrary<number[]> {
   const where = 'broadcastableShapes';
   checkOptions(where, options, LIMIT_OPTIONS);
   const broadcaster = new Broadcaster(where, [...checkShape(where, shape)], 1, options, false);
-  return new Gen(where, (source) => broadcaster.draw(source)[0]!);
+  return new Gen(where, (source) => itemAt(broadcaster.draw(source), 0));
 }
 
 /**
  * Shapes that broadcast with one another and with `baseShape`, and the shape that results.
  * Each shrinks toward `minDims` axes of side 1, or the least side allowed.
+ *
+ * @example
+ * ```ts
+ * import { mutuallyBroadcastableShapes, sample } from 'tensorcheck';
+ *
+ * console.log(sample(mutuallyBroadcastableShapes({ numShapes: 3 })));
+ * ```
  */
 export function mutuallyBroadcastableShapes(options: MutualBroadcastOptions = {}): Arbitrary<BroadcastShapes> {
   const where = 'mutuallyBroadcastableShapes';

@@ -1,4 +1,6 @@
+// The bounds on rank, sides and size that all generators of shapes take, with their checks and defaults.
 import { checkInteger, checkOrder } from '../../core/options.js';
+import { itemAt } from '../../core/present.js';
 import type { Random } from '../../core/random.js';
 import { MAX_ELEMENTS, MAX_RANK } from '../shape.js';
 
@@ -26,7 +28,8 @@ export function boundsOf<What extends string>(
   defaults: BoundDefaults,
   ceiling = Infinity,
 ): [min: number, max: number] {
-  const [minName, maxName] = [`min${what}`, `max${what}`] as const;
+  const minName = `min${what}` as const;
+  const maxName = `max${what}` as const;
   const read = (name: keyof typeof options) =>
     options[name] === undefined ? undefined : checkInteger(where, name, options[name], 0, ceiling);
   const min = read(minName) ?? Math.min(defaults.min, read(maxName) ?? Infinity);
@@ -67,6 +70,6 @@ export function fitSides(random: Random, sides: readonly number[], minSide: numb
     const spare = fitted.map((side) => Math.max(0, Math.log(side / floor)));
     if (size <= maxSize || spare.every((amount) => amount === 0)) return fitted;
     const axis = random.weighted(spare);
-    fitted[axis] = Math.max(floor, Math.floor(fitted[axis]! * Math.max(0.5, Math.min(maxSize / size, 0.999))));
+    fitted[axis] = Math.max(floor, Math.floor(itemAt(fitted, axis) * Math.max(0.5, Math.min(maxSize / size, 0.999))));
   }
 }

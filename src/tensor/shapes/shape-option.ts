@@ -1,3 +1,4 @@
+// The `shape` option of a generator, which is a list of sides or an arbitrary of them.
 import type { Arbitrary } from 'fast-check';
 import { isDiscard } from '../../core/assume.js';
 import { isArbitrary, Source } from '../../core/source.js';

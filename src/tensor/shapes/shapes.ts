@@ -1,6 +1,8 @@
+// Shapes within bounds.
 import type { Arbitrary } from 'fast-check';
 import { Gen } from '../../core/gen.js';
 import { checkOptions } from '../../core/options.js';
+import { itemAt } from '../../core/present.js';
 import type { Random } from '../../core/random.js';
 import type { Source } from '../../core/source.js';
 import { fitSides, LIMIT_OPTIONS, type Limits, limitsOf, randomSide, sizeClash } from './limits.js';
@@ -32,14 +34,23 @@ export function drawShape(source: Source, { minDims, maxDims, minSide, maxSide, 
   return source.repeat('side', { min: minDims, max: maxDims, count, while: () => room >= floor }, (axis) => {
     const reserved = floor ** Math.max(0, minDims - axis - 1);
     const side = source.integer(minSide, Math.min(maxSide, Math.floor(room / reserved)), {
-      sample: () => planned[axis]!,
+      sample: () => itemAt(planned, axis),
     });
     room = Math.floor(room / Math.max(1, side));
     return side;
   });
 }
 
-/** Shapes, as lists of sides. They shrink toward `minDims` axes of `minSide`. */
+/**
+ * Shapes, as lists of sides. They shrink toward `minDims` axes of `minSide`.
+ *
+ * @example
+ * ```ts
+ * import { sample, shapes } from 'tensorcheck';
+ *
+ * console.log(sample(shapes({ minDims: 2, maxSide: 8 })));
+ * ```
+ */
 export function shapes(options: ShapeOptions = {}): Arbitrary<number[]> {
   const where = 'shapes';
   checkOptions(where, options, LIMIT_OPTIONS);

@@ -1,4 +1,6 @@
+// Turns a basic index into the arguments of TensorFlow's `stridedSlice`.
 import { isPlainObject, show } from '../../core/options.js';
+import { itemAt } from '../../core/present.js';
 import type { BasicIndex, Slice } from './basic-indices.js';
 
 export type StridedSliceArgs = [
@@ -24,7 +26,17 @@ const isSlice = (entry: unknown) =>
 
 const isEntry = (entry: unknown) => entry === null || entry === '...' || Number.isSafeInteger(entry) || isSlice(entry);
 
-/** The arguments that follow the tensor: `tf.stridedSlice(x, ...stridedSliceArgs(index))` is NumPy's `x[index]`. */
+/**
+ * The arguments that follow the tensor: `tf.stridedSlice(x, ...stridedSliceArgs(index))` is NumPy's `x[index]`.
+ *
+ * @example
+ * ```ts
+ * import { stridedSliceArgs } from 'tensorcheck';
+ *
+ * const [begin, end, strides] = stridedSliceArgs([{ start: 1, stop: 5, step: 2 }]);
+ * console.log(begin, end, strides); // [1] [5] [2]
+ * ```
+ */
 export function stridedSliceArgs(index: Readonly<BasicIndex>): StridedSliceArgs {
   const where = 'stridedSliceArgs';
   if (!Array.isArray(index) || !index.every(isEntry) || index.indexOf('...') !== index.lastIndexOf('...')) {
@@ -46,8 +58,8 @@ export function stridedSliceArgs(index: Readonly<BasicIndex>): StridedSliceArgs 
     slices.map(({ start = 0 }) => start),
     slices.map(({ stop = 0 }) => stop),
     slices.map(({ step = 1 }) => step),
-    mask((at) => slices[at]!.start === undefined),
-    mask((at) => slices[at]!.stop === undefined),
+    mask((at) => itemAt(slices, at).start === undefined),
+    mask((at) => itemAt(slices, at).stop === undefined),
     mask((at) => entries[at] === '...'),
     mask((at) => entries[at] === null),
     mask((at) => typeof entries[at] === 'number'),

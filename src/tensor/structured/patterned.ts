@@ -1,3 +1,4 @@
+// Matrices made by editing the cells of a plain tensor: symmetric, triangular and diagonally dominant.
 import type { Arbitrary } from 'fast-check';
 import { checkBoolean, checkOptions } from '../../core/options.js';
 import { isArbitrary } from '../../core/source.js';
@@ -17,7 +18,16 @@ export interface SymmetricOptions<D extends DType = DType, L extends AnyLayout =
   readonly elements?: Elements;
 }
 
-/** Matrices that equal their transposes, bit for bit. They shrink toward a small matrix of zeros. */
+/**
+ * Matrices that equal their transposes, bit for bit. They shrink toward a small matrix of zeros.
+ *
+ * @example
+ * ```ts
+ * import { sample, symmetricMatrices } from 'tensorcheck';
+ *
+ * console.log(sample(symmetricMatrices({ size: 3, dtype: 'int32' })));
+ * ```
+ */
 export function symmetricMatrices<D extends DType = 'float32', L extends AnyLayout = undefined>(
   options: SymmetricOptions<D, L> = {},
 ): Arbitrary<TensorIn<D, L>> {
@@ -28,7 +38,8 @@ export function symmetricMatrices<D extends DType = 'float32', L extends AnyLayo
     const { parts } = DTYPES[dtype];
     return {
       draw(source, shape) {
-        const [plain, [n]] = [maker.draw(source, shape), sidesOf(shape)];
+        const plain = maker.draw(source, shape);
+        const [n] = sidesOf(shape);
         const at = (i: number, j: number) => (i * n + j) * parts;
         return () =>
           forEachBlock(valuesOf(plain), at(n, 0), (matrix) => {
@@ -49,7 +60,16 @@ export interface TriangularOptions<D extends DType = DType, L extends AnyLayout 
   readonly diagonal?: Elements | 'unit';
 }
 
-/** Triangular matrices, which need not be square. They shrink toward a small matrix that is zero off its diagonal. */
+/**
+ * Triangular matrices, which need not be square. They shrink toward a small matrix that is zero off its diagonal.
+ *
+ * @example
+ * ```ts
+ * import { sample, triangularMatrices } from 'tensorcheck';
+ *
+ * console.log(sample(triangularMatrices({ size: 3, upper: true, diagonal: 'unit' })));
+ * ```
+ */
 export function triangularMatrices<D extends DType = 'float32', L extends AnyLayout = undefined>(
   options: TriangularOptions<D, L> = {},
 ): Arbitrary<TensorIn<D, L>> {
@@ -64,16 +84,19 @@ export function triangularMatrices<D extends DType = 'float32', L extends AnyLay
     const diagonalMaker =
       diagonal === undefined || diagonal === 'unit' ? undefined : makerOf(`${where}: diagonal`, diagonal);
     const { parts } = DTYPES[dtype];
-    const [zero, one] = [toScalar(dtype, 0), toScalar(dtype, 1)] as [never, never];
+    const zero = toScalar(dtype, 0) as never;
+    const one = toScalar(dtype, 1) as never;
     return {
       draw(source, shape) {
-        const [plain, own] = [maker.draw(source, shape), diagonalMaker?.draw(source, diagonalShape(shape))];
+        const plain = maker.draw(source, shape);
+        const own = diagonalMaker?.draw(source, diagonalShape(shape));
         const [rows, columns] = sidesOf(shape);
         const length = Math.min(rows, columns);
         return () => {
           const diagonals = own && valuesOf(own);
           return forEachBlock(valuesOf(plain), columns * parts, (row, number) => {
-            const [matrix, i] = [Math.floor(number / rows), number % rows];
+            const matrix = Math.floor(number / rows);
+            const i = number % rows;
             if (upper) row.fill(zero, 0, i * parts);
             else row.fill(zero, (i + 1) * parts);
             for (let part = 0; part < parts && i < length && diagonal !== undefined; part++) {
@@ -97,6 +120,13 @@ export interface DominantOptions<
 /**
  * Matrices in which each diagonal cell exceeds in magnitude the rest of its row together, however that sum is rounded.
  * They shrink toward a small identity matrix.
+ *
+ * @example
+ * ```ts
+ * import { diagonallyDominantMatrices, sample } from 'tensorcheck';
+ *
+ * console.log(sample(diagonallyDominantMatrices({ size: 3 })));
+ * ```
  */
 export function diagonallyDominantMatrices<D extends FloatDType = 'float32', L extends AnyLayout = undefined>(
   options: DominantOptions<D, L> = {},
@@ -122,7 +152,8 @@ export function diagonallyDominantMatrices<D extends FloatDType = 'float32', L e
         );
       },
       draw(source, shape) {
-        const [plain, [n]] = [maker.draw(source, shape), sidesOf(shape)];
+        const plain = maker.draw(source, shape);
+        const [n] = sidesOf(shape);
         return () =>
           forEachBlock(valuesOf(plain), n, (row, number) => {
             const i = number % n;

@@ -1,3 +1,5 @@
+// The linear algebra behind `spectral.ts`, in float64.
+
 /**
  * A `rows` × `columns` matrix with orthonormal columns, for `rows >= columns`, as a product of Householder reflections.
  * The k-th takes the k-th axis to the direction of `seeds`' column k from the diagonal down. So random seeds give a
@@ -27,7 +29,8 @@ export function orthonormalColumns(seeds: Float64Array, rows: number, columns: n
 /** `left · diag(weights) · rightᵀ`, where both have one column for each weight. */
 export function weightedProduct(left: Float64Array, weights: Float64Array, right: Float64Array): Float64Array {
   const inner = weights.length;
-  const [rows, columns] = [left.length / inner, right.length / inner];
+  const rows = left.length / inner;
+  const columns = right.length / inner;
   const product = new Float64Array(rows * columns);
   for (let i = 0; i < rows; i++) {
     for (let j = 0; j < columns; j++) {

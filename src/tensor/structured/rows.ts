@@ -1,3 +1,4 @@
+// Tensors with a rule for each row: probabilities, sorted, permutations and non-zero.
 import type { Arbitrary } from 'fast-check';
 import type { Drawable } from '../../core/composite.js';
 import { Gen } from '../../core/gen.js';
@@ -46,6 +47,13 @@ export interface ProbabilityOptions<
 /**
  * Tensors whose rows are probabilities. All are multiples of half the dtype's epsilon, so a row sums to exactly 1 in
  * any order. They shrink toward a small shape and rows like `[1, 0, 0]`, or even rows without `allowZero`.
+ *
+ * @example
+ * ```ts
+ * import { probabilityRows, sample } from 'tensorcheck';
+ *
+ * console.log(sample(probabilityRows({ shape: [2, 4], allowZero: false })));
+ * ```
  */
 export function probabilityRows<D extends FloatDType = 'float32', L extends AnyLayout = undefined>(
   options: ProbabilityOptions<D, L> = {},
@@ -60,7 +68,8 @@ export function probabilityRows<D extends FloatDType = 'float32', L extends AnyL
       if (row.every((weight) => weight === 0)) row.fill(1, 0, least > 0 ? row.length : 1);
       const total = row.reduce((sum, weight) => sum + weight, 0);
       // Rounding the running sum, not each weight, leaves no remainder.
-      let [sum, given] = [0, 0];
+      let sum = 0;
+      let given = 0;
       row.forEach((weight, i) => {
         const due = Math.round(((sum += weight) / total) * (shares - least * row.length));
         [row[i], given] = [(due - given + least) / shares, due];
@@ -97,6 +106,13 @@ export interface SortedOptions<D extends RealDType = RealDType, L extends AnyLay
 /**
  * Tensors that are sorted along their last axis, and strictly with `unique`. NaN counts as the greatest value, and -0
  * as less than 0. By default they have one to three axes. They shrink as `tensors` does.
+ *
+ * @example
+ * ```ts
+ * import { sample, sortedTensors } from 'tensorcheck';
+ *
+ * console.log(sample(sortedTensors({ shape: [6], unique: true })));
+ * ```
  */
 export function sortedTensors<D extends RealDType = 'float32', L extends AnyLayout = undefined>(
   options: SortedOptions<D, L> = {},
@@ -129,6 +145,13 @@ export interface PermutationOptions<
  * Vectors that hold each of 0 to `size` - 1 once. They shrink toward a short one in order.
  *
  * @param size Default: from 1 to 6.
+ *
+ * @example
+ * ```ts
+ * import { permutations, sample } from 'tensorcheck';
+ *
+ * console.log(sample(permutations(5)));
+ * ```
  */
 export function permutations<D extends IntegerDType = 'int32', L extends AnyLayout = undefined>(
   size?: Drawable<number>,
@@ -176,7 +199,16 @@ export interface NonZeroOptions<
   readonly minNorm?: number;
 }
 
-/** Tensors in which no row has a norm of zero. They shrink toward a small shape, with a single 1 in each row. */
+/**
+ * Tensors in which no row has a norm of zero. They shrink toward a small shape, with a single 1 in each row.
+ *
+ * @example
+ * ```ts
+ * import { nonZeroTensors, sample } from 'tensorcheck';
+ *
+ * console.log(sample(nonZeroTensors({ shape: [2, 3] })));
+ * ```
+ */
 export function nonZeroTensors<D extends RealDType = 'float32', L extends AnyLayout = undefined>(
   options: NonZeroOptions<D, L> = {},
 ): Arbitrary<TensorIn<D, L>> {

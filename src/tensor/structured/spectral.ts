@@ -1,3 +1,4 @@
+// Matrices made from orthogonal factors and chosen singular values.
 import type { Arbitrary } from 'fast-check';
 import { checkOptions, show } from '../../core/options.js';
 import type { Source } from '../../core/source.js';
@@ -37,7 +38,8 @@ function drawSpectrum(source: Source, shape: Shape, spread: number): Batch {
     const exponentsOf = exponents();
     return (matrix) => {
       const drawn = exponentsOf(matrix);
-      const [low, high] = [drawn.reduce((a, b) => Math.min(a, b)), drawn.reduce((a, b) => Math.max(a, b))];
+      const low = drawn.reduce((a, b) => Math.min(a, b));
+      const high = drawn.reduce((a, b) => Math.max(a, b));
       return drawn.map((power) => spread ** (stretched && high > low ? (power - low) / (high - low) : power));
     };
   };
@@ -54,6 +56,13 @@ function assemble(dtype: FloatDType, format: FloatFormat, shape: Shape, matrixAt
 /**
  * Matrices with orthonormal columns, or rows if they are wider than tall, to within the rounding of each cell.
  * They shrink toward a small identity matrix.
+ *
+ * @example
+ * ```ts
+ * import { orthogonalMatrices, sample } from 'tensorcheck';
+ *
+ * console.log(sample(orthogonalMatrices({ size: 3 })));
+ * ```
  */
 export function orthogonalMatrices<D extends FloatDType = 'float32', L extends AnyLayout = undefined>(
   options: MatrixOptions<D, L> = {},
@@ -130,7 +139,9 @@ function spectral<D extends FloatDType, L extends AnyLayout>(
         const left = drawOrthonormal(source, shape, rows, inner);
         const right = definite ? undefined : drawOrthonormal(source, shape, columns, inner);
         return () => {
-          const [weights, u, v] = [spectrum(), left(), right?.()];
+          const weights = spectrum();
+          const u = left();
+          const v = right?.();
           return assemble(dtype as FloatDType, format, shape, (at) => {
             const q = u(at);
             return weightedProduct(q, weights(at), v?.(at) ?? q);
@@ -144,6 +155,13 @@ function spectral<D extends FloatDType, L extends AnyLayout>(
 /**
  * Matrices of full rank whose singular values lie between about 1 and `maxCondition`. They need not be square.
  * They shrink toward a small identity matrix.
+ *
+ * @example
+ * ```ts
+ * import { conditionedMatrices, sample } from 'tensorcheck';
+ *
+ * console.log(sample(conditionedMatrices({ shape: [4, 3], maxCondition: 10 })));
+ * ```
  */
 export function conditionedMatrices<D extends FloatDType = 'float32', L extends AnyLayout = undefined>(
   options: ConditionOptions<D, L> = {},
@@ -154,6 +172,13 @@ export function conditionedMatrices<D extends FloatDType = 'float32', L extends 
 /**
  * Symmetric matrices whose eigenvalues lie between about 1 and `maxCondition`, or a lower bound where the dtype's
  * precision needs one for Cholesky's method. They shrink toward a small identity matrix.
+ *
+ * @example
+ * ```ts
+ * import { positiveDefiniteMatrices, sample } from 'tensorcheck';
+ *
+ * console.log(sample(positiveDefiniteMatrices({ size: 3, maxCondition: 10 })));
+ * ```
  */
 export function positiveDefiniteMatrices<D extends FloatDType = 'float32', L extends AnyLayout = undefined>(
   options: ConditionOptions<D, L> = {},

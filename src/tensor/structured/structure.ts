@@ -1,7 +1,9 @@
+// What the structured generators share: their options, shapes, dtypes and layouts.
 import type { Arbitrary } from 'fast-check';
 import { type Drawable, drawOrTake } from '../../core/composite.js';
 import { Gen } from '../../core/gen.js';
 import { checkInteger } from '../../core/options.js';
+import { present } from '../../core/present.js';
 import { isArbitrary, type Source } from '../../core/source.js';
 import { type DataOf, DTYPES, type DType, FLOAT_DTYPES, type FloatDType } from '../dtype.js';
 import { knownDTypes } from '../dtypes.js';
@@ -114,7 +116,7 @@ export function unsuitable(where: string, dtype: DType, wanted: string): RangeEr
 }
 
 export function realFormat(where: string, dtype: DType): FloatFormat {
-  if (FLOAT_DTYPES.includes(dtype as FloatDType)) return DTYPES[dtype].format!;
+  if (FLOAT_DTYPES.includes(dtype as FloatDType)) return present(DTYPES[dtype].format);
   throw unsuitable(where, dtype, `one of ${FLOAT_DTYPES.join(', ')}`);
 }
 
