@@ -101,6 +101,13 @@ export const OTHERS: readonly Problem[] = [
     ([a]) => a >= 100,
     [100, 101],
   ),
+  problem('two bits', fc.nat(), (n) => (n & 0x5000) === 0x5000, 0x5000),
+  problem(
+    'lists in step',
+    fc.tuple(fc.array(fc.nat()), fc.array(fc.nat())),
+    ([a, b]) => a.length === b.length && a.some((value, i) => value > (b[i] ?? 0)),
+    [[1], [0]],
+  ),
   problem('a sum over a list', fc.array(fc.nat(100)), (list) => sum(list) >= 250, [50, 100, 100]),
   problem('three in a row', exactly(fc.nat(30), 3), ([a = 0, b, c]) => a > 4 && b === a + 1 && c === a + 2, [5, 6, 7]),
   problem(

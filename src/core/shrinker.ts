@@ -4,8 +4,9 @@ import { type Anchor, compareRecords, type Edits, flatten, isSpan, store } from 
 import type { RecordNode, Span, Steps, Stored } from './choice.js';
 import { fingerprint, recordKey } from './digest.js';
 import { searchScattered, simplifyChoices } from './passes/choices.js';
+import { dropCounted, dropIndexed } from './passes/counts.js';
 import { lowerEquals, mergeItems, shiftAll, shiftPairs } from './passes/linked-numbers.js';
-import { dropCounted, dropIndexed, joinLists, trimLists } from './passes/lists.js';
+import { dropPairs, joinLists, trimInStep, trimLists } from './passes/lists.js';
 import { hasHalved, numbersOf } from './passes/placed-numbers.js';
 import { collapseSpans, sortChildren, swapSubtrees, switchBranches } from './passes/trees.js';
 import type { EditResult, Pass, Workbench } from './passes/workbench.js';
@@ -15,10 +16,18 @@ import { type Buildable, type Case, Source } from './source.js';
 const MAIN_PASSES: readonly Pass[] = [trimLists, collapseSpans, mergeItems, simplifyChoices];
 
 /** Run when a round has removed nothing and halved no number, so that numbers which hold each other up do not creep. */
-const LINKED_PASSES: readonly Pass[] = [dropCounted, joinLists, lowerEquals, shiftAll, shiftPairs, sortChildren];
+const LINKED_PASSES: readonly Pass[] = [
+  dropCounted,
+  trimInStep,
+  joinLists,
+  lowerEquals,
+  shiftAll,
+  shiftPairs,
+  sortChildren,
+];
 
 /** Run only once the others can do no more, and only until one of them gains. */
-const LAST_PASSES: readonly Pass[] = [switchBranches, dropIndexed, swapSubtrees, searchScattered];
+const LAST_PASSES: readonly Pass[] = [switchBranches, dropIndexed, dropPairs, swapSubtrees, searchScattered];
 
 class OutOfTime extends Error {}
 
@@ -92,8 +101,12 @@ export class Shrinker<T> implements Workbench {
     return this.replay(store(this.record, edits), 'start')?.record;
   }
 
-  private replay(stored: readonly Stored[], anchor: Anchor): Case<T> | undefined {
+  checkTime(): void {
     if (this.outOfTime()) throw new OutOfTime();
+  }
+
+  private replay(stored: readonly Stored[], anchor: Anchor): Case<T> | undefined {
+    this.checkTime();
     try {
       return this.unsealing
         ? Source.unseal(this.generator, stored, anchor)

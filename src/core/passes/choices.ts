@@ -77,14 +77,20 @@ const MAX_STRIDE = 10n;
 /** So near its simplest value, a number may be a position among unordered options. Every lower one is tried. */
 const ALL_WITHIN = 24n;
 
+/** A larger number is most likely a double's place among all doubles, whose digits mean nothing. */
+const LARGEST_WORD = 2n ** 32n;
+
 /** Of many equal numbers in a record, only so many get the long search. */
 const MAX_ALIKE = 3;
 
-/** The steps down that a last search tries: the small ones, and the halvings that fast-check would. */
+/** The steps down that a last search tries: small ones, the halvings that fast-check would, and whole digits. */
 function* stridesFor(distance: bigint): Generator<bigint> {
   const most = distance <= ALL_WITHIN ? distance - 1n : MAX_STRIDE;
   for (let stride = 1n; stride <= most; stride++) yield stride;
   for (let stride = distance / 2n; stride > MAX_STRIDE; stride /= 2n) yield stride;
+  if (distance > LARGEST_WORD) return;
+  for (let power = 10n; power < distance; power *= 10n) yield distance - (distance % power);
+  for (let bit = 16n; bit < distance; bit *= 2n) if (distance & bit) yield bit;
 }
 
 /** Bisection assumes that every number past some point fails. This looks for failures that lie scattered below. */

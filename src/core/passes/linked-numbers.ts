@@ -1,10 +1,19 @@
 // Passes that change several numbers at once, for failures that need them equal, a fixed distance apart, or of a
 // fixed sum. Lowered one at a time, such numbers stay where they are, or creep down in thousands of steps.
-import { isSpan, type Steps } from '../choice.js';
+import { type Edits, isSpan, type RecordNode, type Steps } from '../choice.js';
 import { descendBigInt, lowerNumber, magnitude } from '../descend.js';
-import { type Change, editsFor, groupBy, isLowerable, numbersOf, type PlacedNumber } from './placed-numbers.js';
+import { itemAt } from '../present.js';
+import {
+  type Change,
+  editsFor,
+  groupBy,
+  isLowerable,
+  numbersAt,
+  numbersOf,
+  type PlacedNumber,
+} from './placed-numbers.js';
 import { reread, setNumbers, sortOf } from './placed-numbers.js';
-import { isList, type Pass, removal, type Workbench } from './workbench.js';
+import { childrenAt, isList, type Pass, removal, type Workbench } from './workbench.js';
 
 const lowerable = (bench: Workbench) => numbersOf(bench).filter(isLowerable);
 
@@ -72,25 +81,30 @@ function wrapped(value: bigint, { min, max }: PlacedNumber): bigint {
   return min + ((((value - min) % count) + count) % count);
 }
 
-/** Removes an item that is one number from its list, and adds it to the nearest number of its sort. */
+/** The edits that remove an item which is one number, and add it to the nearest other number of its sort. */
+function merged(bench: Workbench, item: RecordNode | undefined): Edits | undefined {
+  const [leaf, ...more] = item && isSpan(item) ? item.children : [];
+  if (!item || !leaf || isSpan(leaf) || more.length > 0) return undefined;
+  const { numbers } = leaf.kind;
+  if (!numbers?.scalar || !numbers.read(leaf.choice).some(isLowerable)) return undefined;
+  bench.checkTime();
+  const position = bench.nodes.indexOf(leaf);
+  const number = itemAt(numbersAt(bench, position), 0);
+  const isAlike = (at: number) =>
+    at !== position && numbersAt(bench, at).some((each) => isLowerable(each) && sortOf(each) === sortOf(number));
+  const before = bench.nodes.findLastIndex((_, at) => at < position && isAlike(at));
+  const [other] = numbersAt(bench, before >= 0 ? before : bench.nodes.findIndex((_, at) => isAlike(at)));
+  return other && new Map([removal(item), ...editsFor(bench, [[other, wrapped(other.value + number.value, other)]])]);
+}
+
+/** Shortens a list while keeping its sum. */
 export const mergeItems: Pass = function* (bench) {
   for (let at = bench.nodes.length - 1; at > 0; at--) {
-    const list = bench.nodes[at];
-    if (!isList(list)) continue;
-    for (let i = list.children.length - 1; i >= 0; i--) {
-      const current = bench.nodes[at];
-      if (!isList(current) || current.children.length <= current.minItems) break;
-      const item = current.children[i];
-      const [leaf, ...more] = item && isSpan(item) ? item.children : [];
-      if (!item || !leaf || more.length > 0) continue;
-      const position = bench.nodes.indexOf(leaf);
-      const numbers = lowerable(bench);
-      const number = numbers.find((each) => each.at === position && each.scalar);
-      const others = numbers.filter((each) => number && each !== number && sortOf(each) === sortOf(number));
-      const other = others.findLast((each) => each.at < position) ?? others[0];
-      if (!number || !other) continue;
-      const sum = editsFor(bench, [[other, wrapped(other.value + number.value, other)]]);
-      yield* bench.attempt(new Map([removal(item), ...sum]));
+    for (let i = childrenAt(bench, at).length - 1; i >= 0; i--) {
+      const list = bench.nodes[at];
+      if (!isList(list) || list.children.length <= list.minItems) break;
+      const edits = merged(bench, list.children[i]);
+      if (edits) yield* bench.attempt(edits);
     }
   }
 };

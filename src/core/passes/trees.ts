@@ -1,7 +1,17 @@
 // Passes that replace and reorder whole spans.
 import { compareRecords, flatten, isSpan, type RecordNode, type Span, type Stored } from '../choice.js';
 import { groupBy } from './placed-numbers.js';
-import { childrenAt, type Edit, type Pass, replacement, reset, spanAt, spanPositions, storedOf } from './workbench.js';
+import {
+  childrenAt,
+  type Edit,
+  isSimplest,
+  type Pass,
+  replacement,
+  reset,
+  spanAt,
+  spanPositions,
+  storedOf,
+} from './workbench.js';
 
 /** How many levels of its own kind a span is searched for a replacement. Deeper ones come up a few at a time. */
 const HOIST_LEVELS = 4;
@@ -20,7 +30,8 @@ function* innerSpans(span: Span, label: string, levels: number): Generator<Span>
 export const collapseSpans: Pass = function* (bench) {
   for (let at = 1; at < bench.nodes.length; at++) {
     const span = spanAt(bench, at);
-    if (!span || (span.children.length > 1 && (yield* bench.attempt(new Map([reset(span)]))))) continue;
+    if (!span) continue;
+    if (span.children.length > 1 && !isSimplest(span) && (yield* bench.attempt(new Map([reset(span)])))) continue;
     for (const inner of innerSpans(span, span.label, HOIST_LEVELS)) {
       if (!(yield* bench.attempt(new Map([replacement(span, inner)])))) continue;
       at--;

@@ -10,6 +10,8 @@ export interface Workbench {
   readonly nodes: readonly RecordNode[];
   /** Numbers that a search has ended on. To meet one again is a sign that it is as low as it goes. */
   readonly settled: Set<bigint>;
+  /** Ends the shrinking if its time is up. Each edit does so; call it in a loop that may go long without one. */
+  checkTime(): void;
   tryEdits(edits: Edits): Steps<EditResult>;
   /** True if the edits were kept. */
   attempt(edits: Edits): Steps<boolean>;
@@ -35,6 +37,13 @@ export type List = Span & { readonly minItems: number };
 export const isList = (node: RecordNode | undefined): node is List =>
   node !== undefined && isSpan(node) && node.minItems !== undefined;
 
+/** True if a reset could not change the node. To know that saves a replay, and a long list has thousands to save. */
+export function isSimplest(node: RecordNode): boolean {
+  if (isSpan(node)) return node.children.length <= (node.minItems ?? Infinity) && node.children.every(isSimplest);
+  const { numbers } = node.kind;
+  return numbers?.scalar === true && numbers.read(node.choice).every(({ value, toward }) => value === toward);
+}
+
 /** The span now at a position. */
 export function spanAt(bench: Workbench, at: number): Span | undefined {
   const node = bench.nodes[at];
@@ -51,6 +60,10 @@ export function* spanPositions(bench: Workbench): Generator<[at: number, span: S
 
 /** The children of the span now at a position. */
 export const childrenAt = (bench: Workbench, at: number): readonly RecordNode[] => spanAt(bench, at)?.children ?? [];
+
+/** How many items the list now at a position can lose. */
+export const spareAt = (bench: Workbench, at: number): number =>
+  childrenAt(bench, at).length - (spanAt(bench, at)?.minItems ?? 0);
 
 /** The lengths of runs to try: `longest`, then half of it, and so on. */
 export function* halvings(longest: number, shortest = 1): Generator<number> {
