@@ -21,7 +21,9 @@ function savedValues(name) {
 async function firstInputs(name, settings) {
   const seen = [];
   const mocha = { timeout() {}, test: { fullTitle: () => name } };
-  await given(INPUTS[name], (inputs) => seen.push(encodeValues(inputs)), { seed: 2, runs: 1, ...settings }).call(mocha);
+  await given(INPUTS[name], (inputs) => void seen.push(encodeValues(inputs)), { seed: 2, runs: 1, ...settings }).call(
+    mocha,
+  );
   return seen[0];
 }
 
