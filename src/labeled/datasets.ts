@@ -3,7 +3,7 @@ import type { Arbitrary } from 'fast-check';
 import type { Drawable } from '../core/composite.js';
 import { Gen } from '../core/gen.js';
 import { checkOptions, show } from '../core/options.js';
-import { itemAt, present } from '../core/present.js';
+import { present } from '../core/present.js';
 import type { Random } from '../core/random.js';
 import { isArbitrary, type Source } from '../core/source.js';
 import type { DType } from '../tensor/dtype.js';
@@ -38,7 +38,7 @@ function drawSubset(source: Source, dims: Iterable<string>, min: number): string
   const left = [...dims];
   const count = (random: Random) => random.integer(min, left.length);
   return source.repeat('axis', { min, max: left.length, count }, () =>
-    itemAt(left.splice(source.integer(0, left.length - 1), 1), 0),
+    present(left.splice(source.integer(0, left.length - 1), 1)[0]),
   );
 }
 

@@ -1,7 +1,7 @@
 // Labeled arrays in the form that xarray reads.
 import { fieldsOf } from '../core/choice.js';
 import { isPlainObject, show } from '../core/options.js';
-import { itemAt } from '../core/present.js';
+import { present } from '../core/present.js';
 import { DTYPES, type DType } from '../tensor/dtype.js';
 import { type AnyTensor, isHostTensor } from '../tensor/host-tensor.js';
 import { stridesOf } from '../tensor/shape.js';
@@ -43,7 +43,7 @@ function nested({ dtype, shape, data }: AnyTensor): unknown {
   const visit = (axis: number, at: number): unknown =>
     axis === shape.length
       ? element(at)
-      : Array.from({ length: itemAt(shape, axis) }, (_, i) => visit(axis + 1, at + i * itemAt(strides, axis)));
+      : Array.from({ length: present(shape[axis]) }, (_, i) => visit(axis + 1, at + i * present(strides[axis])));
   return visit(0, 0);
 }
 
@@ -61,10 +61,10 @@ const isSpellable = (shape: readonly number[]) => !shape.slice(0, -1).includes(0
 function variableDict(array: DataArray<DType>): VariableDict {
   const { dtype, shape, data } = hostData(array);
   if (isSpellable(shape)) return { dims: [...array.dims], data: nested(array.data), attrs: {}, dtype };
-  const axes = [...[...shape.keys()].filter((axis) => itemAt(shape, axis) > 0), shape.indexOf(0)];
+  const axes = [...[...shape.keys()].filter((axis) => present(shape[axis]) > 0), shape.indexOf(0)];
   return {
-    dims: axes.map((axis) => itemAt(array.dims, axis)),
-    data: nested({ dtype, data, shape: axes.map((axis) => itemAt(shape, axis)) } as AnyTensor),
+    dims: axes.map((axis) => present(array.dims[axis])),
+    data: nested({ dtype, data, shape: axes.map((axis) => present(shape[axis])) } as AnyTensor),
     attrs: { dims: [...array.dims] },
     dtype,
   };

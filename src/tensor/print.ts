@@ -1,5 +1,5 @@
 // Tensors as text, for failure messages and `console.log`.
-import { itemAt } from '../core/present.js';
+import { present } from '../core/present.js';
 import { DTYPES, type DType, type Entries, type Scalar } from './dtype.js';
 import { type Shape, showShape, sizeOf, stridesOf, unravel } from './shape.js';
 
@@ -22,8 +22,8 @@ export function showScalar(value: Scalar, dtype: DType): string {
 }
 
 export function showElement({ dtype, data }: Printable, position: number): string {
-  if (DTYPES[dtype].parts === 1) return showScalar(itemAt(data, position), dtype);
-  const [re, im] = [0, 1].map((part) => showScalar(itemAt(data, 2 * position + part), dtype)) as [string, string];
+  if (DTYPES[dtype].parts === 1) return showScalar(present(data[position]), dtype);
+  const [re, im] = [0, 1].map((part) => showScalar(present(data[2 * position + part]), dtype)) as [string, string];
   return `${re}${im.startsWith('-') ? '' : '+'}${im}i`;
 }
 
@@ -47,7 +47,7 @@ function nested(tensor: Printable): string {
   const visit = (axis: number, position: number): string => {
     const side = shape[axis];
     if (side === undefined) return showElement(tensor, position);
-    const item = (index: number) => visit(axis + 1, position + index * itemAt(strides, axis));
+    const item = (index: number) => visit(axis + 1, position + index * present(strides[axis]));
     const run = (from: number, length: number) => Array.from({ length }, (_, i) => item(from + i));
     const shown = axis >= shape.length - 2 ? Math.max(edge, EDGE) : edge;
     const items = side > 2 * shown + 1 ? [...run(0, shown), '…', ...run(side - shown, shown)] : run(0, side);

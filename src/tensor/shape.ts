@@ -1,6 +1,6 @@
 // Arithmetic on shapes, and their limits.
 import { show } from '../core/options.js';
-import { itemAt } from '../core/present.js';
+import { present } from '../core/present.js';
 
 export type Shape = readonly number[];
 
@@ -25,11 +25,11 @@ export function stridesOf(shape: Shape): number[] {
 
 /** The coordinates of a row-major position. */
 export function unravel(position: number, shape: Shape): number[] {
-  return stridesOf(shape).map((stride, axis) => Math.floor(position / stride) % itemAt(shape, axis));
+  return stridesOf(shape).map((stride, axis) => Math.floor(position / stride) % present(shape[axis]));
 }
 
 export function dot(a: readonly number[], b: readonly number[]): number {
-  return a.reduce((sum, value, i) => sum + value * itemAt(b, i), 0);
+  return a.reduce((sum, value, i) => sum + value * present(b[i]), 0);
 }
 
 export function sameShape(a: Shape, b: Shape): boolean {

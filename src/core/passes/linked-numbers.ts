@@ -2,7 +2,7 @@
 // fixed sum. Lowered one at a time, such numbers stay where they are, or creep down in thousands of steps.
 import { type Edits, isSpan, type RecordNode, type Steps } from '../choice.js';
 import { descendBigInt, lowerNumber, magnitude } from '../descend.js';
-import { itemAt } from '../present.js';
+import { present } from '../present.js';
 import {
   type Change,
   editsFor,
@@ -89,7 +89,7 @@ function merged(bench: Workbench, item: RecordNode | undefined): Edits | undefin
   if (!numbers?.scalar || !numbers.read(leaf.choice).some(isLowerable)) return undefined;
   bench.checkTime();
   const position = bench.nodes.indexOf(leaf);
-  const number = itemAt(numbersAt(bench, position), 0);
+  const number = present(numbersAt(bench, position)[0]);
   const isAlike = (at: number) =>
     at !== position && numbersAt(bench, at).some((each) => isLowerable(each) && sortOf(each) === sortOf(number));
   const before = bench.nodes.findLastIndex((_, at) => at < position && isAlike(at));

@@ -1,6 +1,6 @@
 // Passes that remove and move the items of lists.
 import { flatten, isSpan, type RecordNode, type Steps } from '../choice.js';
-import { itemAt } from '../present.js';
+import { present } from '../present.js';
 import { groupBy } from './placed-numbers.js';
 import {
   childrenAt,
@@ -48,7 +48,7 @@ export const trimInStep: Pass = function* (bench) {
       const lists = group.map((at) => childrenAt(bench, at));
       const spare = group.reduce((least, at) => Math.min(least, spareAt(bench, at)), Infinity);
       for (const size of halvings(spare)) {
-        for (let end = itemAt(lists, 0).length; end >= size; end -= size) {
+        for (let end = present(lists[0]).length; end >= size; end -= size) {
           const runs = lists.flatMap((items) => items.slice(end - size, end));
           if (yield* bench.attempt(new Map(runs.map(removal)))) return;
         }

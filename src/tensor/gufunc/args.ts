@@ -3,7 +3,7 @@ import type { Arbitrary } from 'fast-check';
 import { type Drawable, drawOrTake } from '../../core/composite.js';
 import { Gen } from '../../core/gen.js';
 import { checkOptions } from '../../core/options.js';
-import { itemAt } from '../../core/present.js';
+import { present } from '../../core/present.js';
 import { isArbitrary } from '../../core/source.js';
 import type { DType } from '../dtype.js';
 import { knownDTypes } from '../dtypes.js';
@@ -67,9 +67,9 @@ export function gufuncArgs<S extends string, D extends DType = 'float32'>(
   });
   return new Gen(where, (source) => {
     const { inputs } = source.span('shapes', () => shapes.draw(source));
-    const shared = isArbitrary(options.dtype) ? drawOrTake(source, itemAt(dtypes, 0)) : undefined;
+    const shared = isArbitrary(options.dtype) ? drawOrTake(source, present(dtypes[0])) : undefined;
     const args = inputs.map((shape, input) =>
-      itemAt(makers, input)(shared ?? drawOrTake(source, dtypes[input])).draw(source, shape),
+      present(makers[input])(shared ?? drawOrTake(source, dtypes[input])).draw(source, shape),
     );
     return args as PerInput<S, HostTensor<D>>;
   });

@@ -2,7 +2,7 @@
 import type { Arbitrary } from 'fast-check';
 import { Gen } from '../../core/gen.js';
 import { checkInteger, checkOneOf, checkOptions, checkOrder, isPlainObject, show } from '../../core/options.js';
-import { itemAt, present } from '../../core/present.js';
+import { present } from '../../core/present.js';
 import type { Random } from '../../core/random.js';
 import type { Source } from '../../core/source.js';
 import { broadcastShapes, MAX_RANK } from '../shape.js';
@@ -96,7 +96,7 @@ export class SignatureShapes {
     const loop = Array<number>(this.excluded.has(input) ? 0 : this.loop.rank).fill(Math.max(1, this.loop.max));
     return [
       ...loop,
-      ...itemAt(this.signature.inputs, input).map(({ name, size }) => size ?? present(this.sides.get(name)).max),
+      ...present(this.signature.inputs[input]).map(({ name, size }) => size ?? present(this.sides.get(name)).max),
     ];
   }
 
@@ -132,7 +132,7 @@ export class SignatureShapes {
       const bare = this.excluded.has(input) || core.some(({ name }) => omitted.has(name));
       return axes
         .slice(0, bare ? 0 : rank)
-        .map((sides) => itemAt(sides, input))
+        .map((sides) => present(sides[input]))
         .reverse();
     });
   }
@@ -146,7 +146,7 @@ export class SignatureShapes {
       core.filter(({ name }) => !omitted.has(name)).map(({ name, size }) => size ?? present(sides.get(name)));
     const loop = broadcastShapes(loops);
     return {
-      inputs: this.signature.inputs.map((core, input) => [...itemAt(loops, input), ...coreOf(core)]),
+      inputs: this.signature.inputs.map((core, input) => [...present(loops[input]), ...coreOf(core)]),
       outputs: this.signature.outputs.map((core) => [...loop, ...coreOf(core)]),
       dims: Object.fromEntries([...sides].filter(([name]) => !omitted.has(name))),
     };

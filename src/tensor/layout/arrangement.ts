@@ -1,7 +1,7 @@
 // Draws the strides and offset of each dense layout.
 import { fieldsOf, isIntegerList } from '../../core/choice.js';
 import { show } from '../../core/options.js';
-import { itemAt } from '../../core/present.js';
+import { present } from '../../core/present.js';
 import type { Source } from '../../core/source.js';
 import { MAX_ELEMENTS, type Shape, showShape, sizeOf } from '../shape.js';
 import { checkLayout, isSparse, type Layout, type SparseLayout, type StridedLayout } from './layouts.js';
@@ -31,7 +31,7 @@ function pack(extents: Shape, order = [...extents.keys()]): { strides: number[];
   let stride = 1;
   for (const axis of order.toReversed()) {
     strides[axis] = stride;
-    stride *= Math.max(1, itemAt(extents, axis));
+    stride *= Math.max(1, present(extents[axis]));
   }
   return { strides, length: sizeOf(extents) };
 }
@@ -45,10 +45,10 @@ function drawStrided(source: Source, shape: Shape): Omit<StridedArrangement, 'la
     spread *= step;
     return step;
   });
-  const parent = pack(shape.map((side, axis) => side * itemAt(steps, axis)));
+  const parent = pack(shape.map((side, axis) => side * present(steps[axis])));
   const offset = source.integer(0, 3);
   return {
-    strides: parent.strides.map((stride, axis) => stride * itemAt(steps, axis)),
+    strides: parent.strides.map((stride, axis) => stride * present(steps[axis])),
     offset,
     length: offset + parent.length,
   };
@@ -64,7 +64,7 @@ const ARRANGERS: Record<StridedLayout, (source: Source, shape: Shape) => Omit<St
   },
   permuted: (source, shape) => {
     const left = [...shape.keys()];
-    const order = shape.map(() => itemAt(left.splice(source.integer(0, left.length - 1), 1), 0));
+    const order = shape.map(() => present(left.splice(source.integer(0, left.length - 1), 1)[0]));
     return { ...pack(shape, order), offset: 0 };
   },
   strided: drawStrided,
@@ -94,7 +94,7 @@ export function extentOf(where: string, shape: Shape, { strides, offset }: Recor
     );
   }
   if (sizeOf(shape) === 0) return 0;
-  return strides.reduce((last, stride, axis) => last + stride * (itemAt(shape, axis) - 1), offset as number) + 1;
+  return strides.reduce((last, stride, axis) => last + stride * (present(shape[axis]) - 1), offset as number) + 1;
 }
 
 /** Reads a stored arrangement, which may be damaged. */

@@ -1,5 +1,5 @@
 // Turns bounds and a distribution into a plan, and defines the element that a plan gives for a key.
-import { itemAt, present } from '../../core/present.js';
+import { present } from '../../core/present.js';
 import { mix32, Random } from '../../core/random.js';
 import type { Entries } from '../dtype.js';
 import { contains, nearestToZero, type NumberRange } from '../elements.js';
@@ -70,7 +70,7 @@ export function scalarFiller(plan: Plan, data: Entries): RunFiller {
 export function valueAt(plan: Plan, key: number): number {
   const one = new Float64Array(1);
   scalarFiller(plan, one)(0, 1, key | 0, 0);
-  return itemAt(one, 0);
+  return present(one[0]);
 }
 
 type Grid = Pick<Plan, 'first' | 'span' | 'gapAt' | 'gapSize' | 'exponent'>;

@@ -1,7 +1,7 @@
 // How a recipe is drawn and how it shrinks.
 import type { Anchor, Attempt, ChoiceKind, Numbers, Steps } from '../../core/choice.js';
 import { clampBigInt } from '../../core/integer-choice.js';
-import { itemAt } from '../../core/present.js';
+import { present } from '../../core/present.js';
 import type { Random } from '../../core/random.js';
 import { dot, sameShape, type Shape, sizeOf, stridesOf, unravel } from '../shape.js';
 import type { Distribution } from './plan.js';
@@ -33,7 +33,7 @@ const REPEATS = { sampled: 32, share: 1 / 8 };
 const liveCells = ({ boxes, cells }: Recipe) => boxes.reduce((sum, box) => sum + volumeOf(box), cells.length);
 
 function halves({ from, to }: Box, axis: number): [Box, Box] {
-  const middle = Math.ceil((itemAt(from, axis) + itemAt(to, axis)) / 2);
+  const middle = Math.ceil((present(from[axis]) + present(to[axis])) / 2);
   return [
     { from, to: to.with(axis, middle) },
     { from: from.with(axis, middle), to },
@@ -151,17 +151,17 @@ export class RecipeKind implements ChoiceKind<Recipe> {
     const queue = [...work.recipe.boxes];
     const tryWith = (...boxes: Box[]) => work.try({ ...work.recipe, boxes: [...settled, ...boxes, ...queue] });
     next: for (let box = queue.shift(); box; box = queue.shift()) {
-      const sides = box.to.map((end, axis) => end - itemAt(box.from, axis));
+      const sides = box.to.map((end, axis) => end - present(box.from[axis]));
       const axes = [...sides.keys()]
-        .filter((axis) => itemAt(sides, axis) > 1)
-        .sort((a, b) => itemAt(sides, b) - itemAt(sides, a));
+        .filter((axis) => present(sides[axis]) > 1)
+        .sort((a, b) => present(sides[b]) - present(sides[a]));
       for (const half of axes.flatMap((axis) => halves(box, axis))) {
         if (!(yield* tryWith(half))) continue;
         queue.unshift(half);
         continue next;
       }
       const roomy = settled.length + queue.length + 2 <= MAX_BOXES && liveCells(work.recipe) > 8;
-      if (axes.length > 0 && roomy) queue.push(...halves(box, itemAt(axes, 0)));
+      if (axes.length > 0 && roomy) queue.push(...halves(box, present(axes[0])));
       else settled.push(box);
     }
   }

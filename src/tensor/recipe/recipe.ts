@@ -1,6 +1,6 @@
 // The recipe, a tensor's stored form: its fields, how it is cropped, and how it is read back.
 import { type Anchor, fieldsOf, isIntegerList } from '../../core/choice.js';
-import { itemAt } from '../../core/present.js';
+import { present } from '../../core/present.js';
 import { MAX_ELEMENTS, MAX_RANK, sameShape, type Shape, sizeOf } from '../shape.js';
 import { type Distribution, DISTRIBUTIONS } from './plan.js';
 import type { Cell, Space } from './space.js';
@@ -39,7 +39,7 @@ export const MAX_BOXES = 8;
 export const MAX_CELLS = 64;
 
 export function volumeOf({ from, to }: Box): number {
-  return sizeOf(to.map((end, axis) => Math.max(0, end - itemAt(from, axis))));
+  return sizeOf(to.map((end, axis) => Math.max(0, end - present(from[axis]))));
 }
 
 export function wholeBox(shape: Shape): Box[] {
@@ -52,7 +52,7 @@ export function explicitRecipe(shape: Shape, cells: readonly ExplicitCell[]): Re
 }
 
 export function keyAt(recipe: Pick<Recipe, 'base' | 'steps'>, at: readonly number[]): number {
-  return at.reduce((key, index, axis) => (key + Math.imul(index, itemAt(recipe.steps, axis))) | 0, recipe.base) >>> 0;
+  return at.reduce((key, index, axis) => (key + Math.imul(index, present(recipe.steps[axis]))) | 0, recipe.base) >>> 0;
 }
 
 /** Calls `visit` with the coordinates of the first cell of each row of a box. The array is reused. */
@@ -68,7 +68,7 @@ export function forEachRow({ from, to }: Box, visit: (at: readonly number[]) => 
 function matchAxes(before: Shape, after: Shape): number[] {
   const matches = after.map(() => -1);
   for (let axis = after.length - 1, old = before.length - 1; axis >= 0; axis--, old--) {
-    const equal = old < 0 ? -1 : before.lastIndexOf(itemAt(after, axis), old);
+    const equal = old < 0 ? -1 : before.lastIndexOf(present(after[axis]), old);
     if (equal >= axis && before.length > after.length) old = equal;
     matches[axis] = old;
   }
@@ -80,13 +80,13 @@ export function reshape(recipe: Recipe, shape: Shape, anchor: Anchor): Recipe {
   if (sameShape(recipe.shape, shape)) return recipe;
   const matches = matchAxes(recipe.shape, shape);
   const kept = recipe.shape.map((_, old) => shape[matches.indexOf(old)] ?? 1);
-  const cut = recipe.shape.map((side, old) => (anchor === 'end' ? Math.max(0, side - itemAt(kept, old)) : 0));
+  const cut = recipe.shape.map((side, old) => (anchor === 'end' ? Math.max(0, side - present(kept[old])) : 0));
   const crop = (box: Box): Box[] => {
-    const from = box.from.map((start, old) => Math.max(0, start - itemAt(cut, old)));
-    const to = box.to.map((end, old) => Math.min(itemAt(kept, old), end - itemAt(cut, old)));
+    const from = box.from.map((start, old) => Math.max(0, start - present(cut[old])));
+    const to = box.to.map((end, old) => Math.min(present(kept[old]), end - present(cut[old])));
     const cropped = {
       from: matches.map((old) => from[old] ?? 0),
-      to: matches.map((old, axis) => to[old] ?? itemAt(shape, axis)),
+      to: matches.map((old, axis) => to[old] ?? present(shape[axis])),
     };
     return volumeOf({ from, to }) > 0 && volumeOf(cropped) > 0 ? [cropped] : [];
   };
@@ -105,7 +105,7 @@ export function parseRecipe(stored: unknown, space: Space): Recipe | undefined {
   const isPoint = (point: unknown, past: number): point is number[] =>
     isIntegerList(point, 0, 2 ** 53) &&
     point.length === shape.length &&
-    point.every((index, axis) => index < itemAt(shape, axis) + past);
+    point.every((index, axis) => index < present(shape[axis]) + past);
   const isBox = (box: unknown): box is Box =>
     isPoint(fieldsOf(box).from, 0) && isPoint(fieldsOf(box).to, 1) && volumeOf(box as Box) > 0;
 
@@ -122,6 +122,11 @@ export function parseRecipe(stored: unknown, space: Space): Recipe | undefined {
   if (!isIntegerList(words, 0, 2 ** 32 - 1) || !isIntegerList(steps, 0, 2 ** 32 - 1)) return;
   if (steps.length !== shape.length || !DISTRIBUTIONS.includes(distribution as Distribution)) return;
   const fixed = constant === undefined ? undefined : (space.restore(constant) ?? space.background);
-  const hashed = { distribution: distribution as Distribution, seed: itemAt(words, 0), base: itemAt(words, 1), steps };
+  const hashed = {
+    distribution: distribution as Distribution,
+    seed: present(words[0]),
+    base: present(words[1]),
+    steps,
+  };
   return { shape, ...hashed, boxes, cells: [], constant: fixed };
 }

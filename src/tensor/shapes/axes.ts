@@ -2,7 +2,7 @@
 import type { Arbitrary } from 'fast-check';
 import { Gen } from '../../core/gen.js';
 import { checkBoolean, checkInteger, checkOptions, checkOrder } from '../../core/options.js';
-import { itemAt } from '../../core/present.js';
+import { present } from '../../core/present.js';
 import type { Random } from '../../core/random.js';
 import { MAX_RANK } from '../shape.js';
 import { boundsOf, randomCount } from './limits.js';
@@ -38,7 +38,7 @@ export function axes(rank: number, options: AxesOptions = {}): Arbitrary<number[
   return new Gen(where, (source) => {
     const left = [...Array(rank).keys()];
     return source.repeat('axis', { min, max, count }, () => {
-      const axis = itemAt(left.splice(source.integer(0, left.length - 1), 1), 0);
+      const axis = present(left.splice(source.integer(0, left.length - 1), 1)[0]);
       return source.boolean(negative ? 0.4 : 0) ? axis - rank : axis;
     });
   });

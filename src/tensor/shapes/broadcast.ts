@@ -2,7 +2,7 @@
 import type { Arbitrary } from 'fast-check';
 import { Gen } from '../../core/gen.js';
 import { checkInteger, checkOptions } from '../../core/options.js';
-import { itemAt, present } from '../../core/present.js';
+import { present } from '../../core/present.js';
 import type { Random } from '../../core/random.js';
 import type { Source } from '../../core/source.js';
 import { broadcastShapes, checkShape, type Shape, showShape, sizeOf } from '../shape.js';
@@ -129,7 +129,7 @@ class Broadcaster {
     });
     for (const axis of sides.keys()) {
       if (this.count > 1 && !full.some((flags) => flags[axis]) && random.chance(0.8))
-        itemAt(full, longest)[axis] = true;
+        present(full[longest])[axis] = true;
     }
     return { sides, full };
   }
@@ -146,19 +146,19 @@ class Broadcaster {
       const most = Math.floor(room / this.reserved((next = axis + 1)));
       const fixed = this.fixed(axis);
       const side =
-        fixed ?? source.integer(minSide, Math.min(maxSide, most), { sample: () => itemAt(plan.sides, axis) });
+        fixed ?? source.integer(minSide, Math.min(maxSide, most), { sample: () => present(plan.sides[axis]) });
       const allowed = fixed === undefined || (this.matches(axis) && this.cost(axis, side) <= most);
       const sides = inputs.map((input) => {
-        const sample = () => (itemAt(plan.full, input)[axis] ? 1 : 0);
+        const sample = () => (present(plan.full[input])[axis] ? 1 : 0);
         return source.integer(this.ones ? 0 : 1, allowed ? 1 : 0, { sample }) === 1 ? side : 1;
       });
       room = Math.floor(room / this.cost(axis, Math.max(...sides)));
       return sides;
     });
     return inputs.map((input) => {
-      const sample = () => itemAt(plan.full, input).length;
+      const sample = () => present(plan.full[input]).length;
       const rank = this.count === 1 ? axes.length : source.integer(minDims, axes.length, { sample });
-      return Array.from({ length: rank }, (_, axis) => itemAt(itemAt(axes, rank - 1 - axis), input));
+      return Array.from({ length: rank }, (_, axis) => present(present(axes[rank - 1 - axis])[input]));
     });
   }
 }
@@ -177,7 +177,7 @@ export function broadcastableShapes(shape: Shape, options: BroadcastOptions = {}
   const where = 'broadcastableShapes';
   checkOptions(where, options, LIMIT_OPTIONS);
   const broadcaster = new Broadcaster(where, [...checkShape(where, shape)], 1, options, false);
-  return new Gen(where, (source) => itemAt(broadcaster.draw(source), 0));
+  return new Gen(where, (source) => present(broadcaster.draw(source)[0]));
 }
 
 /**

@@ -1,6 +1,6 @@
 // The bounds on rank, sides and size that all generators of shapes take, with their checks and defaults.
 import { checkInteger, checkOrder } from '../../core/options.js';
-import { itemAt } from '../../core/present.js';
+import { present } from '../../core/present.js';
 import type { Random } from '../../core/random.js';
 import { MAX_ELEMENTS, MAX_RANK } from '../shape.js';
 
@@ -70,6 +70,6 @@ export function fitSides(random: Random, sides: readonly number[], minSide: numb
     const spare = fitted.map((side) => Math.max(0, Math.log(side / floor)));
     if (size <= maxSize || spare.every((amount) => amount === 0)) return fitted;
     const axis = random.weighted(spare);
-    fitted[axis] = Math.max(floor, Math.floor(itemAt(fitted, axis) * Math.max(0.5, Math.min(maxSize / size, 0.999))));
+    fitted[axis] = Math.max(floor, Math.floor(present(fitted[axis]) * Math.max(0.5, Math.min(maxSize / size, 0.999))));
   }
 }

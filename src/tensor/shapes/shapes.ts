@@ -2,7 +2,7 @@
 import type { Arbitrary } from 'fast-check';
 import { Gen } from '../../core/gen.js';
 import { checkOptions } from '../../core/options.js';
-import { itemAt } from '../../core/present.js';
+import { present } from '../../core/present.js';
 import type { Random } from '../../core/random.js';
 import type { Source } from '../../core/source.js';
 import { fitSides, LIMIT_OPTIONS, type Limits, limitsOf, randomSide, sizeClash } from './limits.js';
@@ -34,7 +34,7 @@ export function drawShape(source: Source, { minDims, maxDims, minSide, maxSide, 
   return source.repeat('side', { min: minDims, max: maxDims, count, while: () => room >= floor }, (axis) => {
     const reserved = floor ** Math.max(0, minDims - axis - 1);
     const side = source.integer(minSide, Math.min(maxSide, Math.floor(room / reserved)), {
-      sample: () => itemAt(planned, axis),
+      sample: () => present(planned[axis]),
     });
     room = Math.floor(room / Math.max(1, side));
     return side;

@@ -1,6 +1,6 @@
 // Turns a basic index into the arguments of TensorFlow's `stridedSlice`.
 import { isPlainObject, show } from '../../core/options.js';
-import { itemAt } from '../../core/present.js';
+import { present } from '../../core/present.js';
 import type { BasicIndex, Slice } from './basic-indices.js';
 
 export type StridedSliceArgs = [
@@ -58,8 +58,8 @@ export function stridedSliceArgs(index: Readonly<BasicIndex>): StridedSliceArgs 
     slices.map(({ start = 0 }) => start),
     slices.map(({ stop = 0 }) => stop),
     slices.map(({ step = 1 }) => step),
-    mask((at) => itemAt(slices, at).start === undefined),
-    mask((at) => itemAt(slices, at).stop === undefined),
+    mask((at) => present(slices[at]).start === undefined),
+    mask((at) => present(slices[at]).stop === undefined),
     mask((at) => entries[at] === '...'),
     mask((at) => entries[at] === null),
     mask((at) => typeof entries[at] === 'number'),
