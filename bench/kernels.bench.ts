@@ -8,6 +8,10 @@ import { elementwise } from './kernel-elementwise.js';
 import { plainHarness } from './kernel-plain.js';
 import { median, race, report } from './measure.js';
 
+// The plain harness looks for no hazard, so the simulator is left out. It has a benchmark of its own.
+const { TENSORCHECK_BACKENDS: listed = '' } = process.env;
+process.env.TENSORCHECK_BACKENDS = 'webgpu';
+
 const WORK = [
   ['x * y + x', elementwise, 256, 1000],
   ['x * y + x', elementwise, 1024, 600],
@@ -53,7 +57,8 @@ for (const [name, kernel, side, runs] of WORK) {
     times.plain / times.bare,
   ]);
 }
-report(`Cases a second on ${(await defaultGpu()).description}, sanitizers on (target: 3×)`, [
+process.env.TENSORCHECK_BACKENDS = listed;
+report(`Cases a second on ${(await defaultGpu()).description}, with guard cells (target: 3×)`, [
   ['kernel', 'each side', 'kernelCheck', 'plain harness', 'ratio', 'ratio of CPU time', 'ratio of bare dispatches'],
   ...rows,
 ]);

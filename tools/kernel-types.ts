@@ -97,7 +97,7 @@ kernelCheck({
 kernelCheck({ signature: '->(h,w)', wgsl, workgroups: ({ h, w }) => [h, w] });
 
 // @ts-expect-error no such side
-kernelCheck({ signature: '(n)->(n)', wgsl, workgroups: ({ m }) => m });
+kernelCheck({ signature: '(n)->(n)', wgsl, workgroups: ({ m }) => Number(m) });
 
 crossCheck({
   inputs: { call: kernelArgs('(m),(n)->(n)', { elements: ({ m }) => [{}, { max: m }] }) },

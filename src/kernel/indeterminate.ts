@@ -1,3 +1,4 @@
+// Results that WGSL leaves open, which the tolerance 'auto' does not hold against a kernel.
 import { FLOAT32 } from '../tensor/float-format.js';
 import type { AnyTensor } from '../tensor/host-tensor.js';
 

@@ -16,7 +16,10 @@ export class Coverage {
   /** Adds what a program has reached so far. It may be added again later. */
   add(program: Program): void {
     const { source } = program.entry;
-    const { statements } = memo(this.families, familyOf(source), () => ({ source, statements: new Map() }));
+    const { statements } = memo(this.families, familyOf(source), () => ({
+      source,
+      statements: new Map<number, boolean[]>(),
+    }));
     const { all, reached } = program.coverage();
     const hit = new Set(reached.map(({ start }) => start));
     const byLine = new Map<number, Span[]>();
