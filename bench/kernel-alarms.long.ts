@@ -1,5 +1,6 @@
 // The right kernels, in 10,000 cases each, or as many as the argument says. TENSORCHECK_ADAPTER picks the driver.
 import { kernelCheck, type KernelCheckOptions } from 'tensorcheck/webgpu';
+import * as features from '../kernels/wgsl/features.js';
 import * as gallery from '../kernels/wgsl/gallery.js';
 import { defaultGpu } from '../src/backend/webgpu/backend.js';
 import { listenToLedger } from '../src/report/ledger.js';
@@ -10,7 +11,7 @@ let remarks = '';
 listenToLedger(({ notes }) => (remarks = notes?.join(' ') ?? ''));
 
 const rows = [];
-for (const [name, options] of Object.entries(gallery)) {
+for (const [name, options] of Object.entries({ ...gallery, ...features })) {
   const start = performance.now();
   const verdict = await kernelCheck({ ...(options as unknown as KernelCheckOptions), runs, database: false })().then(
     (summary) => `${summary.runs} passed with seed ${summary.seed}`,

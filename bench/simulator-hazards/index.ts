@@ -4,12 +4,14 @@ import { HARMLESS } from './harmless.js';
 import { LOOPS } from './loops.js';
 import { MACHINES } from './machines.js';
 import { RACES } from './races.js';
+import { TEXTURES } from './textures.js';
 import { VALUES } from './values.js';
 
 export const SUBJECTS = {
   races: RACES,
   bounds: BOUNDS,
   'undefined values': VALUES,
+  textures: TEXTURES,
   machines: MACHINES,
   loops: LOOPS,
   'harmless things': HARMLESS,

@@ -44,7 +44,7 @@ export const LOOPS: readonly Subject[] = [
         if i < n { y[i] = x[i]; }`,
       expected: copy,
     }),
-    mistakes: [noEnd('a doubling that starts from zero', 'reach = 1u', 'reach = 0u')],
+    mistakes: [{ ...noEnd('a doubling that starts from zero', 'reach = 1u', 'reach = 0u'), isSlow: true }],
   },
   {
     name: 'a scan by decoupled look-back',
@@ -70,7 +70,12 @@ export const LOOPS: readonly Subject[] = [
       maxSide: 40,
       expected: (x) => prefixSums(x.map((value) => value & 255)),
     }),
-    mistakes: [noEnd('a wait for a flag that nothing sets', 'states[back - 1]', 'states[n]', 'for (var back')],
+    mistakes: [
+      {
+        ...noEnd('a wait for a flag that nothing sets', 'states[back - 1]', 'states[n]', 'for (var back'),
+        isSlow: true,
+      },
+    ],
   },
   {
     name: 'a chain of workgroups, each of which waits for the next',
@@ -87,11 +92,14 @@ export const LOOPS: readonly Subject[] = [
     }),
     note: /A workgroup waits for another at line/,
     mistakes: [
-      noEnd(
-        'workgroups that wait for each other',
-        'i + 1 < n && atomicLoad(&ready[i + 1])',
-        'atomicLoad(&ready[(i + 1) % n])',
-      ),
+      {
+        ...noEnd(
+          'workgroups that wait for each other',
+          'i + 1 < n && atomicLoad(&ready[i + 1])',
+          'atomicLoad(&ready[(i + 1) % n])',
+        ),
+        isSlow: true,
+      },
     ],
   },
 ];

@@ -22,7 +22,10 @@ export const MACHINES: readonly Subject[] = [
       expected: (x) => [x.filter((value) => value % 2 === 0).length],
     }),
     mistakes: [
-      onlyOn(/subgroups of 64 or more/, 'a ballot of 32 lanes', ' + votes.y + votes.z + votes.w', ''),
+      {
+        ...onlyOn(/subgroups of 64 or more/, 'a ballot of 32 lanes', ' + votes.y + votes.z + votes.w', ''),
+        quotes: 'subgroupBallot',
+      },
       onlyOn(/subgroups of 128/, 'a ballot of 64 lanes', ' + votes.z + votes.w', ''),
     ],
   },

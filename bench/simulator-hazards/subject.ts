@@ -10,6 +10,8 @@ export interface Mistake {
   readonly says: RegExp;
   /** Text of the line that the failure must quote. */
   readonly quotes?: string;
+  /** Whether it takes seconds to find, and so is left to the bench. */
+  readonly isSlow?: boolean;
 }
 
 export interface Subject {

@@ -54,6 +54,8 @@ export const MACHINES: readonly Machine[] = [
 export interface MachineResult<F> {
   readonly traits: ReadonlySet<Trait>;
   readonly failure: F | undefined;
+  /** The lines of its subgroup operations, quoted. They follow a remark that names a size of subgroup. */
+  readonly subgroupLines?: ReadonlySet<string>;
 }
 
 export interface MachineFailure<F> {
@@ -74,6 +76,8 @@ const TRAIT_PHRASES: Record<Exclude<Trait, 'subgroupSize'>, (machine: Machine) =
   flushes: () => 'when subnormals are flushed to zero',
 };
 
+const MAX_QUOTED_LINES = 4;
+
 function phraseForSizes(sizes: readonly number[]): string {
   const isRun = (run: readonly number[]) => sizes.length > 1 && run.join() === sizes.join();
   if (isRun(SUBGROUP_SIZES.slice(-sizes.length))) return `with subgroups of ${sizes[0]} or more`;
@@ -82,9 +86,10 @@ function phraseForSizes(sizes: readonly number[]): string {
 }
 
 /** Finds what about a failing machine makes the difference, by making it plain one trait at a time. */
-async function explain<F>(failing: Machine, traits: ReadonlySet<Trait>, tryOn: TryOn<F>): Promise<string | undefined> {
+async function explain<F>(failing: Machine, { traits, subgroupLines }: MachineResult<F>, tryOn: TryOn<F>) {
   const fails = async (machine: Machine) => (await tryOn(machine)).failure !== undefined;
   const phrases: string[] = [];
+  let lines: string[] = [];
   let machine = failing;
   for (const trait of traits) {
     if (trait === 'subgroupSize' || machine[trait] === PLAIN_MACHINE[trait]) continue;
@@ -95,9 +100,12 @@ async function explain<F>(failing: Machine, traits: ReadonlySet<Trait>, tryOn: T
   if (traits.has('subgroupSize')) {
     const sizes: number[] = [];
     for (const subgroupSize of SUBGROUP_SIZES) if (await fails({ ...machine, subgroupSize })) sizes.push(subgroupSize);
-    if (sizes.length > 0 && sizes.length < SUBGROUP_SIZES.length) phrases.unshift(phraseForSizes(sizes));
+    if (sizes.length > 0 && sizes.length < SUBGROUP_SIZES.length) {
+      phrases.unshift(phraseForSizes(sizes));
+      lines = [...(subgroupLines ?? [])].slice(0, MAX_QUOTED_LINES);
+    }
   }
-  if (phrases.length > 0) return `It happens only ${phrases.join(' and ')}, which WGSL allows.`;
+  if (phrases.length > 0) return [`It happens only ${phrases.join(' and ')}, which WGSL allows.`, ...lines].join('\n');
   return explainPlain(machine, traits, fails);
 }
 
@@ -127,10 +135,12 @@ export async function runOnMachines<F>(
     const machine = subgroupSize ? { ...listed, subgroupSize } : listed;
     const isLike = (other: Machine) => [...traits].every((trait) => other[trait] === machine[trait]);
     if (turn === undefined ? tried.some(isLike) : place !== turn % MACHINES.length) continue;
-    const { failure, traits: met } = await tryOn(machine);
+    const result = await tryOn(machine);
+    const { failure, traits: met } = result;
     tried.push(machine);
     for (const trait of met) if (trait !== 'subgroupSize' || !subgroupSize) traits.add(trait);
-    if (failure !== undefined) return { failure, machine, remark: await explain(machine, traits, tryOn) };
+    if (failure !== undefined)
+      return { failure, machine, remark: await explain(machine, { ...result, traits }, tryOn) };
   }
   return undefined;
 }

@@ -107,6 +107,7 @@ export class Program {
     const { hazards, notes } = run.reporter;
     const kinds = [...hazards.values(), ...run.undefinedValues.found.values()].map(({ kind }) => kind);
     for (const trait of dispatch.compiled.unit.traits) simulation.traits.add(trait);
+    for (const line of dispatch.compiled.unit.subgroupLines) simulation.subgroupLines.add(line);
     if (kinds.includes('race') && simulation.allows('race')) simulation.traits.add('order');
     for (const hazard of hazards.values()) simulation.report(hazard);
     for (const note of notes.values()) simulation.notes.add(note);

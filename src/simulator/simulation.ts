@@ -23,6 +23,8 @@ export class Simulation {
   readonly notes = new Set<string>();
   /** The traits of the machine that may have made a difference. */
   readonly traits = new Set<Trait>();
+  /** The subgroup operations of the shaders that ran, each with its line quoted. */
+  readonly subgroupLines = new Set<string>();
   /** After a shaken run with `trace`: the operation that lost the most digits. */
   worstLoss: Loss | undefined;
   /** After a wide or shaken run: the coarsest type that a shader rounds to. */

@@ -10,7 +10,7 @@ for (const [group, subjects] of Object.entries(SUBJECTS)) {
 
     for (const subject of subjects) {
       it(`passes ${subject.name}`, async () => assert.ifError(await tryRight(subject, { ...settings, runs: 24 })));
-      for (const mistake of subject.mistakes) {
+      for (const mistake of subject.mistakes.filter(({ isSlow }) => !isSlow)) {
         it(`catches ${mistake.name}`, async () =>
           assert.ifError(await tryMistake(subject, mistake, { ...settings, shrinkTimeMs: 0 })));
       }

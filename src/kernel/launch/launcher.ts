@@ -160,7 +160,7 @@ export class Launcher {
         return judge(run, resimulate);
       });
       for (const note of failure ? [] : (simulation?.notes ?? [])) notes.add(note);
-      return { failure, traits: simulation?.traits ?? new Set<never>() };
+      return { failure, traits: simulation?.traits ?? new Set<never>(), subgroupLines: simulation?.subgroupLines };
     };
     const { subgroupSize } = this;
     const found = await runOnMachines(tryOn, turn, subgroupSize);

@@ -59,6 +59,8 @@ function writeSubgroupOperation(context: Context, { name, args, type, span }: In
   const mailbox = code.hoisted('mailbox', 'self.mailbox');
   unit.traits.add('subgroupSize');
   unit.hasSubgroupOperations = true;
+  const { source } = unit.entry;
+  unit.subgroupLines.push(`${name} is called at ${source.nameOf(span)}:\n${source.quote(span)}`);
   value?.forEach((atom, i) => code.line(`${mailbox}[${i}] = +${atom};`));
   context.extendPath();
   code.line(`self.join(${site}, ${context.pathEnd} + 1, ${lane?.[0] ?? 0});`);

@@ -48,6 +48,8 @@ export class Unit {
   readonly read = new Set<Variable>();
   readonly written = new Set<Variable>();
   readonly traits = new Set<Trait>();
+  /** See `Simulation.subgroupLines`. */
+  readonly subgroupLines: string[] = [];
   /** The intrinsics that it calls. */
   readonly intrinsics = new Set<string>();
   hasStorageAtomics = false;
