@@ -6,3 +6,8 @@ export function present<T>(value: T | undefined): T {
   if (value === undefined) throw new Error('tensorcheck lost a value of its own. This is a fault in tensorcheck.');
   return value;
 }
+
+/** The item at an index that is known to be in range. A negative index counts from the end. */
+export function itemAt<T>(items: ArrayLike<T>, index: number): T {
+  return present(items[index < 0 ? index + items.length : index]);
+}
