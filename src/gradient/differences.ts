@@ -1,3 +1,5 @@
+// Judges one claimed slope by central differences at a ladder of steps, allowing for curvature, kinks and rounding.
+import { itemAt } from '../core/present.js';
 import { FLOAT32 } from '../tensor/float-format.js';
 
 /** A function along one cell of its inputs, and what is claimed of it. */
@@ -24,7 +26,7 @@ export interface Estimate {
 }
 
 /** `unknown` is for a cell beside a kink, or one whose slope is lost in rounding. */
-export type Judgement = { readonly verdict: 'right' | 'unknown' } | ({ readonly verdict: 'wrong' } & Estimate);
+export type Judgement = { readonly claim: 'right' | 'unknown' } | ({ readonly claim: 'wrong' } & Estimate);
 
 /** The changes one step up and one step down. */
 interface Rung {
@@ -78,7 +80,7 @@ function stepsFor({ at, reach, scale, rounding }: Line, usual: number): number[]
 
 /** The positions of the steps, beginning with the usual one and the one that suits a small value. */
 function byPromise(steps: readonly number[], usual: number, at: number): number[] {
-  const distance = (i: number, from: number) => Math.abs(Math.log2(steps[i]! / from));
+  const distance = (i: number, from: number) => Math.abs(Math.log2(itemAt(steps, i) / from));
   const rank = (i: number) => Math.min(distance(i, usual), 1 + distance(i, Math.abs(at) * USUAL_STEP));
   return [...steps.keys()].sort((a, b) => rank(a) - rank(b));
 }
@@ -95,7 +97,8 @@ function bestEstimate(rungs: readonly Rung[], at: number, rounding: number): Can
   const changes = rungs.flatMap(({ up, down }) => [Math.abs(up), Math.abs(down)]).filter((change) => change > 0);
   const quantum = changes.length > 0 ? Math.min(...changes) : 0;
   const estimates = rungs.slice(2).map((fine, i) => {
-    const [coarse, middle] = [rungs[i]!, rungs[i + 1]!];
+    const coarse = itemAt(rungs, i);
+    const middle = itemAt(rungs, i + 1);
     const slope = extrapolated(middle, fine);
     const signs = Math.abs(slope - extrapolated(coarse, middle)) + kink(coarse, middle) + kink(middle, fine);
     const noise =
@@ -113,13 +116,13 @@ function bestEstimate(rungs: readonly Rung[], at: number, rounding: number): Can
 async function judgeByEstimate(line: Line, rungs: readonly Rung[], near: number): Promise<Judgement> {
   const { claimed, scale } = line;
   const best = bestEstimate(rungs, line.at, line.rounding + (await line.hiddenRounding(rungs.every(isFlat))));
-  if (!best) return { verdict: 'unknown' };
+  if (!best) return { claim: 'unknown' };
   const { slope, uncertainty, smooth, coarser } = best;
   const error = Math.abs(slope - claimed);
-  if (error <= uncertainty + MARGIN * near) return { verdict: uncertainty <= VAGUE * scale ? 'right' : 'unknown' };
+  if (error <= uncertainty + MARGIN * near) return { claim: uncertainty <= VAGUE * scale ? 'right' : 'unknown' };
   // Fine steps can miss a part of the function that is rounded coarsely, which coarse steps then show.
   const upheld = coarser.some((rung) => Math.abs(central(rung) - claimed) < error / MARGIN);
-  return smooth && !upheld ? { verdict: 'wrong', slope, uncertainty } : { verdict: 'unknown' };
+  return smooth && !upheld ? { claim: 'wrong', slope, uncertainty } : { claim: 'unknown' };
 }
 
 /** Holds a claimed slope against central differences at many steps. Most right claims need only the first. */
@@ -130,13 +133,14 @@ export async function judgeSlope(line: Line): Promise<Judgement> {
   const near = Number.isFinite(claimed) ? AGREEMENT.own * Math.abs(claimed) + AGREEMENT.tensor * scale : 0;
   const rungs: Rung[] = [];
   for (const [tries, i] of byPromise(steps, usual, at).entries()) {
-    const step = steps[i]!;
+    const step = itemAt(steps, i);
     const rung = (rungs[i] = { step, up: await line.changeAt(at + step), down: await line.changeAt(at - step) });
     // Any function is flat at a step that is fine enough, so that alone is no proof of a slope of zero.
     if (isFlat(rung) && (tries > 0 || line.rounding / step > VAGUE * (scale || 1))) continue;
-    const [coarser, finer] = [rungs[i - 1], rungs[i + 1]];
+    const coarser = rungs[i - 1];
+    const finer = rungs[i + 1];
     const slopes = [central(rung), coarser && extrapolated(coarser, rung), finer && extrapolated(rung, finer)];
-    if (slopes.some((slope) => slope !== undefined && Math.abs(slope - claimed) <= near)) return { verdict: 'right' };
+    if (slopes.some((slope) => slope !== undefined && Math.abs(slope - claimed) <= near)) return { claim: 'right' };
   }
   return judgeByEstimate(line, rungs, near);
 }

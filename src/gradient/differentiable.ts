@@ -1,8 +1,10 @@
+// Runs the user's function, and takes its gradient, on any backend.
 import type { Tensor } from '@tensorflow/tfjs-core';
 import type { Body, Session } from '../backend/backend.js';
 import type { Tf } from '../backend/tfjs/load.js';
 import { CheckError } from '../core/errors.js';
 import { isPlainObject, show } from '../core/options.js';
+import { itemAt, present } from '../core/present.js';
 import { mix32 } from '../core/random.js';
 import { type HostTensor, isHostTensor, type LazyTensor, wrap } from '../tensor/host-tensor.js';
 import { mapTensors, replaceAll } from '../tensor/traverse.js';
@@ -120,7 +122,7 @@ export class Differentiable<V> {
       const placed = new Map<unknown, Tensor>();
       const inputs = mapTensors(values, (host) => placed.set(host, place(host as Variable['tensor'])).get(host));
       const variables = this.variablesIn(values);
-      const own = variables.map(({ tensor }) => placed.get(tensor)!);
+      const own = variables.map(({ tensor }) => present(placed.get(tensor)));
       const sources = [...own];
       const loss = () => {
         const results = this.resultsOf(inputs, session);
@@ -132,10 +134,13 @@ export class Differentiable<V> {
       const { grads } = engine.gradients(loss, sources, undefined, true);
       const parts = await Promise.all(grads.map(async (grad: Tensor | undefined) => grad?.data<'float32'>()));
       return own.map(({ dataId, shape, size }, variable) => {
-        const mine = parts.filter((part, i) => part && sources[i]!.dataId === dataId) as Float32Array[];
-        const { path } = variables[variable]!;
+        const mine = parts.filter((part, i) => part && itemAt(sources, i).dataId === dataId) as Float32Array[];
+        const { path } = itemAt(variables, variable);
         this.reached.set(path, this.reached.get(path) || mine.length > 0);
-        const total = mine.reduce((sum, part) => sum.map((value, i) => value + part[i]!), new Float32Array(size));
+        const total = mine.reduce(
+          (sum, part) => sum.map((value, i) => value + itemAt(part, i)),
+          new Float32Array(size),
+        );
         return wrap('float32', shape, total);
       });
     };

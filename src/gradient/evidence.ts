@@ -1,3 +1,4 @@
+// Counts what a gradCheck has judged, so that it cannot pass on cases that showed nothing.
 import { discard } from '../core/assume.js';
 import { CheckError } from '../core/errors.js';
 import { show } from '../core/options.js';

@@ -1,3 +1,4 @@
+// gradCheck(): holds TensorFlow.js's gradients against central differences, and against other backends.
 import type { Tensor } from '@tensorflow/tfjs-core';
 import { type Backend, checkBackend, type Placed } from '../backend/backend.js';
 import { tfjs } from '../backend/tfjs/backend.js';
@@ -12,7 +13,7 @@ import { heldIn } from '../check/evidence.js';
 import { Differentiable } from './differentiable.js';
 import { Evidence } from './evidence.js';
 import { againstDifferences, Rival, type Tally } from './judge.js';
-import { ignoreUnlessFatal, Point, type Subject } from './point.js';
+import { ignoreUnlessFatal, Point, type Setup } from './point.js';
 import { SETTINGS, type Settings } from '../check/settings.js';
 
 export interface GradCheckOptions<A extends Arbitraries> extends Settings<NoInfer<ValuesOf<A>>> {
@@ -52,6 +53,18 @@ function checkWrt(wrt: unknown, inputs: readonly string[]): void {
 /**
  * A test that holds the gradient that TensorFlow.js gives for `run` against central differences, and compares it
  * between backends. Cells beside a kink are set aside. It needs `@tensorflow/tfjs-layers`, which brings the gradients.
+ *
+ * @param options Default: by every float32 tensor, on cpu, wasm and webgpu, with 32 cells of each case held against
+ *   differences.
+ * @example
+ * ```ts
+ * import * as tf from '@tensorflow/tfjs-core';
+ * import { tensors } from 'tensorcheck';
+ * import { gradCheck, tfjs } from 'tensorcheck/tfjs';
+ *
+ * const inputs = { x: tensors({ shape: [2, 3] }) };
+ * it('differentiates softmax', gradCheck({ inputs, run: ({ x }) => tf.softmax(x), backends: [tfjs('cpu')] }));
+ * ```
  */
 export function gradCheck<A extends Arbitraries>(options: GradCheckOptions<A>): Check {
   checkOptions(where, options, ['inputs', 'run', 'backends', 'wrt', 'cells', 'tolerance', ...SETTINGS]);
@@ -76,7 +89,7 @@ export function gradCheck<A extends Arbitraries>(options: GradCheckOptions<A>): 
 
       const code = new Differentiable<ValuesOf<A>>(loadLayers(where).tf, run as (placed: unknown) => unknown, wrt);
       let typical: Promise<Typical> | undefined;
-      const subject: Subject<ValuesOf<A>> = {
+      const setup: Setup<ValuesOf<A>> = {
         code,
         baseline,
         typical: () =>
@@ -85,7 +98,7 @@ export function gradCheck<A extends Arbitraries>(options: GradCheckOptions<A>): 
       const comparer = new Comparer(tolerance, generator, async (values) =>
         (await code.gradients(baseline, values)).map(({ data }) => data),
       );
-      const rivals = others.map((session) => new Rival(subject, session, tolerance, comparer));
+      const rivals = others.map((session) => new Rival(setup, session, tolerance, comparer));
       const evidence = new Evidence();
       return {
         async test(values) {
@@ -93,9 +106,9 @@ export function gradCheck<A extends Arbitraries>(options: GradCheckOptions<A>): 
             const among = wrt ? show(wrt) : 'the inputs';
             return evidence.setAside(`no float32 tensor in ${among} had a cell to differentiate by. Generate one.`);
           }
-          const point = await Point.at(subject, values);
+          const point = await Point.at(setup, values);
           if (!point) return evidence.setAside("a result was not finite. Narrow elements to the function's domain.");
-          const differences = await againstDifferences(subject, point, cells);
+          const differences = await againstDifferences(setup, point, cells);
           const compared: Tally[] = [];
           for (const rival of rivals) compared.push(await rival.check(point));
           evidence.weigh(differences, compared);

@@ -1,3 +1,4 @@
+// The two comparisons of gradCheck: with central differences, and between backends.
 import type { Tensor } from '@tensorflow/tfjs-core';
 import type { Session } from '../backend/backend.js';
 import { BASE_ULPS } from '../compare/black-box/estimate.js';
@@ -9,11 +10,12 @@ import { largest } from '../compare/perturb.js';
 import type { Tolerance } from '../compare/tolerance.js';
 import type { Typical } from '../compare/typical.js';
 import { Fault } from '../core/errors.js';
+import { itemAt, present } from '../core/present.js';
 import { FLOAT32 } from '../tensor/float-format.js';
 import { showScalar } from '../tensor/print.js';
 import { showShape, unravel } from '../tensor/shape.js';
 import { type Estimate, VAGUE } from './differences.js';
-import { type Cell, ignoreUnlessFatal, type Point, type Subject } from './point.js';
+import { type Cell, ignoreUnlessFatal, type Point, type Setup } from './point.js';
 
 /** How many cells were looked at, and how many of those showed nothing. */
 export interface Tally {
@@ -22,8 +24,8 @@ export interface Tally {
 }
 
 function wrongSlope<V>(backend: string, point: Point<V>, { variable, position }: Cell, estimate: Estimate): Fault {
-  const { path, tensor } = point.variables[variable]!;
-  const claimed = point.gradients[variable]!.data[position]!;
+  const { path, tensor } = itemAt(point.variables, variable);
+  const claimed = itemAt(itemAt(point.gradients, variable).data, position);
   const { slope, uncertainty } = estimate;
   const place = tensor.shape.length > 0 ? ` at ${showShape(unravel(position, tensor.shape))}` : '';
   return new Fault(
@@ -35,18 +37,18 @@ function wrongSlope<V>(backend: string, point: Point<V>, { variable, position }:
 }
 
 /** Throws a `Fault` if central differences refute the first backend's gradient, here and close by. It tallies by path. */
-export async function againstDifferences<V>(subject: Subject<V>, point: Point<V>, count: number) {
+export async function againstDifferences<V>(setup: Setup<V>, point: Point<V>, count: number) {
   const persists = async (cell: Cell) => {
-    for (const neighbour of await point.around()) if ((await neighbour?.judge(cell))?.verdict !== 'wrong') return false;
+    for (const neighbour of await point.around()) if ((await neighbour?.judge(cell))?.claim !== 'wrong') return false;
     return true;
   };
   const tallies = point.variables.map(({ path }) => ({ path, cells: 0, setAside: 0 }));
   for (const cell of point.cells(count)) {
     const judgement = await point.judge(cell);
-    if (judgement.verdict === 'wrong' && (await persists(cell)))
-      throw wrongSlope(subject.baseline.backend.name, point, cell, judgement);
-    tallies[cell.variable]!.cells++;
-    if (judgement.verdict !== 'right') tallies[cell.variable]!.setAside++;
+    if (judgement.claim === 'wrong' && (await persists(cell)))
+      throw wrongSlope(setup.baseline.backend.name, point, cell, judgement);
+    itemAt(tallies, cell.variable).cells++;
+    if (judgement.claim !== 'right') itemAt(tallies, cell.variable).setAside++;
   }
   return tallies;
 }
@@ -73,7 +75,7 @@ export class Rival<V> {
   private readonly compared = new WeakMap<Point<V>, Promise<Comparison[]>>();
 
   constructor(
-    private readonly subject: Subject<V>,
+    private readonly setup: Setup<V>,
     private readonly session: Session<Tensor>,
     private readonly tolerance: Tolerance,
     private readonly comparer: Comparer<V>,
@@ -81,12 +83,12 @@ export class Rival<V> {
 
   private async compare(point: Point<V>): Promise<Comparison[]> {
     const { session } = this;
-    const { code, baseline } = this.subject;
+    const { code, baseline } = this.setup;
     const gradients = await code.gradients(session, point.values);
     const pairs = gradients.map((actual, i) => ({
-      path: point.variables[i]!.path,
+      path: itemAt(point.variables, i).path,
       actual,
-      expected: point.gradients[i]!,
+      expected: itemAt(point.gradients, i),
     }));
     const disagreements = await this.comparer.compare(point.values, pairs, {
       rerun: code.rerun('gradients', session, point.values),
@@ -99,7 +101,7 @@ export class Rival<V> {
     for (const neighbour of await point.around()) {
       if (!neighbour) return false;
       if (!this.compared.has(neighbour)) this.compared.set(neighbour, this.compare(neighbour));
-      const there = await this.compared.get(neighbour)!.catch(ignoreUnlessFatal);
+      const there = await present(this.compared.get(neighbour)).catch(ignoreUnlessFatal);
       if (!there?.[variable]?.disagreement?.difference.wrong[position]) return false;
     }
     return true;
@@ -108,9 +110,9 @@ export class Rival<V> {
   /** Whether a cell that is past its allowance has no excuse in a kink or in rounding. */
   private async isFault(point: Point<V>, cell: Cell, got: number, wanted: number): Promise<boolean> {
     // No side of a kink has a slope of NaN, so that needs only a sound slope to be held against.
-    if (!Number.isFinite(got) && (await point.judge(cell)).verdict === 'right') return true;
-    const slight = this.tolerance === 'auto' && Math.abs(got - wanted) <= saturationError(await this.subject.typical());
-    if (slight && (await point.judge(cell, got)).verdict !== 'wrong') return false;
+    if (!Number.isFinite(got) && (await point.judge(cell)).claim === 'right') return true;
+    const slight = this.tolerance === 'auto' && Math.abs(got - wanted) <= saturationError(await this.setup.typical());
+    if (slight && (await point.judge(cell, got)).claim !== 'wrong') return false;
     return this.persists(point, cell);
   }
 
@@ -120,9 +122,10 @@ export class Rival<V> {
     for (const [variable, { path, actual, expected, disagreement }] of (await this.compare(point)).entries()) {
       const wrong = disagreement?.difference.wrong;
       for (let position = 0; position < actual.data.length; position++) {
-        const [got, wanted] = [Number(actual.data[position]), Number(expected.data[position])];
+        const got = Number(actual.data[position]);
+        const wanted = Number(expected.data[position]);
         if (disagreement && wrong?.[position] && (await this.isFault(point, { variable, position }, got, wanted))) {
-          const [name, baseline] = [this.session, this.subject.baseline].map(({ backend }) => backend.name);
+          const [name, baseline] = [this.session, this.setup.baseline].map(({ backend }) => backend.name);
           const heading = `The gradient for ${path} on ${name} differs from ${baseline}`;
           throw mismatchOf(disagreement, `${name} value`, heading);
         }

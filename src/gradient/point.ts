@@ -1,3 +1,4 @@
+// One case of a gradCheck: its results, its gradient, and the points close by that tell a fault from a kink.
 import type { Tensor } from '@tensorflow/tfjs-core';
 import type { Session } from '../backend/backend.js';
 import { PATTERNS } from '../compare/float-runs.js';
@@ -5,6 +6,7 @@ import { largest } from '../compare/perturb.js';
 import type { Typical } from '../compare/typical.js';
 import { CheckError } from '../core/errors.js';
 import { show } from '../core/options.js';
+import { itemAt } from '../core/present.js';
 import { mix32, Random } from '../core/random.js';
 import { FLOAT32 } from '../tensor/float-format.js';
 import { type HostTensor, wrap } from '../tensor/host-tensor.js';
@@ -13,7 +15,7 @@ import { type Differentiable, type Variable, weightOf } from './differentiable.j
 import { type Judgement, judgeSlope } from './differences.js';
 
 /** What all the points of one check share. */
-export interface Subject<V> {
+export interface Setup<V> {
   readonly code: Differentiable<V>;
   /** The first backend. */
   readonly baseline: Session<Tensor>;
@@ -49,12 +51,12 @@ export class Point<V> {
   private neighbours: Promise<(Point<V> | undefined)[]> | undefined;
 
   private constructor(
-    private readonly subject: Subject<V>,
+    private readonly setup: Setup<V>,
     readonly values: V,
     private readonly results: readonly Float32Array[],
     readonly gradients: readonly HostTensor<'float32'>[],
   ) {
-    this.variables = subject.code.variablesIn(values);
+    this.variables = setup.code.variablesIn(values);
     // Copies are read, so that a GPU can still make the tensors itself.
     this.data = this.variables.map(({ tensor }) => tensor.copy().data);
     this.scales = gradients.map(({ data }) => largest(data));
@@ -62,11 +64,11 @@ export class Point<V> {
   }
 
   /** Undefined where a result is not finite, since no gradient means anything there. */
-  static async at<V>(subject: Subject<V>, values: V): Promise<Point<V> | undefined> {
-    const { code, baseline } = subject;
+  static async at<V>(setup: Setup<V>, values: V): Promise<Point<V> | undefined> {
+    const { code, baseline } = setup;
     const results = await code.forward(baseline, values);
     if (!results.every((data) => data.every(Number.isFinite))) return undefined;
-    return new Point(subject, values, results, await code.gradients(baseline, values));
+    return new Point(setup, values, results, await code.gradients(baseline, values));
   }
 
   /** The `dy` that the gradient was taken with, as text. */
@@ -83,7 +85,7 @@ export class Point<V> {
     );
     const random = new Random(key);
     const ranked = this.gradients.flatMap(({ data }, variable) => {
-      const steepest = data.findIndex((slope) => !(Math.abs(slope) < this.scales[variable]!));
+      const steepest = data.findIndex((slope) => !(Math.abs(slope) < itemAt(this.scales, variable)));
       const positions = new Set(data.length > 0 ? [steepest, data.length - 1] : []);
       while (positions.size < Math.min(count, data.length)) positions.add(random.integer(0, data.length - 1));
       return [...positions].map((position, turn) => ({ variable, position, rank: turn + random.integer(0, 99) / 100 }));
@@ -94,26 +96,26 @@ export class Point<V> {
   private withData(change: (data: Float32Array, variable: number) => Float32Array): V {
     return mapTensors(this.values, (tensor) => {
       const variable = this.variables.findIndex((candidate) => candidate.tensor === tensor);
-      return variable < 0 ? tensor : wrap('float32', tensor.shape, change(this.data[variable]!, variable));
+      return variable < 0 ? tensor : wrap('float32', tensor.shape, change(itemAt(this.data, variable), variable));
     }) as V;
   }
 
   /** Each result is subtracted before it is summed, so those that a cell does not reach add no noise. */
   private async changeAt({ variable, position }: Cell, value: number): Promise<number> {
-    const { code, baseline } = this.subject;
+    const { code, baseline } = this.setup;
     const values = this.withData((data, i) => (i === variable ? data.with(position, value) : data));
     const moved = await code.forward(baseline, values).catch(ignoreUnlessFatal);
     const change = this.results.reduce((sum, before, result) => {
       const after = moved?.[result];
       if (after?.length !== before.length) return NaN;
-      return before.reduce((part, old, i) => part + weightOf(result, i) * (after[i]! - old), sum);
+      return before.reduce((part, old, i) => part + weightOf(result, i) * (itemAt(after, i) - old), sum);
     }, 0);
     return Number.isFinite(change) ? change : NaN;
   }
 
   /** How far WGSL's loose built-ins may move a result. It is 0 unless the first backend is WebGPU. */
   private async measureBuiltinError(): Promise<number> {
-    const rerun = this.subject.code.rerun('forward', this.subject.baseline, this.values);
+    const rerun = this.setup.code.rerun('forward', this.setup.baseline, this.values);
     const errors: number[] = [];
     for (const pattern of [PATTERNS.up, PATTERNS.firstRandom]) {
       const { results = [] } = (await rerun?.({ kind: 'shaken', pattern, loose: true })) ?? {};
@@ -124,18 +126,18 @@ export class Point<V> {
   }
 
   /** Holds a slope for one cell, by default the gradient's, against central differences. */
-  judge(cell: Cell, claimed = this.gradients[cell.variable]!.data[cell.position]!): Promise<Judgement> {
+  judge(cell: Cell, claimed = itemAt(itemAt(this.gradients, cell.variable).data, cell.position)): Promise<Judgement> {
     const { variable, position } = cell;
     const hiddenRounding = async (flat: boolean) => {
-      const usual = largest((await this.subject.typical()).results.map(({ magnitude }) => magnitude));
+      const usual = largest((await this.setup.typical()).results.map(({ magnitude }) => magnitude));
       const hidden = flat ? usual : Math.min(usual, LARGEST_HIDDEN);
       return Math.max(hidden * FLOAT32.epsilon, await (this.builtinError ??= this.measureBuiltinError()));
     };
     return judgeSlope({
-      at: this.data[variable]![position]!,
+      at: itemAt(itemAt(this.data, variable), position),
       claimed,
-      reach: largest(this.data[variable]!),
-      scale: this.scales[variable]!,
+      reach: largest(itemAt(this.data, variable)),
+      scale: itemAt(this.scales, variable),
       rounding: this.size * FLOAT32.epsilon,
       hiddenRounding,
       changeAt: (value) => this.changeAt(cell, value),
@@ -144,7 +146,7 @@ export class Point<V> {
 
   /** Every value moves away from zero by its own amount, which breaks ties and keeps signs. */
   private async neighbour(direction: number): Promise<Point<V> | undefined> {
-    const unit = Math.min(1, (await this.subject.typical()).inputMagnitude || 1);
+    const unit = Math.min(1, (await this.setup.typical()).inputMagnitude || 1);
     const random = new Random(direction);
     const move = (value: number) => {
       const distance =
@@ -152,7 +154,7 @@ export class Point<V> {
       return value + (Math.sign(value) || random.pick([-1, 1])) * distance;
     };
     const values = this.withData((data) => data.map(move));
-    return Point.at(this.subject, values).catch(ignoreUnlessFatal);
+    return Point.at(this.setup, values).catch(ignoreUnlessFatal);
   }
 
   /**

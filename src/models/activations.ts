@@ -1,3 +1,4 @@
+// The generator of activations, as plain descriptions. build/activation.ts makes them real.
 import type { Arbitrary } from 'fast-check';
 import { Gen } from '../core/gen.js';
 import { checkOneOf, checkOptions, isPlainObject, show } from '../core/options.js';
@@ -91,7 +92,18 @@ export interface ActivationOptions {
   readonly types?: readonly ActivationType[];
 }
 
-/** Activations that keep the shape, with drawn parameters. They shrink toward the first type: by default, `linear`. */
+/**
+ * Activations that keep the shape, with drawn parameters. They shrink toward the first type: by default, `linear`.
+ *
+ * @param options `types` defaults to all of them.
+ * @example
+ * ```ts
+ * import { sample } from 'tensorcheck';
+ * import { activations } from 'tensorcheck/models';
+ *
+ * console.log(sample(activations({ types: ['relu', 'elu'] }), { count: 3 }));
+ * ```
+ */
 export function activations(options: ActivationOptions = {}): Arbitrary<Activation> {
   const where = 'activations';
   checkOptions(where, options, ['types']);

@@ -1,7 +1,9 @@
+// The generator of convolutional networks.
 import type { Arbitrary } from 'fast-check';
 import type { Drawable } from '../core/composite.js';
 import { Gen } from '../core/gen.js';
 import { checkOneOf, checkOptions, show } from '../core/options.js';
+import { itemAt } from '../core/present.js';
 import type { Source } from '../core/source.js';
 import type { Network, Padding } from './description.js';
 import { type Checker, DrawableOptions, exampleShape, whole } from './drawable.js';
@@ -66,12 +68,17 @@ function drawers(where: string, options: ConvNetworkOptions) {
 type Drawers = ReturnType<typeof drawers>;
 
 function convolve(source: Source, stack: Stack, draw: Drawers): void {
-  const [sides, channels] = [stack.shape.slice(0, 2), stack.shape[2]!];
-  const [filters, padding, dilationRate] = [draw.filters(source), draw.padding(source), draw.dilationRate(source)];
+  const sides = stack.shape.slice(0, 2);
+  const channels = itemAt(stack.shape, 2);
+  const filters = draw.filters(source);
+  const padding = draw.padding(source);
+  const dilationRate = draw.dilationRate(source);
   const strides = Math.min(draw.strides(source), dilationRate > 1 ? 1 : Infinity);
   const room = (side: number) => (padding === 'same' ? Infinity : Math.ceil(side / dilationRate));
   const window = sides.map((side) => Math.min(draw.kernelSize(source), room(side)));
-  const result = sides.map((side, i) => placesAlong(side, (window[i]! - 1) * dilationRate + 1, strides, padding));
+  const result = sides.map((side, i) =>
+    placesAlong(side, (itemAt(window, i) - 1) * dilationRate + 1, strides, padding),
+  );
   const weights = stack.projection([...window, channels, filters]);
   stack.add({ type: 'conv2d', strides, padding, dilationRate, ...weights }, [...result, filters]);
 }
@@ -79,8 +86,11 @@ function convolve(source: Source, stack: Stack, draw: Drawers): void {
 function pool(source: Source, stack: Stack, draw: Drawers): void {
   const pooling = draw.pooling(source);
   if (pooling === 'none') return;
-  const [sides, channels] = [stack.shape.slice(0, 2), stack.shape[2]!];
-  const [wanted, strides, padding] = [source.integer(2, 3), source.integer(1, 2), draw.padding(source)];
+  const sides = stack.shape.slice(0, 2);
+  const channels = itemAt(stack.shape, 2);
+  const wanted = source.integer(2, 3);
+  const strides = source.integer(1, 2);
+  const padding = draw.padding(source);
   const size = padding === 'same' ? wanted : Math.min(wanted, ...sides);
   const result = sides.map((side) => placesAlong(side, size, strides, padding));
   stack.add({ type: `${pooling}Pool`, size, strides, padding }, [...result, channels]);
@@ -89,11 +99,21 @@ function pool(source: Source, stack: Stack, draw: Drawers): void {
 /**
  * Small networks of two-dimensional convolutions, activations and pooling, which end in one dense layer. They shrink
  * toward one 1×1 convolution with one filter.
+ *
+ * @param options Default: images up to `[8, 8, 3]`, and 1 to 3 convolutions of 1 to 4 filters.
+ * @example
+ * ```ts
+ * import { sample } from 'tensorcheck';
+ * import { convNetworks } from 'tensorcheck/models';
+ *
+ * console.log(sample(convNetworks({ inputShape: [6, 6, 1], padding: 'valid' }), { count: 1 }));
+ * ```
  */
 export function convNetworks(options: ConvNetworkOptions = {}): Arbitrary<Network> {
   const where = 'convNetworks';
   checkOptions(where, options, [...NETWORK_OPTIONS, ...OPTIONS]);
-  const [parts, draw] = [networkParts(where, options), drawers(where, options)];
+  const parts = networkParts(where, options);
+  const draw = drawers(where, options);
   const { strides, dilationRate } = options;
   if (typeof strides === 'number' && typeof dilationRate === 'number' && strides > 1 && dilationRate > 1) {
     throw new RangeError(`${where}: strides (${strides}) clashes with dilationRate (${dilationRate}). Set one to 1.`);

@@ -1,3 +1,4 @@
+// The generator of dense networks.
 import type { Arbitrary } from 'fast-check';
 import type { Drawable } from '../core/composite.js';
 import { Gen } from '../core/gen.js';
@@ -19,6 +20,15 @@ export interface DenseNetworkOptions extends NetworkOptions {
  * Networks of dense layers and activations. If the two shapes differ only in their last axis, the layers act on that
  * axis; otherwise the input is flattened and the result reshaped. They shrink toward fewer and narrower layers, with
  * no activation, no bias and weights of zero.
+ *
+ * @param options Default: vectors of 1 to 5 in and out, and 0 to 3 hidden layers of 1 to 8 units.
+ * @example
+ * ```ts
+ * import { sample } from 'tensorcheck';
+ * import { denseNetworks } from 'tensorcheck/models';
+ *
+ * console.log(sample(denseNetworks({ inputShape: [4], hiddenLayers: 2 }), { count: 1 }));
+ * ```
  */
 export function denseNetworks(options: DenseNetworkOptions = {}): Arbitrary<Network> {
   const where = 'denseNetworks';

@@ -1,3 +1,4 @@
+// Models as plain data, so that they can be printed, saved and shrunk, and given to each backend alike.
 import { isPlainObject, show } from '../core/options.js';
 import type { HostTensor } from '../tensor/host-tensor.js';
 import type { Activation } from './activations.js';

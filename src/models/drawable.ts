@@ -1,3 +1,4 @@
+// Reads options that may each be a value or an arbitrary, and checks every value that is drawn.
 import type { Drawable } from '../core/composite.js';
 import { checkBoolean, checkInteger, checkOneOf, show } from '../core/options.js';
 import { isArbitrary, type Source } from '../core/source.js';

@@ -1,3 +1,4 @@
+// Draws a transformer's width and numbers of heads, which must divide one another.
 import { discard } from '../core/assume.js';
 import type { Source } from '../core/source.js';
 import type { TransformerConfig } from './description.js';

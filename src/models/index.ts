@@ -1,3 +1,4 @@
+// tensorcheck/models: generators of networks and optimizers for TensorFlow.js.
 export { type Activation, type ActivationOptions, activations, type ActivationType } from './activations.js';
 export { buildActivation } from './build/activation.js';
 export { buildModel } from './build/model.js';

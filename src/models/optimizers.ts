@@ -1,9 +1,11 @@
+// The generators of optimizers, and buildOptimizer().
 import type { Optimizer } from '@tensorflow/tfjs-core';
 import type { Arbitrary } from 'fast-check';
 import { loadLayers } from '../backend/tfjs/load.js';
 import type { Drawable } from '../core/composite.js';
 import { Gen } from '../core/gen.js';
 import { checkBoolean, checkOneOf, checkOptions, isPlainObject, show } from '../core/options.js';
+import { present } from '../core/present.js';
 import { type Checker, checkTypes, DrawableOptions, type Drawer, hundredths, positive, share } from './drawable.js';
 
 /** The arguments of each function of `tf.train`, in their order. */
@@ -76,7 +78,18 @@ export interface OptimizerTypeOptions {
   readonly types?: readonly OptimizerType[];
 }
 
-/** The names of the optimizers in `tf.train`. They shrink toward the first: by default, `sgd`. */
+/**
+ * The names of the optimizers in `tf.train`. They shrink toward the first: by default, `sgd`.
+ *
+ * @param options `types` defaults to all seven.
+ * @example
+ * ```ts
+ * import { sample } from 'tensorcheck';
+ * import { optimizerTypes } from 'tensorcheck/models';
+ *
+ * console.log(sample(optimizerTypes({ types: ['sgd', 'adam'] }), { count: 3 }));
+ * ```
+ */
 export function optimizerTypes(options: OptimizerTypeOptions = {}): Arbitrary<OptimizerType> {
   const where = 'optimizerTypes';
   checkOptions(where, options, ['types']);
@@ -87,6 +100,15 @@ export function optimizerTypes(options: OptimizerTypeOptions = {}): Arbitrary<Op
 /**
  * Optimizers with valid hyperparameters. One that is given applies to each type that has it. They shrink toward `sgd`
  * with a learning rate of 0.1.
+ *
+ * @param options Default: any type, with a learning rate from 0.0001 to 0.9.
+ * @example
+ * ```ts
+ * import { sample } from 'tensorcheck';
+ * import { optimizers } from 'tensorcheck/models';
+ *
+ * console.log(sample(optimizers({ type: 'adam', learningRate: 0.01 }), { count: 3 }));
+ * ```
  */
 export function optimizers(options: OptimizerOptions = {}): Arbitrary<OptimizerConfig> {
   const where = 'optimizers';
@@ -98,12 +120,28 @@ export function optimizers(options: OptimizerOptions = {}): Arbitrary<OptimizerC
   const drawers = new Map(NAMES.map((name) => [name, drawable.get(name, ...HYPERPARAMETERS[name])]));
   return new Gen(where, (source) => {
     const type = drawType(source);
-    const entries = ARGUMENTS[type].map((name) => [name, source.span(name, () => drawers.get(name)!(source))] as const);
+    const entries = ARGUMENTS[type].map(
+      (name) => [name, source.span(name, () => present(drawers.get(name))(source))] as const,
+    );
     return { type, ...Object.fromEntries(entries) } as OptimizerConfig;
   });
 }
 
-/** A new TensorFlow.js optimizer. In a check on a TensorFlow.js backend, it is disposed with the case. */
+/**
+ * A new TensorFlow.js optimizer. In a check on a TensorFlow.js backend, it is disposed with the case.
+ *
+ * @example
+ * ```ts
+ * import { given } from 'tensorcheck';
+ * import { buildOptimizer, optimizers } from 'tensorcheck/models';
+ * import { tfjs } from 'tensorcheck/tfjs';
+ *
+ * it(
+ *   'builds any optimizer',
+ *   given({ config: optimizers() }, ({ config }) => void buildOptimizer(config), { on: tfjs('cpu') }),
+ * );
+ * ```
+ */
 export function buildOptimizer(config: OptimizerConfig): Optimizer {
   const where = 'buildOptimizer';
   if (!isPlainObject(config))

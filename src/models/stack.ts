@@ -1,5 +1,7 @@
+// What the generators of networks share: their common options, and a stack that tracks the shape as layers are added.
 import type { Arbitrary } from 'fast-check';
 import type { Drawable } from '../core/composite.js';
+import { itemAt } from '../core/present.js';
 import type { Source } from '../core/source.js';
 import { sameShape, type Shape, sizeOf } from '../tensor/shape.js';
 import { type Activation, activationDrawer, type ActivationType, checkActivation } from './activations.js';
@@ -64,7 +66,7 @@ export class Stack {
   }
 
   dense(units: number): void {
-    this.add({ type: 'dense', ...this.projection([this.shape.at(-1)!, units]) }, this.shape.with(-1, units));
+    this.add({ type: 'dense', ...this.projection([itemAt(this.shape, -1), units]) }, this.shape.with(-1, units));
     this.activate();
   }
 
@@ -85,7 +87,7 @@ export class Stack {
   finish(): Network {
     const { inputShape, outputShape, layers } = this;
     this.prepareForDense();
-    this.source.span('last layer', () => this.dense(this.aligned ? outputShape.at(-1)! : sizeOf(outputShape)));
+    this.source.span('last layer', () => this.dense(this.aligned ? itemAt(outputShape, -1) : sizeOf(outputShape)));
     this.reshape([...outputShape]);
     return { type: 'sequential', inputShape, outputShape, layers };
   }

@@ -1,7 +1,9 @@
+// The generator of transformers.
 import type { Arbitrary } from 'fast-check';
 import type { Drawable } from '../core/composite.js';
 import { Gen } from '../core/gen.js';
 import { checkBoolean, checkOptions } from '../core/options.js';
+import { itemAt } from '../core/present.js';
 import type { Source } from '../core/source.js';
 import { type Activation, activationDrawer, type ActivationType, checkActivation } from './activations.js';
 import type { BlockWeights, Transformer, TransformerConfig } from './description.js';
@@ -83,7 +85,7 @@ function headsDrawer(where: string, options: TransformerOptions): Drawer<Heads> 
   if (clash) throw new RangeError(`${where}: ${clash} Change one, or leave it to be drawn.`);
   return (source) =>
     source.retry('heads', () =>
-      completeHeads(source, Object.fromEntries(HEAD_OPTIONS.map((name, i) => [name, given[i]!(source)]))),
+      completeHeads(source, Object.fromEntries(HEAD_OPTIONS.map((name, i) => [name, itemAt(given, i)(source)]))),
     );
 }
 
@@ -109,6 +111,15 @@ function drawBlock(source: Source, maker: WeightMaker, config: Architecture): Bl
 /**
  * Decoder-only transformers in the manner of Llama and Mistral: causal attention with grouped key-value heads and
  * rotary positions, RMS norm, and gated feed-forward parts. They shrink toward one block with one head of size 2.
+ *
+ * @param options Default: 1 or 2 blocks, 1 to 4 heads, up to 12 tokens and up to 8 positions, with weights.
+ * @example
+ * ```ts
+ * import { sample } from 'tensorcheck';
+ * import { transformers } from 'tensorcheck/models';
+ *
+ * console.log(sample(transformers({ heads: 2, weights: false }), { count: 1 }));
+ * ```
  */
 export function transformers(options: TransformerOptions = {}): Arbitrary<Transformer> {
   const where = 'transformers';

@@ -1,3 +1,5 @@
+// Draws the weights of layers, at a scale that keeps results from growing or fading with depth.
+import { present } from '../core/present.js';
 import type { Source } from '../core/source.js';
 import type { Elements } from '../tensor/elements.js';
 import type { HostTensor } from '../tensor/host-tensor.js';
@@ -28,7 +30,7 @@ export class WeightMaker {
   within(source: Source, shape: Shape, min: number, max: number): HostTensor {
     const key = `${min} ${max}`;
     if (!this.makers.has(key)) this.makers.set(key, this.given ?? new TensorMaker(this.where, 'float32', { min, max }));
-    return this.makers.get(key)!.draw(source, checkShape(this.where, shape));
+    return present(this.makers.get(key)).draw(source, checkShape(this.where, shape));
   }
 
   /** The last axis of `shape` counts the units. */

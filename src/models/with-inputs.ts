@@ -1,3 +1,4 @@
+// withInputs(): a batch of inputs and targets that fits a generated model.
 import type { Arbitrary } from 'fast-check';
 import { type Drawable, drawOrTake } from '../core/composite.js';
 import { Gen } from '../core/gen.js';
@@ -30,7 +31,18 @@ export interface ModelCase<M extends Model = Model> {
 
 const MAX_LENGTH = 8;
 
-/** Each model together with a batch of inputs and targets. The batch shrinks toward one example of zeros. */
+/**
+ * Each model together with a batch of inputs and targets. The batch shrinks toward one example of zeros.
+ *
+ * @param options Default: batches of 1 to 4, with values from -2 to 2, or sequences of 1 to 8 tokens.
+ * @example
+ * ```ts
+ * import { sample } from 'tensorcheck';
+ * import { denseNetworks, withInputs } from 'tensorcheck/models';
+ *
+ * for (const { x, y } of sample(withInputs(denseNetworks(), { batchSize: 2 }))) console.log(x.shape, y.shape);
+ * ```
+ */
 export function withInputs<M extends Model>(models: Drawable<M>, options: InputOptions = {}): Arbitrary<ModelCase<M>> {
   const where = 'withInputs';
   if (!isArbitrary(models)) checkModel(where, models);

@@ -1,3 +1,4 @@
+// Turns the description of an activation into a layer.
 import type { Tensor } from '@tensorflow/tfjs-core';
 import { loadLayers, type Tf, type Tfl } from '../../backend/tfjs/load.js';
 import { type Activation, type ActivationType, checkActivation } from '../activations.js';
@@ -61,10 +62,22 @@ const formulaLayer = customLayer<Activation>({
   weight: (activation, { constant }) =>
     activation.type === 'prelu' ? { shape: [1], initializer: constant({ value: activation.alpha }) } : undefined,
   call: (tf, activation, [x], { weight }) =>
-    (FORMULAS[activation.type] as Formula<Activation>)(tf, x!, activation, weight),
+    (FORMULAS[activation.type] as Formula<Activation>)(tf, x, activation, weight),
 });
 
-/** A new layer of tfjs-layers that applies an activation. */
+/**
+ * A new layer of tfjs-layers that applies an activation.
+ *
+ * @example
+ * ```ts
+ * import { given, tensors } from 'tensorcheck';
+ * import { activations, buildActivation } from 'tensorcheck/models';
+ * import { tfjs } from 'tensorcheck/tfjs';
+ *
+ * const inputs = { f: activations(), x: tensors({ shape: [2, 3] }) };
+ * it('applies', given(inputs, ({ f, x }) => void buildActivation(f).apply(x), { on: tfjs('cpu') }));
+ * ```
+ */
 export function buildActivation(activation: Activation): Layer {
   const where = 'buildActivation';
   const checked = checkActivation(where, 'the activation', activation);

@@ -1,3 +1,4 @@
+// Makes layers that tfjs-layers lacks, in a form that can be saved and loaded.
 import type { serialization, Tensor } from '@tensorflow/tfjs-core';
 import type { layers, LayerVariable, Shape } from '@tensorflow/tfjs-layers';
 import { loadLayers, type Tf, type Tfl } from '../../backend/tfjs/load.js';
@@ -20,7 +21,7 @@ export interface LayerDefinition<S> {
   ): { shape: number[]; initializer: ReturnType<Initializers['zeros']> } | undefined;
   /** Default: the shape of its first input. */
   outputShape?(settings: S, input: Shape): Shape;
-  call(tf: Tf, settings: S, inputs: Tensor[], state: { weight: Tensor; training: boolean }): Tensor;
+  call(tf: Tf, settings: S, inputs: [Tensor, ...Tensor[]], state: { weight: Tensor; training: boolean }): Tensor;
 }
 
 type Initializers = Tfl['initializers'];
@@ -51,7 +52,7 @@ function classOf<S>(definition: LayerDefinition<S>) {
 
     override call(inputs: Tensor | Tensor[], { training }: { training?: boolean } = {}): Tensor {
       const state = { weight: this.weight?.read() as Tensor, training: training === true };
-      return tf.tidy(() => definition.call(tf, this.settings, [inputs].flat(), state));
+      return tf.tidy(() => definition.call(tf, this.settings, [inputs].flat() as [Tensor, ...Tensor[]], state));
     }
 
     override dispose() {

@@ -1,6 +1,8 @@
+// Builds a sequential network from its description.
 import type { Tensor } from '@tensorflow/tfjs-core';
 import type { LayersModel } from '@tensorflow/tfjs-layers';
 import type { Tfl } from '../../backend/tfjs/load.js';
+import { itemAt } from '../../core/present.js';
 import type { Network, NetworkLayer, Projection } from '../description.js';
 import { buildActivation } from './activation.js';
 import type { Layer } from './custom-layer.js';
@@ -13,10 +15,11 @@ export function projectionArgs({ kernel, bias }: Projection<Tensor>) {
 function buildLayer({ layers }: Tfl, layer: NetworkLayer<Tensor>): Layer {
   switch (layer.type) {
     case 'dense':
-      return layers.dense({ units: layer.kernel.shape[1]!, ...projectionArgs(layer) });
+      return layers.dense({ units: itemAt(layer.kernel.shape, 1), ...projectionArgs(layer) });
     case 'conv2d': {
       const { kernel, strides, padding, dilationRate } = layer;
-      const [kernelSize, filters] = [kernel.shape.slice(0, 2), kernel.shape[3]!];
+      const kernelSize = kernel.shape.slice(0, 2);
+      const filters = itemAt(kernel.shape, 3);
       return layers.conv2d({ kernelSize, filters, strides, padding, dilationRate, ...projectionArgs(layer) });
     }
     case 'maxPool':

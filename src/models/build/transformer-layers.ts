@@ -1,5 +1,7 @@
+// The layers of a transformer that tfjs-layers lacks.
 import type { Tensor } from '@tensorflow/tfjs-core';
 import type { Tf } from '../../backend/tfjs/load.js';
+import { itemAt, present } from '../../core/present.js';
 import type { TransformerConfig } from '../description.js';
 import { customLayer } from './custom-layer.js';
 
@@ -21,10 +23,10 @@ export const embeddingLayer = customLayer<Pick<TransformerConfig, 'vocabSize' | 
   ],
   call(tf, { vocabSize, hiddenSize }, [x], { weight }) {
     const rows =
-      x!.rank === 2
-        ? tf.matMul(tf.cast(tf.equal(tf.reshape(x!, [-1, 1]), tf.range(0, vocabSize, 1, 'int32')), 'float32'), weight)
-        : tf.matMul(tf.reshape(x!, [-1, hiddenSize]), weight, false, true);
-    return tf.reshape(rows, [...x!.shape.slice(0, 2), -1]);
+      x.rank === 2
+        ? tf.matMul(tf.cast(tf.equal(tf.reshape(x, [-1, 1]), tf.range(0, vocabSize, 1, 'int32')), 'float32'), weight)
+        : tf.matMul(tf.reshape(x, [-1, hiddenSize]), weight, false, true);
+    return tf.reshape(rows, [...x.shape.slice(0, 2), -1]);
   },
 });
 
@@ -32,7 +34,7 @@ export const rmsNormLayer = customLayer<Pick<TransformerConfig, 'hiddenSize' | '
   name: 'RmsNorm',
   weight: ({ hiddenSize }, { ones }) => ({ shape: [hiddenSize], initializer: ones() }),
   call: (tf, { rmsNormEpsilon }, [x], { weight }) =>
-    tf.mul(tf.mul(x!, tf.rsqrt(tf.add(tf.mean(tf.square(x!), -1, true), rmsNormEpsilon))), weight),
+    tf.mul(tf.mul(x, tf.rsqrt(tf.add(tf.mean(tf.square(x), -1, true), rmsNormEpsilon))), weight),
 });
 
 /** A matrix of constants. They are computed on the host, since WGSL's sine and cosine are only good to 2^-11. */
@@ -58,20 +60,24 @@ export const attentionLayer = customLayer<TransformerConfig>({
   name: 'CausalAttention',
   call(tf, config, [query, key, value], { training }) {
     const { hiddenSize, heads, keyValueHeads, ropeTheta, slidingWindow, maxPositions, attentionDropout } = config;
-    const [batch, length] = query!.shape as [number, number];
+    const [batch, length] = query.shape as [number, number];
     if (length > maxPositions)
       throw new RangeError(`The transformer takes up to ${maxPositions} tokens (maxPositions), but got ${length}.`);
     const size = hiddenSize / heads;
     const byHead = (x: Tensor) => tf.transpose(tf.reshape(x, [batch, length, -1, size]), [0, 2, 1, 3]);
     // The query heads that share a key-value head become the rows of one matrix, so keys and values are not copied.
     const grouped = (x: Tensor) => tf.reshape(x, [batch * keyValueHeads, -1, size]);
-    const [queries, keys] = [query!, key!].map((x) => grouped(rotate(tf, byHead(x), ropeTheta))) as [Tensor, Tensor];
-    const mask = matrix(tf, queries.shape[1]!, length, (row, seen) => {
+    const queries = grouped(rotate(tf, byHead(query), ropeTheta));
+    const keys = grouped(rotate(tf, byHead(present(key)), ropeTheta));
+    const mask = matrix(tf, itemAt(queries.shape, 1), length, (row, seen) => {
       const distance = (row % length) - seen;
       return distance >= 0 && distance < (slidingWindow ?? Infinity) ? 0 : MASKED;
     });
     const weights = tf.softmax(tf.add(tf.mul(tf.matMul(queries, keys, false, true), size ** -0.5), mask));
-    const mixed = tf.matMul(training ? tf.dropout(weights, attentionDropout) : weights, grouped(byHead(value!)));
-    return tf.reshape(tf.transpose(tf.reshape(mixed, [batch, heads, length, size]), [0, 2, 1, 3]), query!.shape);
+    const mixed = tf.matMul(
+      training ? tf.dropout(weights, attentionDropout) : weights,
+      grouped(byHead(present(value))),
+    );
+    return tf.reshape(tf.transpose(tf.reshape(mixed, [batch, heads, length, size]), [0, 2, 1, 3]), query.shape);
   },
 });

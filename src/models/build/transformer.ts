@@ -1,6 +1,8 @@
+// Builds a transformer from its description.
 import type { Tensor } from '@tensorflow/tfjs-core';
 import type { LayersModel, SymbolicTensor } from '@tensorflow/tfjs-layers';
 import type { Tfl } from '../../backend/tfjs/load.js';
+import { itemAt } from '../../core/present.js';
 import type { Projection, Transformer } from '../description.js';
 import { buildActivation } from './activation.js';
 import type { Layer } from './custom-layer.js';
@@ -8,7 +10,7 @@ import { projectionArgs } from './network.js';
 import { attentionLayer, embeddingLayer, rmsNormLayer } from './transformer-layers.js';
 
 const through = (layer: Layer, ...inputs: SymbolicTensor[]) =>
-  layer.apply(inputs.length > 1 ? inputs : inputs[0]!) as SymbolicTensor;
+  layer.apply(inputs.length > 1 ? inputs : itemAt(inputs, 0)) as SymbolicTensor;
 
 export function buildTransformer(tfl: Tfl, { config, weights }: Transformer<Tensor>): LayersModel {
   const { vocabSize, hiddenSize, heads, keyValueHeads, intermediateSize, rmsNormEpsilon } = config;
