@@ -88,7 +88,7 @@ describe('tfjs-webgl', () => {
   it('fails the test in which the browser dies, with the cause, and starts another for the next', async () => {
     const { pid } = await sharedBrowser();
     const killing = ({ x }) => (process.kill(pid, 'SIGKILL'), tf.neg(x).data());
-    await assert.rejects(check(killing), /browser that tfjs-webgl draws in was lost: .*(closed|crashed)/);
+    await assert.rejects(check(killing), /browser that tfjs-webgl draws in was lost: .*(process ended|closed)/);
     await check(({ x }) => tf.neg(x).data());
   });
 

@@ -1,3 +1,4 @@
+// Disposes of what one case makes.
 import type { Tensor } from '@tensorflow/tfjs-core';
 import type { Tf } from './load.js';
 

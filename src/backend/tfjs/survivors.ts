@@ -1,3 +1,4 @@
+// Keeps tensors that were made outside a check usable after a GPU backend has taken them.
 import type { WebGPUBackend } from '@tensorflow/tfjs-backend-webgpu';
 import type { KernelBackend } from '@tensorflow/tfjs-core';
 import type { Tf } from './load.js';

@@ -1,10 +1,13 @@
 // The one headless browser of this process: starting it, calling it synchronously, and ending it.
+import type { ChildProcess, SpawnOptions } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
+import type { Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { CheckError } from '../../../core/errors.js';
+import { childProcess } from '../../../core/on-demand.js';
 import { type DeviceKind, Unavailable } from '../../backend.js';
 import { findPackage } from '../../peers.js';
 import { SOFTWARE } from '../../webgpu/drivers.js';
@@ -29,6 +32,20 @@ function causeIn(problem: string): string {
   return [...new Set([headline, ...clues])].join('; ');
 }
 
+/**
+ * Ends the browser and removes its folder if this process is killed, and can do neither. A browser exits by itself
+ * when its pipe closes, but not while its GPU process is stuck in a shader. The shell waits for its input to end.
+ */
+function startGuard(pid: number, folder: string): ChildProcess | undefined {
+  if (process.platform === 'win32') return undefined;
+  const script = 'read line; kill -s KILL -- "-$1"; sleep 1; rm -rf -- "$2"';
+  const options = { stdio: ['pipe', 'ignore', 'ignore'], detached: true } satisfies SpawnOptions;
+  const guard = childProcess().spawn('/bin/sh', ['-c', script, 'tensorcheck-guard', String(pid), folder], options);
+  guard.on('error', () => {}).unref();
+  (guard.stdin as Socket | null)?.unref();
+  return guard;
+}
+
 /** A started thread, and the means to end it together with its browser. */
 function startDriver(playwright: string, launch: Launch) {
   const { MessageChannel, receiveMessageOnPort, Worker } = process.getBuiltinModule('node:worker_threads');
@@ -44,6 +61,7 @@ function startDriver(playwright: string, launch: Launch) {
     transferList: [port2],
   });
   let pid: number | undefined;
+  let guard: ChildProcess | undefined;
 
   const stop = () => {
     process.off('exit', stop);
@@ -54,6 +72,7 @@ function startDriver(playwright: string, launch: Launch) {
       // It has ended already.
     }
     pid = undefined;
+    guard?.kill('SIGKILL');
     void thread.terminate();
     try {
       rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
@@ -67,7 +86,10 @@ function startDriver(playwright: string, launch: Launch) {
 
   const started = once(thread, 'message').then(
     ([message]: Started[]): Started => {
-      if (message && 'pid' in message) pid = message.pid;
+      if (message && 'pid' in message) {
+        pid = message.pid;
+        guard = startGuard(pid, folder);
+      }
       thread.unref();
       return message ?? { problem: 'it said nothing' };
     },
@@ -115,6 +137,7 @@ export class Browser {
     const reply = this.driver.ask(calls, this.timeoutMs);
     if (!reply) throw this.lose(`it did not answer within ${this.timeoutMs} ms. If it is only slow, raise timeoutMs`);
     if ('problem' in reply) throw this.lose(causeIn(reply.problem));
+    if ('thrown' in reply) throw new Error(`The browser refused a WebGL call: ${reply.thrown.replace(/\n.*/s, '')}`);
     const { result, draws, contextLost } = JSON.parse(reply.outcome) as Outcome;
     if (contextLost) throw this.lose('it lost its WebGL context, as it does when its GPU process dies or hangs');
     this.draws += draws;

@@ -8,8 +8,8 @@ class Handle {
   constructor(readonly id: number) {}
 }
 
-/** These give an object, for which a handle can be given at once. One that turns out null is null to later calls. */
-const CREATES = /^(create|fenceSync$|getUniformLocation$)/;
+/** What these give is only passed to later calls, so a handle can stand for it at once. */
+const CREATES = /^(create|fenceSync$|get(Uniform|Attrib)Location$)/;
 /** These write into the array that they are given. */
 const FILLS = /^(readPixels|getBufferSubData)$/;
 /** These have an answer to wait for. All other calls are only queued, since each trip to the browser takes time. */

@@ -21,7 +21,8 @@ export interface DriverData {
 export type Started =
   { readonly pid: number; readonly version: string; readonly context?: ContextInfo } | { readonly problem: string };
 
-export type DriverReply = { readonly outcome: string } | { readonly problem: string };
+/** `thrown` is WebGL's refusal of a call, and `problem` is the end of the browser. */
+export type DriverReply = { readonly outcome: string } | { readonly thrown: string } | { readonly problem: string };
 
 /** The thread's program. It is started from its source text, so it may use nothing from outside itself. */
 export async function drive(load: (name: string) => unknown): Promise<void> {
@@ -33,7 +34,7 @@ export async function drive(load: (name: string) => unknown): Promise<void> {
       executablePath: launch.executablePath,
       args: [...launch.args],
       env: { ...(process.env as Record<string, string>), ...launch.env },
-      // Signals are the program's own affair. However it ends, its pipe to the browser closes, and the browser exits.
+      // Signals are the program's own affair. browser.ts sees to it that the browser ends with it.
       handleSIGINT: false,
       handleSIGTERM: false,
       handleSIGHUP: false,
@@ -41,18 +42,29 @@ export async function drive(load: (name: string) => unknown): Promise<void> {
     const { processInfo } = await (await browser.newBrowserCDPSession()).send('SystemInfo.getProcessInfo');
     const page = await browser.newPage({ offline: true });
     const context = await page.evaluate<ContextInfo | undefined>(setUp);
+    // Playwright's own `evaluate` takes several times as long, and every read and every new shader needs one.
+    const session = await page.context().newCDPSession(page);
+    let isWaiting = false;
+    let death: string | undefined;
+    const answer = (reply: DriverReply) => {
+      if (!isWaiting) return;
+      isWaiting = false;
+      port.postMessage(reply);
+      Atomics.store(answered, 0, 1);
+      Atomics.notify(answered, 0);
+    };
+    const die = (problem: string) => answer({ problem: (death ??= problem) });
+    page.on('crash', () => die('its page crashed'));
+    browser.on('disconnected', () => die('its process ended'));
     port.on('message', (calls: string) => {
-      void page
-        .evaluate((json) => (Reflect.get(globalThis, 'runCalls') as (json: string) => string)(json), calls)
-        .then(
-          (outcome): DriverReply => ({ outcome }),
-          (error: Error): DriverReply => ({ problem: error.message }),
-        )
-        .then((reply) => {
-          port.postMessage(reply);
-          Atomics.store(answered, 0, 1);
-          Atomics.notify(answered, 0);
-        });
+      isWaiting = true;
+      if (death) return die(death);
+      const expression = `runCalls(${JSON.stringify(calls)})`;
+      session.send('Runtime.evaluate', { expression, returnByValue: true }).then(
+        ({ result, exceptionDetails }) =>
+          answer(exceptionDetails ? { thrown: String(result.description) } : { outcome: String(result.value) }),
+        (error: Error) => die(browser.isConnected() ? error.message : 'its process ended'),
+      );
     });
     const main = processInfo.find(({ type }) => type === 'browser');
     start(main ? { pid: main.id, version: browser.version(), context } : { problem: 'it names no process of its own' });
