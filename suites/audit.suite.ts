@@ -11,3 +11,5 @@ auditSuite('TensorFlow.js, a few operations of each family', {
   backends: ['tfjs-wasm', 'tfjs-webgpu', 'tfjs-tensorflow'],
   ops: 'add,pow,cast,exp,sigmoid,argMax,softmax,conv3d,dilation2d,gatherND,pad,image.resizeBilinear'.split(','),
 });
+
+auditSuite('TensorFlow.js, in a browser', { ...settings, backends: ['tfjs-webgl'], ops: ['div', 'square'] });

@@ -11,6 +11,7 @@ describe('gradients in TensorFlow.js', () => {
     gradCheck({
       inputs: { args: gufuncArgs('(m,n),(n,p),(p)->(m)', { minSide: 3, maxSide: 3 }) },
       run: ({ args: [x, w, b] }) => tf.max(tf.relu(tf.add(tf.matMul(x, w), b)), 1),
+      backends: [tfjs('cpu'), tfjs('wasm'), tfjs('webgpu'), tfjs('webgl'), tfjs('tensorflow')],
       runs: runs(5),
     }),
   );
@@ -20,7 +21,7 @@ describe('gradients in TensorFlow.js', () => {
     gradCheck({
       inputs: { activation: activations(), x: tensors({ shape: [2, 3] }) },
       run: ({ activation, x }) => buildActivation(activation).apply(x),
-      backends: [tfjs('cpu'), tfjs('wasm')],
+      backends: [tfjs('cpu'), tfjs('wasm'), tfjs('tensorflow')],
       runs: runs(25),
     }),
   );

@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { assertClose, crossCheck, given, gufuncArgs, type HostTensor } from 'tensorcheck';
 import { tfjs } from 'tensorcheck/tfjs';
+import { runs } from './tfjs-support.js';
 
 function product(a: HostTensor, b: HostTensor): Float64Array {
   const [m, n, p] = [a.shape[0]!, a.shape[1]!, b.shape[1]!];
@@ -13,7 +14,7 @@ function product(a: HostTensor, b: HostTensor): Float64Array {
 describe('matrix products in TensorFlow.js', () => {
   const args = gufuncArgs('(m,n),(n,p)->(m,p)', { minSide: 1, maxSide: 20 });
 
-  for (const name of ['cpu', 'wasm', 'webgpu', 'tensorflow'] as const) {
+  for (const name of ['cpu', 'wasm', 'webgpu', 'webgl', 'tensorflow'] as const) {
     it(
       `match a float64 reference on tfjs-${name}`,
       crossCheck({
@@ -21,6 +22,8 @@ describe('matrix products in TensorFlow.js', () => {
         backends: [tfjs(name)],
         run: ({ args: [a, b] }) => tf.matMul(a, b),
         reference: ({ args: [a, b] }) => product(a, b),
+        // WebGL compiles three shaders for each new shape.
+        runs: name === 'webgl' ? runs(10) : undefined,
       }),
     );
   }

@@ -149,7 +149,7 @@ describe('optimizers', () => {
     'take the same two steps on every backend, from the same gradients',
     crossCheck({
       inputs: { optimizer: optimizers(), args: gufuncArgs('(n),(n),(n)->(n)', { minSide: 7, maxSide: 7 }) },
-      backends: [tfjs('cpu'), tfjs('wasm'), tfjs('webgpu')],
+      backends: [tfjs('cpu'), tfjs('wasm'), tfjs('webgpu'), tfjs('tensorflow')],
       run({ optimizer, args: [start, ...gradients] }) {
         const [weights, built] = [tf.variable(start), buildOptimizer(optimizer)];
         for (const tensor of gradients) built.applyGradients([{ name: weights.name, tensor }]);

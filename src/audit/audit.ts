@@ -1,15 +1,19 @@
+// Runs a plan: each row on each backend, with the backends side by side in processes of their own.
 import { availableParallelism } from 'node:os';
 import { Unavailable } from '../backend/backend.js';
+import { backendNamed } from '../backend/by-name.js';
+import { absenceOf } from '../backend/presence.js';
 import { unmetRequirement } from '../check/sessions.js';
 import { CheckError } from '../core/errors.js';
 import { showBackend, type Skip } from '../report/summary.js';
+import { Examiner, type Parties } from './examiner.js';
 import type { Finding, Saved } from './finding.js';
-import { Hunt, type Note } from './hunt.js';
+import type { Edition } from './known.js';
 import type { Operation } from './operation.js';
 import { gpuBackendsRequired, type Plan } from './plan.js';
 import type { Device } from './protocol.js';
 import { Remote } from './remote.js';
-import { type Peer, Subject } from './subject.js';
+import { FaultSearch, type Note } from './search.js';
 
 /** What came of one operation on one backend. */
 export interface Result {
@@ -18,11 +22,13 @@ export interface Result {
   /** Cases that were compared. */
   readonly cases: number;
   readonly findings: readonly Finding[];
+  /** Where it differs from another backend, and nothing says which is right. */
+  readonly disagreements: readonly Finding[];
   readonly notes: readonly Note[];
   readonly gone: readonly Saved[];
 }
 
-export interface AuditedBackend extends Omit<Device, 'driver'> {
+export interface AuditedBackend extends Omit<Device, 'driver' | 'browser'> {
   readonly name: string;
   readonly cases: number;
   readonly dispatches: number;
@@ -32,6 +38,7 @@ export interface AuditedBackend extends Omit<Device, 'driver'> {
 
 export interface Audit {
   readonly seed: number;
+  readonly edition: Edition;
   readonly backends: readonly AuditedBackend[];
   readonly skipped: readonly Skip[];
   /** In the order of the rows, then of the backends. */
@@ -47,6 +54,8 @@ export interface RunOptions {
 /** A process takes a second or so to start, which a few operations do not repay. */
 const ROWS_PER_PROCESS = 16;
 const MAX_PROCESSES = 4;
+/** The backend that others are held against where nothing is promised. It is quick, and nearly always installed. */
+const WITNESS = 'tfjs-cpu';
 
 class Auditor {
   private readonly remotes: Remote[] = [];
@@ -62,8 +71,9 @@ class Auditor {
   }
 
   private spawn(name: string): Remote {
-    this.remotes.push(new Remote(name));
-    return this.remotes.at(-1)!;
+    const remote = new Remote(name);
+    this.remotes.push(remote);
+    return remote;
   }
 
   private async open(remote: Remote): Promise<Device | Skip> {
@@ -81,8 +91,9 @@ class Auditor {
   private checkRequirement(): void {
     const { require } = this.plan;
     const candidates = gpuBackendsRequired(this.plan);
-    const meets = (name: string) => this.devices.has(name) && !unmetRequirement(require!, this.devices.get(name)!.kind);
-    if (candidates.length === 0 || candidates.some(meets)) return;
+    if (!require || candidates.length === 0) return;
+    if ([...this.devices].some(([name, { kind }]) => candidates.includes(name) && !unmetRequirement(require, kind)))
+      return;
     const problems = candidates.map((name) => {
       const device = this.devices.get(name);
       const reason = this.skipped.find((skip) => skip.name === name)?.reason;
@@ -92,7 +103,7 @@ class Auditor {
   }
 
   /** For rows with no reference: the first backend is the standard for the others, and the second for its errors. */
-  private peerOf(name: string): Peer | undefined {
+  private peerOf(name: string): Parties['peer'] {
     const [first, second] = this.plan.backends.filter((each) => this.devices.has(each));
     if (!first || !second) return undefined;
     return name === first
@@ -100,58 +111,58 @@ class Auditor {
       : { remote: this.spawn(first), trusted: true };
   }
 
-  private async audit(row: Operation, remote: Remote, peer: Peer | undefined): Promise<Result> {
+  private partiesTo(audited: Remote): Parties {
+    const { edition, replaying } = this.plan;
+    const wantsWitness = edition > 1 && !replaying && audited.name !== WITNESS;
+    const witness = wantsWitness && !absenceOf(backendNamed('audit', WITNESS)) ? this.spawn(WITNESS) : undefined;
+    return { audited, peer: this.peerOf(audited.name), witness };
+  }
+
+  private async audit(row: Operation, parties: Parties, device: Device): Promise<Result> {
     const { plan } = this;
-    const [op, backend] = [row.op, remote.name];
+    const { audited, peer } = parties;
+    const place = { op: row.op, backend: audited.name };
     if (!row.reference && !peer) {
       const message = 'It has no reference, and there is no second backend.';
-      return {
-        op,
-        backend,
-        cases: 0,
-        findings: [],
-        gone: [],
-        notes: [{ op, backend, reason: 'not compared', message, cases: 0 }],
-      };
+      const notes: Note[] = [{ ...place, reason: 'not compared', message, cases: 0 }];
+      return { ...place, cases: 0, findings: [], disagreements: [], gone: [], notes };
     }
-    const subject = new Subject(
-      row,
-      remote,
-      row.reference ? undefined : peer,
-      Math.max(...[remote, peer?.remote ?? remote].map(({ name }) => plan.timeoutOn(name, row))),
-    );
-    const hunt = new Hunt(subject, this.devices.get(backend)!);
-    const saved = plan.saved.filter((each) => each.op === op && each.backend === backend);
+    const timeoutMs = Math.max(...[audited, peer?.remote ?? audited].map(({ name }) => plan.timeoutOn(name, row)));
+    const search = new FaultSearch(new Examiner(row, parties, timeoutMs), device, plan.edition);
+    const saved = plan.saved.filter(({ op, backend }) => op === row.op && backend === audited.name);
     // Held against another backend than before, a saved input says nothing about whether its fault is gone.
-    await hunt.replay(
+    await search.replay(
       saved.filter(({ against }) => row.reference || against === peer?.remote.name),
       !plan.replaying,
     );
-    await hunt.search(plan.runsOn(backend), plan.seed);
-    const { cases, findings, notes, gone } = hunt;
-    return { op, backend, cases, findings, notes, gone };
+    await search.search(plan.runsOn(audited.name), plan.seed);
+    const { cases, notes, gone } = search;
+    const findings = search.findings.filter(({ kind }) => kind !== 'disagreement');
+    const disagreements = search.findings.filter(({ kind }) => kind === 'disagreement');
+    return { ...place, cases, findings, disagreements, notes, gone };
   }
 
   /** Works through a backend's queue of rows in one process. */
-  private async lane(remote: Remote, queue: Operation[]): Promise<void> {
-    const peer = this.peerOf(remote.name);
+  private async lane(remote: Remote, device: Device, queue: Operation[]): Promise<void> {
+    const parties = this.partiesTo(remote);
     for (let row = queue.shift(); row; row = queue.shift()) {
-      const result = await this.audit(row, remote, peer);
+      const result = await this.audit(row, parties, device);
       this.results.push(result);
       this.options.onProgress?.(result, this.results.length, this.plan.rows.length * this.devices.size);
     }
-    remote.close();
-    peer?.remote.close();
+    for (const party of [remote, parties.peer?.remote, parties.witness]) party?.close();
   }
 
-  /** Only WebGPU gets several processes. The others are so quick that this one, which makes their cases, sets the pace. */
+  /** Only GPU backends get several processes. The others are so quick that this one, which makes their cases, sets the pace. */
   private async auditBackend(first: Remote): Promise<void> {
+    const device = this.devices.get(first.name);
+    if (!device) return;
     const queue = [...this.plan.rows];
-    const wanted = first.name === 'tfjs-webgpu' ? Math.ceil(queue.length / ROWS_PER_PROCESS) : 1;
+    const wanted = /^tfjs-web(gpu|gl)$/.test(first.name) ? Math.ceil(queue.length / ROWS_PER_PROCESS) : 1;
     const more = Array.from({ length: Math.min(wanted, availableParallelism(), MAX_PROCESSES) - 1 }, () =>
       this.spawn(first.name),
     );
-    await Promise.all([first, ...more].map((remote) => this.lane(remote, queue)));
+    await Promise.all([first, ...more].map((remote) => this.lane(remote, device, queue)));
   }
 
   private summary(name: string, { device, kind, version }: Device): AuditedBackend {
@@ -169,17 +180,16 @@ class Auditor {
   }
 
   async run(): Promise<Audit> {
-    const { rows, backends, seed } = this.plan;
+    const { rows, backends, seed, edition } = this.plan;
     try {
       const remotes = [...new Set(backends)].map((name) => this.spawn(name));
-      for (const [i, opened] of (await Promise.all(remotes.map((remote) => this.open(remote)))).entries()) {
+      const opening = remotes.map(async (remote) => ({ name: remote.name, opened: await this.open(remote) }));
+      for (const { name, opened } of await Promise.all(opening)) {
         if ('reason' in opened) this.skipped.push(opened);
-        else this.devices.set(remotes[i]!.name, opened);
+        else this.devices.set(name, opened);
       }
       this.checkRequirement();
-      await Promise.all(
-        remotes.filter(({ name }) => this.devices.has(name)).map((remote) => this.auditBackend(remote)),
-      );
+      await Promise.all(remotes.map((remote) => this.auditBackend(remote)));
     } finally {
       for (const remote of this.remotes) remote.close();
     }
@@ -187,6 +197,7 @@ class Auditor {
       rows.findIndex((row) => row.op === op) * backends.length + backends.indexOf(backend);
     return {
       seed,
+      edition,
       backends: [...this.devices].map(([name, device]) => this.summary(name, device)),
       skipped: this.skipped,
       results: this.results.toSorted((a, b) => place(a) - place(b)),

@@ -1,3 +1,4 @@
+// The time limit on a call to a child process.
 import { readFileSync } from 'node:fs';
 
 /** Linux counts a process's time in hundredths of a second. */

@@ -1,3 +1,4 @@
+// What a finding is, what tells two apart, and their form in known-findings files and replay tokens.
 import { fieldsOf } from '../core/choice.js';
 import { digest } from '../core/digest.js';
 import { checkOneOf, show } from '../core/options.js';
@@ -5,13 +6,14 @@ import { encodeToken, type Token } from '../core/token.js';
 import { decodeValues, encodeValues } from '../report/values-json.js';
 import { AUDIT_DTYPES, type AuditDType } from './operation.js';
 
-export const AUDIT_BACKENDS = ['tfjs-cpu', 'tfjs-wasm', 'tfjs-webgpu', 'tfjs-tensorflow'] as const;
+export const AUDIT_BACKENDS = ['tfjs-cpu', 'tfjs-wasm', 'tfjs-webgpu', 'tfjs-tensorflow', 'tfjs-webgl'] as const;
 
 const KINDS = ['value', 'shape', 'dtype', 'throws', 'unstable'] as const;
-export type Kind = (typeof KINDS)[number];
+/** A disagreement is between two backends where nothing is promised. It blames neither, and is never saved. */
+export type Kind = (typeof KINDS)[number] | 'disagreement';
 
 /** What a fault needs in its inputs, from the least unusual. Faults that need different things are different findings. */
-export const INPUTS = ['ordinary', 'large', 'non-finite', 'empty'] as const;
+export const INPUTS = ['ordinary', 'tiny', 'large', 'non-finite', 'empty'] as const;
 export type Inputs = (typeof INPUTS)[number];
 
 /** What tells one finding from another. */
@@ -33,6 +35,10 @@ export interface Saved extends Identity {
 
 export interface Finding extends Saved {
   readonly message: string;
+  /** What its last call has that the simplest call lacks, such as `'same' as argument 4`. */
+  readonly traits: readonly string[];
+  /** The kernels of TensorFlow.js that its last call ran. */
+  readonly kernels: readonly string[];
   /** Whether the known-findings file holds it. */
   readonly known: boolean;
   readonly script: string;

@@ -1,12 +1,14 @@
+// Turns what a reference gives into targets, and compares a backend's outputs with them.
 import { allowanceOf } from '../compare/tolerance.js';
+import { findDifference } from '../compare/values.js';
 import { CheckError } from '../core/errors.js';
 import { show } from '../core/options.js';
 import type { DType } from '../tensor/dtype.js';
 import { FLOAT32 } from '../tensor/float-format.js';
+import { wrap } from '../tensor/host-tensor.js';
 import { showScalar } from '../tensor/print.js';
 import { sameShape, showShape, sizeOf, unravel } from '../tensor/shape.js';
-import { tensorsIn } from '../tensor/traverse.js';
-import type { Inputs, Kind } from './finding.js';
+import type { Kind } from './finding.js';
 import { AUDIT_DTYPES, type ExpectedTensor, isAuditDType, type Operation } from './operation.js';
 import type { Plain } from './protocol.js';
 
@@ -22,8 +24,6 @@ export interface Discrepancy {
 }
 
 const LEAST_NORMAL = FLOAT32.minNormal;
-/** Up to here float32 holds every whole number. */
-const LARGE = 2 ** 24;
 
 const entriesOf = ({ dtype, shape }: Omit<ExpectedTensor, 'data'>) => sizeOf(shape) * (dtype === 'complex64' ? 2 : 1);
 
@@ -72,7 +72,7 @@ export function referenceTargets(row: Operation, args: readonly unknown[]): Targ
     new CheckError(`The reference for ${row.op} ${problem}, on ${show(args)}.`, { cause });
   let outputs: ExpectedTensor[];
   try {
-    outputs = [row.reference!(...(args as never[]))].flat();
+    outputs = [row.reference?.(...(args as never[])) as ExpectedTensor].flat();
   } catch (error) {
     throw broken(`threw ${String(error)}`, error);
   }
@@ -88,23 +88,22 @@ export function referenceTargets(row: Operation, args: readonly unknown[]): Targ
   });
 }
 
-/** Any backend may flush what is below the least normal number, so no smaller difference counts. */
-function isClose(got: number, expected: number, allowed: number): boolean {
-  return (
-    allowed === Infinity || Object.is(got, expected) || Math.abs(got - expected) <= Math.max(allowed, LEAST_NORMAL)
-  );
-}
-
-function wrongValue(got: Plain, { data: wanted, error }: Target): string | undefined {
-  const data = got.dtype === 'int32' ? wanted : wanted.map(Math.fround);
-  const at = data.findIndex((value, i) => !isClose(got.data[i]!, value, error[i]!));
-  if (at < 0) return undefined;
+function wrongValue(got: Plain, target: Target): string | undefined {
+  const actual = Float64Array.from(got.data);
+  const wanted = got.dtype === 'int32' ? target.data : target.data.map(Math.fround);
+  // A cell with no bound is right whatever it holds.
+  const expected = actual.map((value, i) => (target.error[i] === Infinity ? value : (wanted[i] ?? NaN)));
+  // Any backend may flush what is below the least normal number, so no smaller difference counts.
+  const allowed = (at: number) => Math.max(target.error[at] ?? 0, LEAST_NORMAL);
+  const flat = (values: Float64Array) => wrap('float64', [values.length], values);
+  const at = findDifference(flat(actual), flat(expected), (_, i) => allowed(i))?.wrong.indexOf(1);
+  if (at === undefined) return undefined;
   const complex = got.dtype === 'complex64';
   const index = got.shape.length > 0 ? ` at ${showShape(unravel(complex ? at >> 1 : at, got.shape))}` : '';
   const part = complex ? ` (${at % 2 ? 'imaginary' : 'real'} part)` : '';
-  const text = (value: number) => showScalar(value, got.dtype as DType);
-  const margin = error[at]! > 4 * LEAST_NORMAL ? ` ± ${error[at]!.toPrecision(2)}` : '';
-  return `got ${text(got.data[at]!)}${index}${part}, expected ${text(data[at]!)}${margin}`;
+  const text = (values: Float64Array) => showScalar(values[at] ?? NaN, got.dtype as DType);
+  const margin = allowed(at) > 4 * LEAST_NORMAL ? ` ± ${allowed(at).toPrecision(2)}` : '';
+  return `got ${text(actual)}${index}${part}, expected ${text(expected)}${margin}`;
 }
 
 function compareOne(got: Plain, target: Target): Discrepancy[] {
@@ -131,33 +130,10 @@ export function compareOutputs(outputs: readonly Plain[], targets: readonly Targ
   if (outputs.length !== targets.length) {
     return [{ kind: 'shape', message: `got ${outputs.length} outputs, expected ${targets.length}` }];
   }
-  const all = outputs.flatMap((output, i) =>
-    compareOne(output, targets[i]!).map(({ kind, message }) => ({
-      kind,
-      message: outputs.length > 1 ? `in output ${i}, ${message}` : message,
-    })),
-  );
+  const all = targets.flatMap((target, i) => {
+    const output = outputs[i];
+    const place = targets.length > 1 ? `in output ${i}, ` : '';
+    return (output ? compareOne(output, target) : []).map(({ kind, message }) => ({ kind, message: place + message }));
+  });
   return all.filter(({ kind }, i) => all.findIndex((other) => other.kind === kind) === i);
-}
-
-const tensorsOf = (args: readonly unknown[], targets: readonly Target[]) =>
-  [...tensorsIn(args), ...targets] as Pick<ExpectedTensor, 'dtype' | 'data'>[];
-
-/** The most unusual thing about a case. */
-export function classify(args: readonly unknown[], targets: readonly Target[]): Inputs {
-  const tensors = tensorsOf(args, targets);
-  if (tensors.some(({ data }) => data.length === 0)) return 'empty';
-  const magnitudes = tensors.map(({ data }) => Array.from(data).reduce((sum, value) => sum + Math.abs(value), 0));
-  if (magnitudes.some((sum) => !Number.isFinite(sum))) return 'non-finite';
-  return magnitudes.some((sum) => sum > LARGE) ? 'large' : 'ordinary';
-}
-
-/** WGSL may assume that NaN and the infinities never occur, and may flush subnormal inputs. */
-export function isOpenInWgsl(args: readonly unknown[], targets: readonly Target[]): boolean {
-  const subnormal = (value: number) => value !== 0 && Math.abs(value) < LEAST_NORMAL;
-  return (
-    targets.some(({ open }) => open) ||
-    tensorsOf(args, targets).some(({ data }) => !Array.from(data).every(Number.isFinite)) ||
-    tensorsOf(args, []).some(({ data }) => Array.from(data).some(subnormal))
-  );
 }

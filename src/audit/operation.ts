@@ -1,3 +1,4 @@
+// A row: one operation, how to draw its arguments, and what it should give.
 import type { Arbitrary } from 'fast-check';
 import { checkTolerance, type Tolerance } from '../compare/tolerance.js';
 import { checkFunction, checkOneOf, checkOptions, show } from '../core/options.js';

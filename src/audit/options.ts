@@ -1,3 +1,4 @@
+// The options of an audit, as auditSuite and the command take them.
 import { checkInteger, checkOneOf, checkOptions, show } from '../core/options.js';
 import { decodeToken } from '../core/token.js';
 import { AUDIT_BACKENDS, savedIn } from './finding.js';
@@ -11,7 +12,7 @@ export interface AuditOptions {
   readonly ops?: readonly string[];
   /** Rows of your own. One takes the place of the catalogue's row of the same name. Default: none. */
   readonly rows?: readonly Operation[];
-  /** Cases for each operation, dtype and backend. Default: `TENSORCHECK_RUNS`, or 100, but 25 on WebGPU. */
+  /** Cases for each operation, dtype and backend. Default: `TENSORCHECK_RUNS`, or 100, but 25 on WebGPU and 12 on WebGL. */
   readonly runs?: number;
   /** Default: `TENSORCHECK_SEED`, or the seed in the known-findings file, or a new one each time (0 in a shard). */
   readonly seed?: number;

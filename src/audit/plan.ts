@@ -1,3 +1,4 @@
+// Settles what an audit will do, from its options, the environment and the known-findings file.
 import { fileURLToPath } from 'node:url';
 import type { Requirement } from '../backend/backend.js';
 import { backendNamed } from '../backend/by-name.js';
@@ -9,7 +10,7 @@ import { warn } from '../report/ledger.js';
 import type { Skip } from '../report/summary.js';
 import { CATALOGUE } from './catalogue/index.js';
 import { AUDIT_BACKENDS, type Saved, savedIn } from './finding.js';
-import { readKnown } from './known.js';
+import { type Edition, LATEST_EDITION, readKnown, UPDATE_ADVICE } from './known.js';
 import type { Operation } from './operation.js';
 import { type AuditOptions, backendName, checkAuditOptions } from './options.js';
 
@@ -20,6 +21,7 @@ export interface Plan {
   readonly backends: readonly string[];
   readonly leftOut: readonly Skip[];
   readonly seed: number;
+  readonly edition: Edition;
   readonly require?: Requirement;
   /** Findings to run from their inputs first. They count as known, unless they are all that is `replaying`. */
   readonly saved: readonly Saved[];
@@ -28,8 +30,9 @@ export interface Plan {
   timeoutOn(backend: string, row: Operation): number;
 }
 
-/** Most WebGPU cases compile a shader, which on a software driver takes tens of milliseconds. */
-const defaultRuns = (backend: string) => (backend === 'tfjs-webgpu' ? 25 : 100);
+/** Most cases on a GPU compile shaders, which on a software driver takes tens of milliseconds. WebGL needs several. */
+const GPU_RUNS: Readonly<Record<string, number>> = { 'tfjs-webgpu': 25, 'tfjs-webgl': 12 };
+const HOST_RUNS = 100;
 
 /** The catalogue's calls take a millisecond on the host. A GPU may compile for seconds, and a user's code is unknown. */
 function defaultTimeoutMs(backend: string, { run, module }: Operation): number {
@@ -41,13 +44,14 @@ export function gpuBackendsRequired({ require, backends }: Plan): string[] {
   return backends.filter((name) => require && backendNamed('audit', name).requiredBy.includes(require));
 }
 
-export function planAudit(where: string, options: AuditOptions): Plan {
+/** With `updating`, the known-findings file is to be written again, and may be brought to the latest edition. */
+export function planAudit(where: string, options: AuditOptions, updating = false): Plan {
   checkAuditOptions(where, options);
   const environment = readEnvironment();
   const all = new Map([...CATALOGUE, ...(options.rows ?? [])].map((row) => [row.op, row]));
-  const rowNamed = (name: string) => all.get(checkOneOf(where, 'operation', name, [...all.keys()]))!;
+  const rowNamed = (name: string) => all.get(checkOneOf(where, 'operation', name, [...all.keys()])) as Operation;
   const rows = options.ops ? [...new Set(options.ops)].map(rowNamed) : [...all.values()];
-  const backends = options.backends?.map((name) => backendName(where, name)) ?? AUDIT_BACKENDS;
+  const backends: readonly string[] = options.backends?.map((name) => backendName(where, name)) ?? AUDIT_BACKENDS;
   const path = options.known instanceof URL ? fileURLToPath(options.known) : options.known;
   const known = path === undefined ? undefined : readKnown(path);
   const { shard, require } = environment;
@@ -62,11 +66,11 @@ export function planAudit(where: string, options: AuditOptions): Plan {
   const replayed = token && savedIn(`${where}: replay`, token);
   if (replayed) {
     const { op, backend, against } = replayed;
-    const sides = against ? [against, backend] : [backend];
     return {
       ...common,
       rows: [rowNamed(op)],
-      backends: sides,
+      backends: against ? [against, backend] : [backend],
+      edition: LATEST_EDITION,
       leftOut: [],
       saved: [replayed],
       replaying: true,
@@ -81,16 +85,29 @@ export function planAudit(where: string, options: AuditOptions): Plan {
     );
   }
 
-  const allowed = (name: string) => options.backends !== undefined || (environment.backends?.includes(name) ?? true);
+  const isListed = (name: string) => options.backends !== undefined || (environment.backends?.includes(name) ?? true);
+  const ownRows = rows.filter((_, i) => !shard || i % shard.count === shard.index - 1);
+  const isAudited = ({ op, backend }: Saved) =>
+    strays.includes(op) || (ownRows.some((row) => row.op === op) && backends.includes(backend) && isListed(backend));
+  // An update that leaves part of the file as it is cannot vouch for new cases in that part.
+  const edition = !known || (updating && known.findings.every(isAudited)) ? LATEST_EDITION : known.edition;
+  const whyLeftOut = (name: string) => {
+    if (!isListed(name)) return 'TENSORCHECK_BACKENDS leaves it out.';
+    const isNamed = options.backends !== undefined || environment.backends !== undefined;
+    const isUnheardOf = name === 'tfjs-webgl' && edition === 1 && !isNamed;
+    return isUnheardOf ? `the known findings are from before it could be audited. ${UPDATE_ADVICE}` : undefined;
+  };
   return {
     ...common,
-    rows: rows.filter((_, i) => !shard || i % shard.count === shard.index - 1),
-    backends: backends.filter(allowed),
-    leftOut: backends
-      .filter((name) => !allowed(name))
-      .map((name) => ({ name, reason: 'TENSORCHECK_BACKENDS leaves it out.' })),
+    edition,
+    rows: ownRows,
+    backends: backends.filter((name) => !whyLeftOut(name)),
+    leftOut: backends.flatMap((name) => {
+      const reason = whyLeftOut(name);
+      return reason ? [{ name, reason }] : [];
+    }),
     saved: known?.findings ?? [],
     replaying: false,
-    runsOn: (backend) => options.runs ?? environment.runs ?? defaultRuns(backend),
+    runsOn: (backend) => options.runs ?? environment.runs ?? GPU_RUNS[backend] ?? HOST_RUNS,
   };
 }

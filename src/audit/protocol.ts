@@ -2,6 +2,7 @@
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { DeviceKind } from '../backend/backend.js';
+import type { Launch } from '../backend/tfjs/webgl/launch.js';
 import { isPlainObject } from '../core/options.js';
 import type { Operation } from './operation.js';
 
@@ -42,19 +43,27 @@ export function calleeOf({ op, run, module }: Operation): Callee {
   };
 }
 
+/** Which shaders WebGL may reuse for other shapes: see webgl-haste.ts. Other backends take no notice. */
+export type Haste = 'none' | 'transfers' | 'all';
+
 export interface Request {
   readonly callee: Callee;
   readonly args: unknown;
   /** Start the backend anew first, so that nothing which earlier calls left behind can matter. */
   readonly fresh: boolean;
+  readonly haste: Haste;
 }
 
 /** The ways in which a call can end without a result. */
 export type Ending = 'threw' | 'trapped' | 'device error' | 'crashed' | 'hung';
 
-export type Answer =
+export type Answer = (
   | { readonly status: 'returned'; readonly outputs: readonly Plain[] }
-  | { readonly status: Ending; readonly message: string };
+  | { readonly status: Ending; readonly message: string }
+) & {
+  /** The kernels that the call ran, in order. Absent if its process did not live to say. */
+  readonly kernels?: readonly string[];
+};
 
 export interface Reply {
   /** `'unusable'` blames the row, not the backend. */
@@ -83,7 +92,10 @@ export interface Device {
   readonly kind: DeviceKind;
   /** Of TensorFlow.js. */
   readonly version: string;
+  /** Set on WebGPU. */
   readonly driver?: DriverSetup;
+  /** Set on WebGL. */
+  readonly browser?: Launch;
 }
 
 /** A child's first message. */

@@ -1,3 +1,4 @@
+// The audit's end of the line to a backend that runs in a child process (see worker.ts).
 import { type ChildProcess, fork } from 'node:child_process';
 import { extname } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -37,7 +38,7 @@ class Child {
       serialization: 'advanced',
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
     });
-    this.process.stderr!.on('data', (text) => (this.stderr = (this.stderr + String(text)).slice(-STDERR_KEPT)));
+    this.process.stderr?.on('data', (text) => (this.stderr = (this.stderr + String(text)).slice(-STDERR_KEPT)));
     this.process.on('message', (message) => this.listener?.(message));
     this.process.on('error', (error) => this.ended(messageOf(error)));
     this.process.on('close', (code, signal) => this.ended(signal ?? `status ${code}`));
@@ -75,6 +76,8 @@ class Child {
   }
 }
 
+type Manner = Partial<Pick<Request, 'fresh' | 'haste'>> & { readonly timeoutMs: number };
+
 const pack = (args: readonly unknown[]) =>
   mapTensors(args, ({ dtype, shape, data }): Packed => ({
     $tensor: { dtype, shape, data: data as ArrayLike<number> },
@@ -90,31 +93,37 @@ export class Remote {
 
   constructor(readonly name: string) {}
 
-  /** Rejects with `Unavailable` if the backend is missing. */
-  async open(): Promise<Device> {
+  private async start(): Promise<{ child: Child; device: Device }> {
     if (this.closed) throw new CheckError('The audit has ended.', { fatal: true });
-    if (this.child?.alive && this.device) return this.device;
-    const greeting = await (this.child = new Child(this.name)).next<Greeting>(START_MS);
-    if ('device' in greeting) return (this.device = greeting);
-    this.child.kill();
+    if (this.child?.alive && this.device) return { child: this.child, device: this.device };
+    const child = (this.child = new Child(this.name));
+    const greeting = await child.next<Greeting>(START_MS);
+    if ('device' in greeting) return { child, device: (this.device = greeting) };
+    child.kill();
     if ('missing' in greeting) throw new Unavailable(greeting.missing);
     throw new CheckError(`${this.name} did not start: ${greeting.message}`, { fatal: true });
   }
 
-  async call(callee: Callee, args: readonly unknown[], fresh: boolean, timeoutMs: number): Promise<Answer> {
-    await this.open();
+  /** Rejects with `Unavailable` if the backend is missing. */
+  async open(): Promise<Device> {
+    return (await this.start()).device;
+  }
+
+  async call(callee: Callee, args: readonly unknown[], manner: Manner): Promise<Answer> {
+    const { fresh = false, haste = 'none', timeoutMs } = manner;
+    const { child } = await this.start();
     const unusable = (problem: string) => new CheckError(`The row for ${callee.op} cannot run: ${problem}`);
     const alien = tensorsIn(args).find(({ dtype }) => !isAuditDType(dtype));
     if (alien) throw unusable(`TensorFlow.js has no ${alien.dtype}. Generate one of: ${AUDIT_DTYPES.join(', ')}.`);
-    const reply = await this.child!.next<Reply | Worn>(timeoutMs, { callee, args: pack(args), fresh }).catch(
-      (error) => {
+    const reply = await child
+      .next<Reply | Worn>(timeoutMs, { callee, args: pack(args), fresh, haste })
+      .catch((error) => {
         throw unusable(`its arguments must be tensors and plain data (${messageOf(error)}).`);
-      },
-    );
+      });
     if ('status' in reply) return reply;
     if ('worn' in reply) {
-      this.child!.kill();
-      return this.call(callee, args, fresh, timeoutMs);
+      child.kill();
+      return this.call(callee, args, manner);
     }
     this.dispatches += reply.dispatches;
     this.tensorsLeft += reply.tensorsLeft;

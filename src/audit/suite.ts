@@ -1,3 +1,4 @@
+// auditSuite(): the audit as mocha tests.
 import { readEnvironment } from '../check/environment.js';
 import { enterFramework, type Framework } from '../check/framework.js';
 import { CheckError } from '../core/errors.js';
@@ -31,7 +32,7 @@ function failure(fresh: readonly Finding[], seed: number, framework: Framework):
     (finding) => `${describeFinding(finding)}\n  Replay: ${replayCommand(framework, tokenFor(finding))}`,
   );
   const advice = 'To accept them, run tensorcheck audit with the same options and --known FILE --update-known.';
-  const script = `The script of the first:\n\n${fresh[0]!.script}`;
+  const script = `The script of the first:\n\n${fresh[0]?.script}`;
   const error = new Error(
     [`${plural(fresh.length, 'new finding')} with seed ${seed}.`, ...each, script, advice].join('\n\n'),
   );
@@ -74,6 +75,14 @@ function judgeBackend(name: string, { plan, audit, idleReasons }: Outcome, frame
 /**
  * Registers the audit of TensorFlow.js with mocha: one test for each backend, which fails on findings that are not
  * known, and is pending if the backend is missing. The backends run side by side, during the first of the tests.
+ *
+ * @param options Default: the whole catalogue on every backend that is present, with no known findings.
+ * @example
+ * ```ts
+ * import { auditSuite } from 'tensorcheck/tfjs';
+ *
+ * auditSuite('activations', { ops: ['relu', 'sigmoid'], backends: ['tfjs-cpu'], runs: 20 });
+ * ```
  */
 export function auditSuite(title: string, options: AuditOptions = {}): void {
   if (typeof title !== 'string') throw new TypeError(`${WHERE}: the title must be a string, but got ${show(title)}.`);

@@ -5,6 +5,7 @@ import { type Session, Unavailable } from '../backend/backend.js';
 import { tfjs } from '../backend/tfjs/backend.js';
 import type { TfjsName } from '../backend/tfjs/engines.js';
 import { loadCore, type Tf } from '../backend/tfjs/load.js';
+import { BrowserLost, sharedBrowser } from '../backend/tfjs/webgl/browser.js';
 import { defaultGpu } from '../backend/webgpu/backend.js';
 import { searchDrivers, defaultAdapter } from '../backend/webgpu/drivers.js';
 import { DeviceError } from '../backend/webgpu/gpu.js';
@@ -13,7 +14,8 @@ import { messageOf } from '../core/errors.js';
 import { show } from '../core/options.js';
 import { replaceAll } from '../tensor/traverse.js';
 import { type Callee, type DriverSetup, type Greeting, isPacked } from './protocol.js';
-import type { Plain, Reply, Request, Worn } from './protocol.js';
+import type { Ending, Plain, Reply, Request, Worn } from './protocol.js';
+import { giveHastyPrograms, takeHastyPrograms, withHaste } from './webgl-haste.js';
 
 type Callable = (...args: unknown[]) => unknown;
 
@@ -98,6 +100,28 @@ async function freeingAll<R>(tf: Tf, name: TfjsName, body: () => Promise<R>): Pr
   return result;
 }
 
+/** Adds the name of each kernel that the body runs to `kernels`. */
+async function notingKernels<R>(tf: Tf, kernels: string[], body: () => R): Promise<Awaited<R>> {
+  const engine = tf.engine();
+  const { runKernel } = engine;
+  engine.runKernel = (...args) => {
+    if (!kernels.includes(args[0])) kernels.push(args[0]);
+    return runKernel.apply(engine, args) as never;
+  };
+  try {
+    return await body();
+  } finally {
+    engine.runKernel = runKernel;
+  }
+}
+
+function endingOf(error: unknown): Ending {
+  if (error instanceof WebAssembly.RuntimeError) return 'trapped';
+  if (error instanceof BrowserLost) return 'crashed';
+  return error instanceof DeviceError ? 'device error' : 'threw';
+}
+
+/** The backend in this process, which answers the audit's requests. */
 class Host {
   private used = false;
   /** While a pipeline lives, Dawn hands it out again for the same shader, which saves compiling that anew. */
@@ -120,7 +144,8 @@ class Host {
   async greeting(): Promise<Greeting> {
     const { device, kind } = this.session;
     const driver = this.name === 'webgpu' ? await driverSetup() : undefined;
-    return { device, kind, version: this.tf.version_core, driver };
+    const browser = this.name === 'webgl' ? (await sharedBrowser()).launch : undefined;
+    return { device, kind, version: this.tf.version_core, driver, browser };
   }
 
   /** A new wasm heap, or new pools of buffers and shaders, at far less cost than a new process. */
@@ -128,26 +153,30 @@ class Host {
     const { tf, name } = this;
     const cache = (Reflect.get(tf.backend(), 'pipelineCache') ?? {}) as object;
     for (const [key, pipeline] of Object.entries(cache)) this.pipelines.set(key, pipeline);
+    const programs = name === 'webgl' ? takeHastyPrograms(tf) : undefined;
     await this.session.close();
     const factory = tf.findBackendFactory(name);
     // Freeing what is in a damaged heap can trap, or never end. The whole heap goes to the collector anyway.
     if (name === 'wasm') tf.findBackend(name).dispose = () => {};
     tf.removeBackend(name);
-    if (name !== 'webgpu') tf.registerBackend(name, factory, Infinity);
+    // The GPU backends are registered anew when they are opened.
+    if (name !== 'webgpu' && name !== 'webgl') tf.registerBackend(name, factory, Infinity);
     // Each wasm instance adds these, and they would keep its heap alive.
     process.removeAllListeners('uncaughtException').removeAllListeners('unhandledRejection');
     this.session = await Host.open(name);
+    if (programs) giveHastyPrograms(tf, programs);
   }
 
   private async answer({ callee, args }: Request): Promise<Reply['answer']> {
     const { tf } = this;
+    const kernels: string[] = [];
     try {
       const call = await functionOf(tf, callee);
       const run = async () => {
         const placed = replaceAll(args, isPacked, ({ $tensor }) => upload(tf, $tensor)) as unknown[];
-        return download(tf, await call(...placed));
+        return download(tf, await notingKernels(tf, kernels, () => call(...placed)));
       };
-      return { status: 'returned', outputs: await freeingAll(tf, this.name, () => this.session.run(run)) };
+      return { status: 'returned', outputs: await freeingAll(tf, this.name, () => this.session.run(run)), kernels };
     } catch (error) {
       const message = messageOf(error);
       if (error instanceof Unusable) return { status: 'unusable', message };
@@ -155,8 +184,7 @@ class Host {
         const limit = 'its run may use only its arguments and tf, which is tfjs-core with no methods such as x.add(y)';
         return { status: 'unusable', message: `${limit} (${message}). Use module.` };
       }
-      if (error instanceof WebAssembly.RuntimeError) return { status: 'trapped', message };
-      return { status: error instanceof DeviceError ? 'device error' : 'threw', message };
+      return { status: endingOf(error), message, kernels };
     }
   }
 
@@ -167,15 +195,17 @@ class Host {
       return { worn: true };
     }
     this.used = true;
-    const count = () => [this.session.usage.dispatches, this.tf.memory().numTensors] as const;
-    const before = count();
-    const answer = await this.answer(request);
-    const after = count();
-    return { answer, dispatches: after[0] - before[0], tensorsLeft: after[1] - before[1] };
+    const { usage } = this.session;
+    const dispatchesBefore = usage.dispatches;
+    const tensorsBefore = this.tf.memory().numTensors;
+    const answering = () => this.answer(request);
+    const answer = await (this.name === 'webgl' ? withHaste(this.tf, request.haste, answering) : answering());
+    const tensorsLeft = this.tf.memory().numTensors - tensorsBefore;
+    return { answer, dispatches: usage.dispatches - dispatchesBefore, tensorsLeft };
   }
 }
 
-const send = (message: Greeting | Reply | Worn) => process.send!(message);
+const send = (message: Greeting | Reply | Worn) => process.send?.(message);
 
 process.on('disconnect', () => process.exit());
 try {

@@ -1,9 +1,10 @@
+// The command `tensorcheck audit`.
 import { accessSync, constants, existsSync, mkdirSync, realpathSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
 import { type Audit, type Result, runAudit, whyIdle } from '../audit/audit.js';
-import { covers } from '../audit/finding.js';
+import { covers, type Saved } from '../audit/finding.js';
 import { writeKnown } from '../audit/known.js';
 import { checkRows, type Operation } from '../audit/operation.js';
 import { gpuBackendsRequired, type Plan, planAudit } from '../audit/plan.js';
@@ -77,13 +78,14 @@ function assertCompared(plan: Plan, audit: Audit): void {
 }
 
 /** Keeps what this audit did not look at, drops what is gone, and adds what is new. */
-function updateKnown(path: string, { saved, seed }: Plan, audit: Audit): void {
+function updateKnown(path: string, { saved, seed, edition }: Plan, audit: Audit): void {
   const gone = audit.results.flatMap((result) => result.gone);
   const fresh = findingsOf(audit).filter(({ known }) => !known);
-  const kept = saved.filter(
-    (each) => !gone.includes(each) && !fresh.some((finding) => covers(finding, each) && covers(each, finding)),
-  );
-  writeKnown(realPath(path), { seed, findings: [...kept, ...fresh] });
+  // A line that was held against another backend is not replayed, and so is found again as if it were new.
+  const isReplaced = (each: Saved) =>
+    fresh.some((finding) => finding.against !== each.against && covers(finding, each) && covers(each, finding));
+  const kept = saved.filter((each) => !gone.includes(each) && !isReplaced(each));
+  writeKnown(realPath(path), { edition, seed, findings: [...kept, ...fresh] });
   console.log(`Wrote ${path}: ${fresh.length} added, ${saved.length - kept.length} removed.`);
 }
 
@@ -92,22 +94,24 @@ export async function audit(args: string[]): Promise<number> {
   const { values } = parseArgs({ args, options: FLAGS });
   const { json, known, 'update-known': update } = values;
   if (update && known === undefined) throw new Error(`${WHERE}: --update-known needs --known FILE.`);
+  const updated = update ? known : undefined;
   if (json !== undefined && known !== undefined && realPath(json) === realPath(known)) {
     throw new Error(`${WHERE}: --json would overwrite the known findings in ${known}. Give it another file.`);
   }
-  const plan = planAudit(WHERE, {
+  const options = {
     backends: list(values.backends),
     ops: list(values.ops),
     rows: (await Promise.all(values.rows?.map(loadRows) ?? [])).flat(),
     runs: integer(values.runs),
     seed: integer(values.seed),
-    known: update && !existsSync(known!) ? undefined : known,
+    known: updated !== undefined && !existsSync(updated) ? undefined : known,
     replay: values.replay,
     timeoutMs: integer(values['timeout-ms']),
-  });
+  };
+  const plan = planAudit(WHERE, options, update);
   if (update && plan.replaying) throw new Error(`${WHERE}: --update-known clashes with a replay. Drop one of them.`);
   if (json !== undefined) checkWritable('--json', json);
-  if (update) checkWritable('--known', known!);
+  if (updated !== undefined) checkWritable('--known', updated);
 
   const outcome = await runAudit(plan, {
     needsAll: values.backends !== undefined || plan.replaying,
@@ -119,6 +123,6 @@ export async function audit(args: string[]): Promise<number> {
   if (plan.replaying) for (const { script } of fresh) console.log(`\n${script}`);
   else if (json === undefined && fresh.length > 0) console.log('For their scripts and replay tokens, add --json FILE.');
   assertCompared(plan, outcome);
-  if (update) updateKnown(known!, plan, outcome);
+  if (updated !== undefined) updateKnown(updated, plan, outcome);
   return fresh.length > 0 && !update ? 1 : 0;
 }

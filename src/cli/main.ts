@@ -13,9 +13,9 @@ const USAGE = `Usage: tensorcheck <command>
                      Exit status: 1 a hazard, 2 nothing was dispatched, otherwise the program's.
 
   audit              Runs a catalogue of TensorFlow.js operations on each of its backends, and reports their faults.
-    --backends a,b     Default: all that are present, of tfjs-cpu, tfjs-wasm, tfjs-webgpu and tfjs-tensorflow.
+    --backends a,b     Default: all that are present, of tfjs-cpu, tfjs-wasm, tfjs-webgpu, tfjs-webgl and tfjs-tensorflow.
     --ops a,b          Default: all.
-    --runs N           Cases for each operation, dtype and backend. Default 100, but 25 on WebGPU.
+    --runs N           Cases for each operation, dtype and backend. Default 100, but 25 on WebGPU and 12 on WebGL.
     --seed N           Default: the one in the known-findings file, or a new one.
     --json FILE        Writes the findings there, each with a script and a replay token.
     --known FILE       Findings that are not new. With --update-known, this run's are written to it.

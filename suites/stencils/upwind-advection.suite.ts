@@ -13,7 +13,7 @@ stencilSuite('UpwindAdvection2D', {
     [1, 20],
     [1, 20],
   ],
-  backends: [cpu(), webgpu(), tfjs('cpu')],
+  backends: [cpu(), webgpu(), tfjs('cpu'), tfjs('tensorflow')],
 });
 
 describe('Upwind advection', () => {

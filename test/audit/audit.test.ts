@@ -1,7 +1,10 @@
 import assert from 'node:assert/strict';
+import { causesOf } from '../../src/audit/causes.js';
 import { showIdentity, tokenFor } from '../../src/audit/finding.js';
 import { referenceTargets } from '../../src/audit/judge.js';
 import { composite, hostTensor, tensors } from '../../src/index.js';
+import { describeAudit } from '../../src/audit/report.js';
+import { whyNoWebGl } from '../../src/backend/tfjs/webgl/launch.js';
 import { needsGpu, rejection, scriptFile } from '../support.js';
 import { audited, identity, runScript } from './support.js';
 
@@ -23,6 +26,13 @@ describe('the audit, on planted faults', () => {
     identity('refuses', (x) => tf.reshape(x, x.size > 2 ? [2] : x.shape)),
     identity('lossy', (x) => tf.tensor(Array.from(x.dataSync(), Math.fround), x.shape, 'int32'), { dtypes: ['int32'] }),
     identity('unsupported', (x) => tf.engine().runKernel('Absent', { x })),
+    // It is wrong after another call, and throws when it comes first.
+    identity('throwsAlone', (x) => {
+      const backend = tf.backend();
+      backend.calls = (backend.calls ?? 0) + 1;
+      if (backend.calls === 1 && x.rank === 0) throw new Error('No scalars.');
+      return backend.calls > 1 ? tf.add(x, 1) : x;
+    }),
     identity('remembers', (x) => {
       const backend = tf.backend();
       backend.calls = (backend.calls ?? 0) + 1;
@@ -63,6 +73,13 @@ describe('the audit, on planted faults', () => {
     const [finding, ...others] = findingsFor('remembers');
     assert.deepEqual([finding.kind, finding.calls.length, others], ['unstable', 2, []]);
     await assertFails(finding, /got .*values: \[ 1 \]/);
+  });
+
+  it('does not call a fault unstable if its last call fails alone', () => {
+    assert.deepEqual(
+      findingsFor('throwsAlone').map(({ kind, calls }) => [kind, calls.length]),
+      [['throws', 1]],
+    );
   });
 
   it('writes scripts that fail while the fault is there, and pass once it is mended', async () => {
@@ -164,11 +181,34 @@ describe('the audit, on code that brings its process down', () => {
 describe('the audit, on TensorFlow.js', () => {
   const has = ({ findings }, text) => findings.find((finding) => showIdentity(finding) === text);
 
-  it('blames cpu and wasm where they agree and are wrong, and wasm alone for its cast', async () => {
-    const audit = await audited({ backends: ['tfjs-cpu', 'tfjs-wasm'], ops: ['matMul', 'cast'] });
-    assert.ok(has(audit, 'matMul on tfjs-cpu: shape, float32') && has(audit, 'matMul on tfjs-wasm: shape, float32'));
-    assert.ok(!audit.findings.some(({ op, backend }) => op === 'cast' && backend === 'tfjs-cpu'));
-    await assertFails(has(audit, 'cast on tfjs-wasm: value, float32'), /got .*'bool'/);
+  describe('on cpu and wasm', () => {
+    let audit;
+    before(async () => {
+      audit = await audited({ backends: ['tfjs-cpu', 'tfjs-wasm'], ops: ['matMul', 'cast', 'pow', 'mod'], runs: 48 });
+    });
+
+    it('blames both where they agree and are wrong, and wasm alone for its cast', async () => {
+      assert.ok(has(audit, 'matMul on tfjs-cpu: shape, float32') && has(audit, 'matMul on tfjs-wasm: shape, float32'));
+      assert.ok(!audit.findings.some(({ op, backend }) => op === 'cast' && backend === 'tfjs-cpu'));
+      await assertFails(has(audit, 'cast on tfjs-wasm: value, float32'), /got .*'bool'/);
+    });
+
+    it('blames neither for pow(1, NaN), and reports that they disagree', async () => {
+      assert.ok(!audit.findings.some(({ op }) => op === 'pow' || op === 'mod'));
+      assert.match(describeAudit(audit), /pow\(.*\[1\].*\[NaN\].*\n +tfjs-wasm gives 1 .*, and tfjs-cpu gives NaN/);
+      const [disagreement] = audit.results.find(({ op, backend }) => op + backend === 'powtfjs-wasm').disagreements;
+      await assertFails(disagreement, /expected .*NaN[^]*got .*values: \[ 1 \]/);
+    });
+
+    it('gives one cause to a fault that both backends and dtypes share, and leads with ordinary inputs', () => {
+      const causes = causesOf(audit.findings);
+      const shapes = audit.findings.filter(
+        ({ op, kind, inputs }) => `${op} ${kind} ${inputs}` === 'matMul shape ordinary',
+      );
+      assert.ok(shapes.length >= 3 && shapes.every((finding) => causes[0].findings.includes(finding)));
+      assert.match(causes[1].title, /^cast on tfjs-wasm: wrong values/);
+      assert.match(causes.at(-1).title, /empty inputs/);
+    });
   });
 
   it('finds nothing between cpu and itself where there is no reference', async () => {
@@ -195,6 +235,18 @@ describe('the audit, on TensorFlow.js', () => {
       audited({ rows: [identity('closes', (x) => tf.mul(x, factor))], ops: ['closes'] }),
     );
     assert.match(error.message, /row for closes cannot run: .*factor is not defined.*Use module/);
+  });
+
+  it('finds what WebGL gets wrong, with scripts that show it in a plain page', async function () {
+    if (whyNoWebGl() && !process.env.TENSORCHECK_REQUIRE) this.skip();
+    const audit = await audited({ backends: ['tfjs-webgl'], ops: ['div'], runs: 4 });
+    const finding = has(audit, 'div on tfjs-webgl: value, float32, non-finite inputs');
+    assert.deepEqual(
+      finding.calls[0].map(({ data }) => [...data]),
+      [[0], [0]],
+    );
+    assert.ok(audit.backends[0].dispatches > 0 && !finding.script.includes("import('tensorcheck"));
+    await assertFails(finding, /expected .*NaN[^]*got .*values: \[ 1 \]/);
   });
 
   describe('on WebGPU', () => {

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { forEachCase, seriesOf } from '../../src/audit/cases.js';
 import { CATALOGUE } from '../../src/audit/catalogue/index.js';
 import { compareOutputs, referenceTargets } from '../../src/audit/judge.js';
 import { checkRows, dtypesOf } from '../../src/audit/operation.js';
@@ -58,6 +59,34 @@ describe('the catalogue', () => {
       some('tie', ({ data }) => new Set(data).size < data.length);
       if (op !== 'sum') some('huge integer', ({ data }) => data.some((value) => Math.abs(value) > 2 ** 30));
     }
+  });
+
+  it('has references that take every variety of value', () => {
+    for (const row of CATALOGUE.filter((each) => each.reference && dtypesOf(each).includes('float32'))) {
+      for (const variety of ['round', 'huge', 'tiny', 'infinite', 'NaN']) {
+        for (const args of sample(row.args('float32', variety), { count: 1, seed: 1 })) {
+          assert.ok(referenceTargets(row, args).length > 0, row.op);
+        }
+      }
+    }
+  });
+
+  it('draws non-finite, very large and very small values, and attributes such as dimRoundingMode', async () => {
+    const cases = [];
+    for (const series of seriesOf(rowOf('conv1d'), 'float32', 100, 1, 2))
+      await forEachCase(series, async ({ args }) => void cases.push(args));
+    const magnitudes = cases.flatMap(tensorsIn).flatMap(({ data }) => Array.from(data, Math.abs));
+    assert.equal(cases.length, 100);
+    assert.ok(magnitudes.includes(NaN) && magnitudes.includes(Infinity));
+    assert.ok(magnitudes.some((x) => x > 1e29 && x < Infinity) && magnitudes.some((x) => x > 0 && x < 1e-29));
+    assert.ok(cases.some((args) => args[6] === 'ceil'));
+  });
+
+  it('lets a remainder that is within rounding of the divisor wrap round, but no other', () => {
+    const accepts = (a, b, value) =>
+      compareOutputs([hostTensor([value])], expected('mod', hostTensor([a]), hostTensor([b]))).length === 0;
+    assert.deepEqual([accepts(1e-7, -3, 0), accepts(1e-7, -3, -3), accepts(1e-7, -3, 1)], [true, true, false]);
+    assert.deepEqual([accepts(0.01, -3, 0), accepts(0.01, -3, -2.99)], [false, true]);
   });
 
   const vector = hostTensor([1, 2, 3, 4]);

@@ -122,7 +122,7 @@ describe('tensorcheck audit', () => {
       ['', /known.json:1:1: /],
       [sound.replace('"kind":"value","inputs":"ordinary"', '"kind":"valu"'), /findings\[1\]: unknown kind 'valu'/],
       [sound.replace('[4097]', '[1,2]'), /findings\[2\]: calls is damaged/],
-      [sound.replace('"version": 1', '"version": 2'), /format 2.*Upgrade/],
+      [sound.replace('"version": 1', '"version": 3'), /format 3.*Upgrade/],
       ['[]', /a known-findings file is/],
     ];
     for (const [text, pattern] of broken) {

@@ -1,6 +1,8 @@
+// Activation functions, and clipping.
+import { itemAt } from '../../core/present.js';
 import type { Operation } from '../operation.js';
 import { binary } from './binary.js';
-import { drawn, FINITE, NUMERIC, type Palette, type Tensor } from './draws.js';
+import { drawn, FINITE, NUMERIC, type Palette, TAME, type Tensor } from './draws.js';
 import { type Cell, errorOf, expUlps, logError, tabulate, ULP, valueOf, within } from './expect.js';
 import { overflowsExp, unary } from './unary.js';
 
@@ -42,7 +44,8 @@ export const ACTIVATIONS: readonly Operation[] = [
   {
     op: 'leakyRelu',
     args: drawn((d) => [d.tensor(d.shape(), FINITE), d.pick(undefined, 0, 0.5, 2, -1)]),
-    reference: ({ shape, data }: Tensor, slope = 0.2) => tabulate('float32', shape, (_, i) => leaky(data[i]!, slope)),
+    reference: ({ shape, data }: Tensor, slope = 0.2) =>
+      tabulate('float32', shape, (_, i) => leaky(itemAt(data, i), slope)),
   },
   {
     ...binary('prelu', leaky),
@@ -50,19 +53,21 @@ export const ACTIVATIONS: readonly Operation[] = [
     args: drawn((d) => {
       const shape = d.shape();
       const slopes = shape.map((side) => (d.flag() ? 1 : side)).slice(d.integer(0, shape.length));
-      return [d.tensor(shape, FINITE), d.within(slopes, {})];
+      return [d.tensor(shape, FINITE), d.tensor(slopes, TAME)];
     }),
   },
   {
     op: 'step',
     args: drawn((d) => [d.tensor(d.shape(), FINITE), d.pick(undefined, 0.5, -1)]),
-    reference: ({ shape, data }: Tensor, low = 0) => tabulate('float32', shape, (_, i) => (data[i]! > 0 ? 1 : low)),
+    reference: ({ shape, data }: Tensor, low = 0) =>
+      tabulate('float32', shape, (_, i) => (itemAt(data, i) > 0 ? 1 : low)),
   },
   {
     op: 'clipByValue',
     dtypes: NUMERIC,
-    args: drawn((d) => [d.tensor(d.shape(), FINITE), ...[d.scalar(), d.scalar()].sort((a, b) => a - b)]),
+    // A bound of NaN is refused, so it becomes 0.
+    args: drawn((d) => [d.tensor(d.shape(), FINITE), ...[d.scalar() || 0, d.scalar() || 0].sort((a, b) => a - b)]),
     reference: ({ dtype, shape, data }: Tensor, min: number, max: number) =>
-      tabulate(dtype, shape, (_, i) => Math.max(Math.min(data[i]!, max), min)),
+      tabulate(dtype, shape, (_, i) => Math.max(Math.min(itemAt(data, i), max), min)),
   },
 ];

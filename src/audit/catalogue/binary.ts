@@ -1,8 +1,10 @@
+// Functions of two elements, with broadcasting.
+import { itemAt } from '../../core/present.js';
 import { broadcastShapes } from '../../tensor/shape.js';
 import type { AuditDType, Operation } from '../operation.js';
 import { ANY, drawn, FINITE, FLOAT, HUGE, NUMERIC, type Palette, REAL, SMALL_INTEGERS } from './draws.js';
 import { SPECIAL, SUMMABLE, type Tensor } from './draws.js';
-import { type Cell, expUlps, forEachIndex, INT_MAX, logError, reader, Sum, tabulate } from './expect.js';
+import { type Cell, expUlps, FLUSH, forEachIndex, INT_MAX, logError, reader, Sum, tabulate } from './expect.js';
 import { ULP, UNSPECIFIED, within } from './expect.js';
 
 interface BinaryOptions {
@@ -26,9 +28,13 @@ export function binary(
   return {
     op,
     dtypes,
-    args: drawn((d) => d.broadcastable(2).map((shape, i) => d.tensor(shape, i === 0 ? palette : second))),
+    args: drawn(
+      (d) => d.everyValue(2) ?? d.broadcastable(2).map((shape, i) => d.tensor(shape, i === 0 ? palette : second)),
+    ),
     reference(a: Tensor, b: Tensor) {
-      const [left, right, shape] = [reader(a), reader(b), broadcastShapes([a.shape, b.shape])];
+      const left = reader(a);
+      const right = reader(b);
+      const shape = broadcastShapes([a.shape, b.shape]);
       let isOpen = false;
       if (open) forEachIndex(shape, (at) => (isOpen ||= open(left(at), right(at))));
       const whole = (a.dtype as string) === 'int32';
@@ -52,11 +58,21 @@ const DIVISORS: Palette = {
 };
 const division = { dtypes: NUMERIC, palette: DIVIDENDS, second: DIVISORS };
 
-/** For floats, a quotient that rounding could carry across a whole number has no one floor. */
+/** For floats, a quotient that rounding could carry across a whole number, or flush to zero, has no one floor. */
 function floored(a: number, b: number, whole: boolean, cell: (floor: number) => Cell): Cell {
   const quotient = a / b;
-  const doubtful = !whole && a !== 0 && Math.abs(quotient - Math.round(quotient)) <= 8 * ULP * Math.abs(quotient);
+  const slip = 8 * ULP * Math.abs(quotient) + FLUSH;
+  const doubtful = !whole && a !== 0 && Number.isFinite(a * b) && Math.abs(quotient - Math.round(quotient)) <= slip;
   return doubtful ? UNSPECIFIED : cell(Math.floor(quotient));
+}
+
+/** A remainder within rounding of the divisor may wrap round to 0, as `mod(1e-7, -3)` does. */
+function modulo(a: number, b: number, whole: boolean): Cell {
+  return floored(a, b, whole, (floor) => {
+    const remainder = a - b * floor;
+    const error = 4 * ULP * (Math.abs(a) + Math.abs(b));
+    return !whole && Math.abs(b - remainder) <= error ? [b / 2, Math.abs(b) / 2 + error] : [remainder, error];
+  });
 }
 
 const divide = (a: number, b: number, whole: boolean) => (whole ? Math.floor(a / b) : within(a / b, 3));
@@ -83,11 +99,7 @@ export const BINARY: readonly Operation[] = [
     ...division,
     gives: (dtype) => (dtype === 'int32' ? dtype : undefined),
   }),
-  binary(
-    'mod',
-    (a, b, whole) => floored(a, b, whole, (floor) => [a - b * floor, 4 * ULP * (Math.abs(a) + Math.abs(b))]),
-    division,
-  ),
+  binary('mod', modulo, division),
   binary('pow', power, {
     dtypes: NUMERIC,
     palette: { float32: [{ min: 2 ** -10, max: 10 }, {}], int32: [SMALL_INTEGERS] },
@@ -133,7 +145,7 @@ export const BINARY: readonly Operation[] = [
     }),
     reference: (terms: [Tensor]) =>
       tabulate(terms[0].dtype, terms[0].shape, (_, i) =>
-        Sum.of(terms.map(({ data }) => data[i]!)).cell(terms[0].dtype),
+        Sum.of(terms.map(({ data }) => itemAt(data, i))).cell(terms[0].dtype),
       ),
   },
   {
@@ -146,7 +158,9 @@ export const BINARY: readonly Operation[] = [
       return [d.tensor(unambiguous, ANY, 'bool'), d.tensor(a), d.tensor(b)];
     }),
     reference(condition: Tensor, a: Tensor, b: Tensor) {
-      const [test, first, second] = [reader(condition), reader(a), reader(b)];
+      const test = reader(condition);
+      const first = reader(a);
+      const second = reader(b);
       return tabulate(a.dtype, broadcastShapes([condition.shape, a.shape, b.shape]), (at) =>
         (test(at) ? first : second)(at),
       );

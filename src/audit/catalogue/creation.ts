@@ -5,8 +5,10 @@ import { drawn, type Draws, NUMERIC, REAL } from './draws.js';
 import { tabulate, ULP } from './expect.js';
 
 function drawRange(d: Draws): unknown[] {
-  const [start, step] = [d.pick(0, 1, -7, 1000), d.pick(1, 2, 3, -1, -4)];
-  return [start, start + Math.sign(step) * d.side(), step, d.dtype];
+  const start = d.pick(0, 1, -7, 1000);
+  const step = d.pick(1, 2, 3, -1, -4);
+  const fraction = d.dtype === 'float32' ? d.attribute(1, 0.25) : 1;
+  return [start, start + Math.sign(step) * d.side(), step * fraction, d.dtype];
 }
 
 const constant = (op: string, value: number): Operation => ({
@@ -30,11 +32,11 @@ export const CREATION: readonly Operation[] = [
     dtypes: REAL,
     args: drawn((d) => [
       d.side(17),
-      d.side(17),
+      d.attribute(false, false, true) ? undefined : d.side(17),
       d.flag() ? d.shape({ minRank: 1, maxRank: 2, maxSize: 6 }) : undefined,
       d.dtype,
     ]),
-    reference: (rows: number, columns: number, batch: Shape = [], dtype: string) =>
+    reference: (rows: number, columns: number = rows, batch: Shape = [], dtype: string) =>
       tabulate(dtype, [...batch, rows, columns], (at) => Number(at.at(-1) === at.at(-2))),
   },
   {

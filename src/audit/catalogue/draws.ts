@@ -1,9 +1,10 @@
 // What the rows draw their arguments with.
+import type { Arbitrary } from 'fast-check';
 import { Gen } from '../../core/gen.js';
 import type { Random } from '../../core/random.js';
 import type { Source } from '../../core/source.js';
 import type { ElementBounds } from '../../tensor/elements.js';
-import type { HostTensor } from '../../tensor/host-tensor.js';
+import { type HostTensor, wrap } from '../../tensor/host-tensor.js';
 import { TensorMaker } from '../../tensor/recipe/draw.js';
 import { type Shape, sizeOf } from '../../tensor/shape.js';
 import type { AuditDType, Operation } from '../operation.js';
@@ -49,17 +50,60 @@ export interface ShapeOptions {
   readonly maxSize?: number;
 }
 
+/**
+ * What a series of cases fills its float tensors with. `'usual'` is the row's own palette, and `'edition 1'` is that
+ * with only the attributes that the first edition drew. Its choices must never change: see `Edition`.
+ */
+export type Variety = 'edition 1' | 'usual' | 'round' | 'huge' | 'tiny' | 'infinite' | 'NaN';
+
+/** Past where `exp`, whole numbers, int32, squares, cubes and then sums leave float32. */
+const HUGE_SCALES = [100, 2e7, 1e10, 1e20, 1e30, 3e38];
+/** Down to the least normal numbers. Smaller ones may be flushed by any backend. */
+const TINY_SCALES = [1e-4, 1e-8, 1e-15, 1e-23, 1e-30, 2e-38];
+/** Mostly all but the last, which alone puts a case beyond what shaders promise. */
+const REACH_WEIGHTS = [1, 1, 1, 2, 5, 2];
+
+/** The few values that a case of this variety is made of, simplest first. So few, they meet in every pairing. */
+function tableOf(variety: Variety, source: Source): number[] | undefined {
+  const upTo = (scales: number[]) => scales.slice(0, scales.indexOf(source.pick(scales, REACH_WEIGHTS)) + 1);
+  const signed = (magnitudes: number[]) => magnitudes.flatMap((magnitude) => [magnitude, -magnitude]);
+  if (variety === 'round') return [0, ...signed([1, 2, 3, 0.5, 1.5, 2.5])];
+  if (variety === 'huge') return signed([1, ...upTo(HUGE_SCALES)]);
+  if (variety === 'tiny') return signed([1, ...upTo(TINY_SCALES)]);
+  if (variety === 'infinite') return [0, ...signed([1, Infinity]), 2, 0.5];
+  return variety === 'NaN' ? [0, 1, -1, NaN, 2, 0.5] : undefined;
+}
+
 const makers = new Map<string, TensorMaker<AuditDType>>();
 
 /** The choices of one case. Every shape shrinks toward few sides of 1. */
 export class Draws {
   private readonly step: number;
+  private readonly table: readonly number[] | undefined;
 
   constructor(
     readonly source: Source,
     readonly dtype: AuditDType,
+    private readonly variety: Variety,
   ) {
     this.step = source.pick([0, 1, 2], [5, 3, 2]);
+    this.table = tableOf(variety, source);
+  }
+
+  /** Whether to draw the attributes that the first edition left at their defaults. */
+  get everyAttribute(): boolean {
+    return this.variety !== 'edition 1';
+  }
+
+  /** One of the items, but in the first edition always the first, at the cost of no choice. */
+  attribute<const T>(first: T, ...others: T[]): T {
+    return this.everyAttribute ? this.pick(first, ...others) : first;
+  }
+
+  /** A side for each axis. Where they are all the same, it may be written as one number. */
+  sides(sides: readonly number[]): number | readonly number[] {
+    const [first] = sides;
+    return this.attribute(false, true) && first !== undefined && sides.every((side) => side === first) ? first : sides;
   }
 
   integer(min: number, max: number): number {
@@ -110,7 +154,7 @@ export class Draws {
     });
     const alike = this.flag(0.2);
     return Array.from({ length: count }, (_, i) => {
-      const shape = axes.map((sides) => (alike ? Math.max(...sides) : sides[i]!));
+      const shape = axes.map((sides) => (alike ? Math.max(...sides) : (sides[i] ?? 1)));
       return this.flag(0.25) ? shape.slice(this.integer(0, shape.length)) : shape;
     });
   }
@@ -125,19 +169,48 @@ export class Draws {
   permutation(rank: number): number[] {
     const left = Array.from({ length: rank }, (_, axis) => axis);
     return this.source.span('order', () =>
-      Array.from({ length: rank }, () => left.splice(this.integer(0, left.length - 1), 1)[0]!),
+      Array.from({ length: rank }, () => left.splice(this.integer(0, left.length - 1), 1)).flat(),
     );
   }
 
   within(shape: Shape, bounds: ElementBounds, dtype = this.dtype, unique = false): Tensor {
     const key = JSON.stringify([dtype, bounds, unique]);
-    if (!makers.has(key)) makers.set(key, new TensorMaker('audit', dtype, bounds, unique));
-    return makers.get(key)!.draw(this.source, shape) as Tensor;
+    const maker = makers.get(key) ?? new TensorMaker('audit', dtype, bounds, unique);
+    makers.set(key, maker);
+    return maker.draw(this.source, shape) as Tensor;
   }
 
+  /** A tensor that takes the values of the case's variety, or where it has none, a step of the palette. */
   tensor(shape: Shape, palette: Palette = ANY, dtype = this.dtype): Tensor {
-    const steps = palette[dtype] ?? [{}];
-    return this.within(shape, steps[Math.min(this.step, steps.length - 1)]!, dtype);
+    const { table } = this;
+    if (table && (dtype === 'float32' || dtype === 'complex64')) {
+      const places = this.indices(dtype === 'complex64' ? [...shape, 2] : shape, table.length);
+      return wrap(
+        dtype,
+        shape,
+        Float32Array.from(places.data, (place) => table[place] ?? 0),
+      ) as Tensor;
+    }
+    const steps = palette[dtype] ?? [];
+    return this.within(shape, steps[this.step] ?? steps.at(-1) ?? {}, dtype);
+  }
+
+  /**
+   * The operands of a function of one or two elements, such that one case holds every value of the variety, or every
+   * pair of them. Undefined for a variety that has no table.
+   */
+  everyValue(count: 1 | 2): Tensor[] | undefined {
+    const { table, source } = this;
+    if (!table) return undefined;
+    return Array.from({ length: count }, (_, operand) => {
+      const length = (random: Random) => table.length + random.integer(0, 3);
+      const values = source.repeat('value', { min: 1, count: length }, (i) => {
+        const sample = (random: Random) => (i < table.length ? i : random.integer(0, table.length - 1));
+        return table[source.integer(0, table.length - 1, { sample })] ?? 0;
+      });
+      const shape = operand < count - 1 ? [values.length, 1] : [values.length];
+      return wrap('float32', shape, Float32Array.from(values));
+    });
   }
 
   /** Positions along an axis of the given side. */
@@ -148,6 +221,7 @@ export class Draws {
   /** A value of the case's dtype, for an attribute. */
   scalar(): number {
     if (this.dtype === 'bool') return this.integer(0, 1);
+    if (this.table) return this.pick(...this.table);
     return this.dtype === 'int32' ? this.pick(0, 1, -7, 2 ** 24 + 1, -(2 ** 31)) : this.pick(0, 1, -2.5, 1e6);
   }
 
@@ -157,7 +231,18 @@ export class Draws {
   }
 }
 
+type CatalogueArgs = (dtype: AuditDType, variety?: Variety) => Arbitrary<readonly unknown[]>;
+
+const catalogued = new WeakSet<object>();
+
 /** A row's `args`, from a function that draws them. */
 export function drawn(build: (draws: Draws) => readonly unknown[]): Operation['args'] {
-  return (dtype) => new Gen('arguments', (source) => build(new Draws(source, dtype)));
+  const args: CatalogueArgs = (dtype, variety = 'usual') =>
+    new Gen('arguments', (source) => build(new Draws(source, dtype, variety)));
+  catalogued.add(args);
+  return args;
 }
+
+/** The row's `args` with their choice of variety, unless it is a user's row, which has none. */
+export const catalogueArgs = ({ args }: Operation): CatalogueArgs | undefined =>
+  catalogued.has(args) ? args : undefined;

@@ -1,4 +1,6 @@
 // What the references are written with. They work in float64, and share no code with TensorFlow.js.
+import { itemAt } from '../../core/present.js';
+import { FLOAT32 } from '../../tensor/float-format.js';
 import { type Shape, sizeOf, stridesOf } from '../../tensor/shape.js';
 import type { ExpectedTensor } from '../operation.js';
 import type { Tensor } from './draws.js';
@@ -6,7 +8,7 @@ import type { Tensor } from './draws.js';
 /** One step of float32, relative to the value. WGSL may round either way, so one operation can be off by all of it. */
 export const ULP = 2 ** -23;
 /** A result below the least normal float32 may be flushed to zero. */
-const FLUSH = 2 ** -125;
+export const FLUSH = 2 ** -125;
 export const INT_MAX = 2 ** 31 - 1;
 
 /** An exact value, or a value and how far off it may be. */
@@ -39,7 +41,10 @@ export function forEachIndex(shape: Shape, visit: (index: number[], position: nu
   const index = shape.map(() => 0);
   for (let position = 0, size = sizeOf(shape); position < size; position++) {
     visit(index, position);
-    for (let axis = shape.length - 1; axis >= 0 && ++index[axis]! === shape[axis]; axis--) index[axis] = 0;
+    for (let axis = shape.length - 1; axis >= 0; axis--) {
+      index[axis] = (itemAt(index, axis) + 1) % itemAt(shape, axis);
+      if (index[axis] !== 0) break;
+    }
   }
 }
 
@@ -47,7 +52,7 @@ export function forEachIndex(shape: Shape, visit: (index: number[], position: nu
 export function fromCells(dtype: string | undefined, shape: Shape, cells: readonly Cell[]): ExpectedTensor {
   const data = cells.map(valueOf);
   const error = cells.map((cell, i) => {
-    const value = data[i]!;
+    const value = itemAt(data, i);
     if (cell === UNSPECIFIED) return Infinity;
     if (dtype === 'int32') return value >= -INT_MAX - 1 && value <= INT_MAX ? 0 : Infinity;
     return typeof cell === 'number' || !Number.isFinite(value) ? 0 : (cell[1] || 0) + FLUSH;
@@ -67,8 +72,8 @@ export function reader({ shape, data }: Pick<ExpectedTensor, 'shape' | 'data'>):
   return (index) => {
     let position = 0;
     const skipped = index.length - strides.length;
-    for (let axis = 0; axis < strides.length; axis++) position += strides[axis]! * index[axis + skipped]!;
-    return data[position]!;
+    for (let axis = 0; axis < strides.length; axis++) position += itemAt(strides, axis) * itemAt(index, axis + skipped);
+    return itemAt(data, position);
   };
 }
 
@@ -79,6 +84,12 @@ export function moved(x: Tensor, shape: Shape, from: (index: number[]) => readon
     const source = from(index);
     return source ? read(source) : fill;
   });
+}
+
+/** The elements of `x` with its axes in the given order. */
+export function transposed(x: Tensor, order: readonly number[]): ExpectedTensor {
+  const shape = order.map((axis) => itemAt(x.shape, axis));
+  return moved(x, shape, (at) => at.map((_, axis) => itemAt(at, order.indexOf(axis))));
 }
 
 /** The same elements under another shape. */
@@ -106,6 +117,8 @@ export class Sum {
   }
 
   get error(): number {
+    // In some order of adding, these terms would overflow on the way.
+    if (this.magnitude > FLOAT32.max) return Infinity;
     return (this.count + 2) * ULP * this.magnitude + this.count * FLUSH;
   }
 
@@ -122,7 +135,9 @@ export class Sum {
 
 /** A product, unless some order of multiplying would leave the dtype's range. */
 export function product(factors: readonly number[], dtype: string): Cell {
-  let [value, most, least] = [1, 1, 1];
+  let value = 1;
+  let most = 1;
+  let least = 1;
   for (const factor of factors) {
     value *= factor;
     most *= Math.max(1, Math.abs(factor));

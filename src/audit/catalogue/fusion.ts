@@ -1,7 +1,8 @@
 // The bias and activation that fused operations add.
+import { itemAt, present } from '../../core/present.js';
 import type { ExpectedTensor } from '../operation.js';
 import { FUSED_ACTIVATIONS } from './activations.js';
-import type { Draws, Tensor } from './draws.js';
+import { type Draws, TAME, type Tensor } from './draws.js';
 import { errorOf, reader, tabulate, ULP, valueOf } from './expect.js';
 
 export interface Fusion {
@@ -14,7 +15,7 @@ export interface Fusion {
 export function drawFusion(d: Draws, channels: number): Fusion {
   const activation = d.pick(...(Object.keys(FUSED_ACTIVATIONS) as Fusion['activation'][]));
   return {
-    ...(d.flag() && { bias: d.within([channels], {}) }),
+    ...(d.flag() && { bias: d.tensor(d.attribute([channels], [channels], []), TAME) }),
     activation,
     ...(activation === 'prelu' && { preluActivationWeights: d.within([channels], { maxMagnitude: 1 }) }),
     ...(activation === 'leakyrelu' && { leakyreluAlpha: d.pick(0.5, 0.125) }),
@@ -23,15 +24,15 @@ export function drawFusion(d: Draws, channels: number): Fusion {
 
 export function fuse(
   sums: ExpectedTensor,
-  { bias, activation, preluActivationWeights, leakyreluAlpha }: Fusion,
+  { bias, activation, preluActivationWeights, leakyreluAlpha = 0.2 }: Fusion,
 ): ExpectedTensor {
   const offsetAt = bias ? reader(bias) : () => 0;
-  const slopeAt = preluActivationWeights ? reader(preluActivationWeights) : () => leakyreluAlpha!;
+  const slopeAt = preluActivationWeights ? reader(preluActivationWeights) : () => leakyreluAlpha;
   const fused = tabulate('float32', sums.shape, (at, i) => {
-    const cell = FUSED_ACTIVATIONS[activation](sums.data[i]! + offsetAt(at), slopeAt(at));
+    const cell = FUSED_ACTIVATIONS[activation](itemAt(sums.data, i) + offsetAt(at), slopeAt(at));
     // The bias may be the first term, and so be rounded with every other.
     const biasError = 512 * ULP * Math.abs(offsetAt(at));
-    return [valueOf(cell), errorOf(cell) + sums.error![i]! + biasError];
+    return [valueOf(cell), errorOf(cell) + itemAt(present(sums.error), i) + biasError];
   });
   // exp overflows within these two.
   const saturated = ['sigmoid', 'elu'].includes(activation) && Array.from(sums.data).some((sum) => Math.abs(sum) > 75);

@@ -1,4 +1,5 @@
 // Gathering and scattering. Every index is in range, since what happens otherwise differs by design.
+import { itemAt } from '../../core/present.js';
 import { hostTensor } from '../../tensor/host-tensor.js';
 import { dot, type Shape, sizeOf, stridesOf, unravel } from '../../tensor/shape.js';
 import type { ExpectedTensor, Operation } from '../operation.js';
@@ -16,7 +17,8 @@ function drawCoordinates(d: Draws, outer: Shape, sides: Shape, distinct = false)
 function drawSlices(d: Draws, distinct = false) {
   const shape = d.shape({ minRank: 1, maxRank: 5, minSide: 1, maxSize: 300 });
   const depth = d.integer(1, shape.length);
-  const [sides, rest] = [shape.slice(0, depth), shape.slice(depth)];
+  const sides = shape.slice(0, depth);
+  const rest = shape.slice(depth);
   const maxSize = Math.min(d.roomBeside(rest), distinct ? sizeOf(sides) : Infinity);
   const outer = d.shape({ minRank: 1, maxRank: 2, minSide: 1, maxSize });
   return { shape, indices: drawCoordinates(d, outer, sides, distinct), slices: [...outer, ...rest] };
@@ -25,11 +27,12 @@ function drawSlices(d: Draws, distinct = false) {
 /** For each cell of `shape`, the updates that land on it. A lone update serves every index. */
 function landing(shape: Shape, indices: Tensor, depth: number, { data }: Tensor): number[][] {
   const cells = Array.from({ length: sizeOf(shape) }, (): number[] => []);
-  const [strides, slice] = [stridesOf(shape), sizeOf(shape.slice(depth))];
+  const strides = stridesOf(shape);
+  const slice = sizeOf(shape.slice(depth));
   const coordinates = Array.from(indices.data);
   for (let n = 0; n < coordinates.length / depth; n++) {
     const start = dot(coordinates.slice(n * depth, (n + 1) * depth), strides);
-    for (let i = 0; i < slice; i++) cells[start + i]!.push(data[(n * slice + i) % data.length]!);
+    for (let i = 0; i < slice; i++) itemAt(cells, start + i).push(itemAt(data, (n * slice + i) % data.length));
   }
   return cells;
 }
@@ -37,7 +40,7 @@ function landing(shape: Shape, indices: Tensor, depth: number, { data }: Tensor)
 function summed(shape: Shape, indices: Tensor, depth: number, updates: Tensor, fallback = 0): ExpectedTensor {
   const cells = landing(shape, indices, depth, updates);
   return tabulate(updates.dtype, shape, (_, i) =>
-    cells[i]!.length > 0 ? Sum.of(cells[i]!).cell(updates.dtype) : fallback,
+    itemAt(cells, i).length > 0 ? Sum.of(itemAt(cells, i)).cell(updates.dtype) : fallback,
   );
 }
 
@@ -48,14 +51,16 @@ function drawBins(d: Draws, shape: Shape, binary = false): unknown[] {
 }
 
 function bincount(x: Tensor, weights: Tensor, size: number, binary = false): ExpectedTensor {
-  const [length, bins, amounts] = [x.shape.at(-1)!, x.data, weights.data];
+  const length = itemAt(x.shape, -1);
+  const bins = x.data;
+  const amounts = weights.data;
   const shape = x.shape.with(-1, size);
   const sums = Array.from({ length: sizeOf(shape) }, () => new Sum());
   for (const [i, bin] of bins.entries()) {
-    if (bin < size) sums[Math.floor(i / length) * size + bin]!.add(binary ? 1 : (amounts[i] ?? 1));
+    if (bin < size) itemAt(sums, Math.floor(i / length) * size + bin).add(binary ? 1 : (amounts[i] ?? 1));
   }
   return tabulate(weights.dtype, shape, (_, i) =>
-    binary ? Math.min(1, sums[i]!.value) : sums[i]!.cell(weights.dtype),
+    binary ? Math.min(1, itemAt(sums, i).value) : itemAt(sums, i).cell(weights.dtype),
   );
 }
 
@@ -68,10 +73,17 @@ export const INDEXING: readonly Operation[] = [
       const axis = d.axis(shape.length);
       const batchDims = d.flag(0.3) ? d.integer(0, fromEnd(axis, shape.length)) : 0;
       const picks = d.shape({ maxRank: 2, maxSize: d.roomBeside(shape.with(axis, 1)) });
-      return [d.tensor(shape), d.indices([...shape.slice(0, batchDims), ...picks], shape.at(axis)!), axis, batchDims];
+      return [
+        d.tensor(shape),
+        d.indices([...shape.slice(0, batchDims), ...picks], itemAt(shape, axis)),
+        axis,
+        batchDims,
+      ];
     }),
     reference(x: Tensor, indices: Tensor, axis: number, batchDims: number) {
-      const [along, picks, indexAt] = [fromEnd(axis, x.shape.length), indices.shape.slice(batchDims), reader(indices)];
+      const along = fromEnd(axis, x.shape.length);
+      const picks = indices.shape.slice(batchDims);
+      const indexAt = reader(indices);
       return moved(x, x.shape.toSpliced(along, 1, ...picks), (at) =>
         at.toSpliced(
           along,
@@ -89,7 +101,9 @@ export const INDEXING: readonly Operation[] = [
       return [d.tensor(shape), indices];
     }),
     reference(x: Tensor, indices: Tensor) {
-      const [outer, depth, indexAt] = [indices.shape.slice(0, -1), indices.shape.at(-1)!, reader(indices)];
+      const outer = indices.shape.slice(0, -1);
+      const depth = itemAt(indices.shape, -1);
+      const indexAt = reader(indices);
       return moved(x, [...outer, ...x.shape.slice(depth)], (at) => [
         ...Array.from({ length: depth }, (_, axis) => indexAt([...at.slice(0, outer.length), axis])),
         ...at.slice(outer.length),
@@ -104,7 +118,7 @@ export const INDEXING: readonly Operation[] = [
       return [indices, d.tensor(slices, SUMMABLE), shape];
     }),
     reference: (indices: Tensor, updates: Tensor, shape: Shape) =>
-      summed(shape, indices, indices.shape.at(-1)!, updates),
+      summed(shape, indices, itemAt(indices.shape, -1), updates),
   },
   {
     op: 'tensorScatterUpdate',
@@ -115,8 +129,8 @@ export const INDEXING: readonly Operation[] = [
       return [d.tensor(shape), indices, d.tensor(slices)];
     }),
     reference({ dtype, shape, data }: Tensor, indices: Tensor, updates: Tensor) {
-      const cells = landing(shape, indices, indices.shape.at(-1)!, updates);
-      return tabulate(dtype, shape, (_, i) => cells[i]![0] ?? data[i]!);
+      const cells = landing(shape, indices, itemAt(indices.shape, -1), updates);
+      return tabulate(dtype, shape, (_, i) => itemAt(cells, i)[0] ?? itemAt(data, i));
     },
   },
   {
@@ -137,7 +151,7 @@ export const INDEXING: readonly Operation[] = [
     args: drawn((d) => {
       const shape = d.shape({ minRank: 1, maxRank: 4, minSide: 1, maxSize: 300 });
       const segments = d.side(9, 1);
-      return [d.tensor(shape, SUMMABLE), d.indices([shape[0]!], segments), segments];
+      return [d.tensor(shape, SUMMABLE), d.indices([itemAt(shape, 0)], segments), segments];
     }),
     reference: (x: Tensor, ids: Tensor, segments: number) => summed(x.shape.with(0, segments), ids, 1, x),
   },
@@ -188,7 +202,7 @@ export const INDEXING: readonly Operation[] = [
     reference(x: Tensor, { shape, data }: Tensor, axis: number) {
       const kept = [...data.keys()].filter((i) => data[i]).map((i) => unravel(i, shape));
       return moved(x, x.shape.toSpliced(axis, shape.length, kept.length), (at) =>
-        at.toSpliced(axis, 1, ...kept[at[axis]!]!),
+        at.toSpliced(axis, 1, ...itemAt(kept, itemAt(at, axis))),
       );
     },
   },

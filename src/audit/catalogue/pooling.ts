@@ -1,8 +1,19 @@
+// Pooling, and grayscale dilation, which slides a window in the same way.
+import { itemAt } from '../../core/present.js';
 import { sizeOf } from '../../tensor/shape.js';
 import type { ExpectedTensor, Operation } from '../operation.js';
-import { drawn, type Draws, SUMMABLE, type Tensor } from './draws.js';
+import { drawn, type Draws, SUMMABLE, TAME, type Tensor } from './draws.js';
 import { type Cell, Sum, tabulate, UNSPECIFIED, within } from './expect.js';
-import { drawBatch, drawWindow, type Padding, partsOf, type Rounding, type Sides } from './windows.js';
+import {
+  drawBatch,
+  drawWindow,
+  EVERY_PADDING,
+  NUMBER_PADDING,
+  type Padding,
+  partsOf,
+  type Rounding,
+  type PerAxis,
+} from './windows.js';
 import { slide, type Window, type WindowOptions } from './windows.js';
 
 /** An element under a window, with its positions in the whole input and in a filter that has channels. */
@@ -24,11 +35,12 @@ function pool(
   const { output, taps } = slide({ ...window, input: spatial });
   const { data } = x;
   return tabulate(dtype, [...batch, ...output, channels], (at, position) => {
-    const [pixel, channel] = [Math.floor(position / channels), at.at(-1)!];
+    const pixel = Math.floor(position / channels);
+    const channel = itemAt(at, -1);
     const image = Math.floor(pixel / taps.length) * sizeOf(spatial);
-    const covered = taps[pixel % taps.length]!.map((tap) => {
+    const covered = itemAt(taps, pixel % taps.length).map((tap) => {
       const input = (image + tap.input) * channels + channel;
-      return { value: data[input]!, input, filter: tap.filter * channels + channel };
+      return { value: itemAt(data, input), input, filter: tap.filter * channels + channel };
     });
     // Rounding up can put a whole window past the input.
     return covered.length > 0 ? f(covered) : UNSPECIFIED;
@@ -47,11 +59,10 @@ function pooling(op: string, rank: number, type: keyof typeof POOLS): Operation 
   return {
     op,
     args: drawn((d) => {
-      const pads = rank === 2 ? (['number', 'explicit'] as const) : (['number'] as const);
-      const { x, filter, strides, pad, rounding } = drawPooling(d, rank, { pads, round: true });
-      return [x, filter, strides, pad, rounding];
+      const { x, filter, strides, pad, rounding } = drawPooling(d, rank, rank === 2 ? EVERY_PADDING : NUMBER_PADDING);
+      return [x, d.sides(filter), d.sides(strides), pad, rounding];
     }),
-    reference: (x: Tensor, filter: Sides, strides: Sides, pad: Padding, rounding: Rounding) =>
+    reference: (x: Tensor, filter: PerAxis, strides: PerAxis, pad: Padding, rounding: Rounding) =>
       pool(x, rank, { filter, strides, pad, rounding }, POOLS[type]),
   };
 }
@@ -64,23 +75,35 @@ export const POOLING: readonly Operation[] = [
   {
     op: 'pool',
     args: drawn((d) => {
-      const { x, filter, strides, pad, dilations } = drawPooling(d, 2, { dilate: true });
-      // TensorFlow itself pads a dilated input with zeros that take part, so 'same' has no one meaning there.
-      return [x, filter, d.pick('max', 'avg'), dilations.some((step) => step > 1) ? 'valid' : pad, dilations, strides];
+      const options = { dilate: true, ...(d.everyAttribute && EVERY_PADDING) };
+      const { x, filter, strides, pad, dilations, rounding } = drawPooling(d, 2, options);
+      const type = d.pick('max', 'avg');
+      // TensorFlow itself pads a dilated input with zeros that take part, so padding has no one meaning there.
+      if (dilations.some((step) => step > 1)) return [x, filter, type, 'valid', dilations, strides];
+      return [x, d.sides(filter), type, pad, dilations, d.sides(strides), rounding];
     }),
-    reference: (x: Tensor, filter: Sides, type: keyof typeof POOLS, pad: Padding, dilations: Sides, strides: Sides) =>
-      pool(x, 2, { filter, strides, pad, dilations }, POOLS[type]),
+    reference: (
+      x: Tensor,
+      filter: PerAxis,
+      type: keyof typeof POOLS,
+      pad: Padding,
+      dilations: PerAxis,
+      strides: PerAxis,
+      rounding: Rounding,
+    ) => pool(x, 2, { filter, strides, pad, dilations, rounding }, POOLS[type]),
   },
   {
     op: 'maxPoolWithArgmax',
     args: drawn((d) => {
-      const { x, filter, strides, pad } = drawPooling(d, 2, {}, [d.integer(1, 2)]);
-      return [x, filter, strides, pad, d.flag()];
+      const { x, filter, strides, pad } = drawPooling(d, 2, { pads: d.everyAttribute ? ['number'] : [] }, [
+        d.integer(1, 2),
+      ]);
+      return [x, d.sides(filter), d.sides(strides), pad, d.flag()];
     }),
-    reference(x: Tensor, filter: Sides, strides: Sides, pad: Padding, withBatch: boolean) {
+    reference(x: Tensor, filter: PerAxis, strides: PerAxis, pad: Padding, withBatch: boolean) {
       const position = (covered: Covered[]) => {
         const [best, tie] = covered.filter(({ value }) => value === greatest(covered));
-        return tie ? UNSPECIFIED : best!.input % (withBatch ? Infinity : sizeOf(x.shape.slice(1)));
+        return tie || !best ? UNSPECIFIED : best.input % (withBatch ? Infinity : sizeOf(x.shape.slice(1)));
       };
       return [pool(x, 2, { filter, strides, pad }, greatest), pool(x, 2, { filter, strides, pad }, position, 'int32')];
     },
@@ -89,11 +112,11 @@ export const POOLING: readonly Operation[] = [
     op: 'dilation2d',
     args: drawn((d) => {
       const { x, filter, strides, pad, dilations } = drawPooling(d, 2, { dilate: true });
-      return [x, d.within([...filter, x.shape.at(-1)!], {}), strides, pad, dilations];
+      return [x, d.tensor([...filter, ...x.shape.slice(-1)], TAME), d.sides(strides), pad, d.sides(dilations)];
     }),
-    reference: (x: Tensor, { shape, data }: Tensor, strides: Sides, pad: Padding, dilations: Sides) =>
+    reference: (x: Tensor, { shape, data }: Tensor, strides: PerAxis, pad: Padding, dilations: PerAxis) =>
       pool(x, 2, { filter: shape.slice(0, 2), strides, pad, dilations }, (covered) =>
-        within(Math.max(...covered.map(({ value, filter }) => value + data[filter]!)), 1),
+        within(Math.max(...covered.map(({ value, filter }) => value + itemAt(data, filter))), 1),
       ),
   },
 ];

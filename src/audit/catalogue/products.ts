@@ -1,3 +1,5 @@
+// Matrix products and einsum.
+import { itemAt, present } from '../../core/present.js';
 import { broadcastShapes } from '../../tensor/shape.js';
 import type { ExpectedTensor, Operation } from '../operation.js';
 import { drawn, type Draws, NUMERIC, TAME, type Tensor } from './draws.js';
@@ -17,9 +19,10 @@ function drawProduct(d: Draws, minSide = 0) {
     room = Math.floor(room / (sides[which] || 1));
   }
   const [m, k, n] = sides as [number, number, number];
-  const [transposeA, transposeB] = [d.flag(), d.flag()];
-  const a = d.tensor([...batches[0]!, ...(transposeA ? [k, m] : [m, k])], TAME);
-  const b = d.tensor([...batches[1]!, ...(transposeB ? [n, k] : [k, n])], TAME);
+  const transposeA = d.flag();
+  const transposeB = d.flag();
+  const a = d.tensor([...itemAt(batches, 0), ...(transposeA ? [k, m] : [m, k])], TAME);
+  const b = d.tensor([...itemAt(batches, 1), ...(transposeB ? [n, k] : [k, n])], TAME);
   return { a, b, transposeA, transposeB, columns: n };
 }
 
@@ -34,16 +37,17 @@ function matrices({ shape }: Tensor, transposed: boolean) {
 }
 
 function matMul(a: Tensor, b: Tensor, transposeA = false, transposeB = false): ExpectedTensor {
-  const [left, right] = [matrices(a, transposeA), matrices(b, transposeB)];
-  const [first, second] = [a.data, b.data];
+  const left = matrices(a, transposeA);
+  const right = matrices(b, transposeB);
+  const first = a.data;
+  const second = b.data;
   return tabulate(a.dtype, [...broadcastShapes([left.batch, right.batch]), left.rows, right.columns], (at) => {
     const batch = at.slice(0, -2);
-    const [row, column] = [
-      left.startOf(batch) + at.at(-2)! * left.down,
-      right.startOf(batch) + at.at(-1)! * right.across,
-    ];
+    const row = left.startOf(batch) + itemAt(at, -2) * left.down;
+    const column = right.startOf(batch) + itemAt(at, -1) * right.across;
     const sum = new Sum();
-    for (let k = 0; k < left.columns; k++) sum.add(first[row + k * left.across]! * second[column + k * right.down]!);
+    for (let k = 0; k < left.columns; k++)
+      sum.add(itemAt(first, row + k * left.across) * itemAt(second, column + k * right.down));
     return sum.cell(a.dtype);
   });
 }
@@ -60,11 +64,11 @@ function drawEinsum(d: Draws): unknown[] {
   const output = d
     .permutation(used.length)
     .slice(0, d.integer(0, used.length))
-    .map((i) => used[i]!);
+    .map((i) => itemAt(used, i));
   const spell = (axes: number[]) => axes.map((axis) => labels[axis]).join('');
   const tensors = operands.map((axes) =>
     d.tensor(
-      axes.map((axis) => sides[axis]!),
+      axes.map((axis) => itemAt(sides, axis)),
       TAME,
     ),
   );
@@ -73,19 +77,22 @@ function drawEinsum(d: Draws): unknown[] {
 
 function einsum(equation: string, ...tensors: Tensor[]): ExpectedTensor {
   const [inputs, output] = equation.split('->') as [string, string];
-  const operands = inputs.split(',').map((labels, i) => ({ labels: [...labels], read: reader(tensors[i]!) }));
+  const operands = inputs.split(',').map((labels, i) => ({ labels: [...labels], read: reader(itemAt(tensors, i)) }));
   const sides = new Map(
-    operands.flatMap(({ labels }, i) => labels.map((label, axis) => [label, tensors[i]!.shape[axis]!])),
+    operands.flatMap(({ labels }, i) => labels.map((label, axis) => [label, itemAt(itemAt(tensors, i).shape, axis)])),
   );
   const summed = [...sides.keys()].filter((label) => !output.includes(label));
   const order = [...output, ...summed];
-  const shapeOf = (labels: string[]) => labels.map((label) => sides.get(label)!);
+  const shapeOf = (labels: string[]) => labels.map((label) => present(sides.get(label)));
   return tabulate('float32', shapeOf([...output]), (outer) => {
     const sum = new Sum();
     forEachIndex(shapeOf(summed), (inner) => {
       const at = [...outer, ...inner];
       sum.add(
-        operands.reduce((term, { labels, read }) => term * read(labels.map((label) => at[order.indexOf(label)]!)), 1),
+        operands.reduce(
+          (term, { labels, read }) => term * read(labels.map((label) => itemAt(at, order.indexOf(label)))),
+          1,
+        ),
       );
     });
     return sum.cell();

@@ -1,3 +1,5 @@
+// Operations that gather the elements along some axes into one.
+import { itemAt } from '../../core/present.js';
 import { dot, sizeOf, stridesOf } from '../../tensor/shape.js';
 import type { AuditDType, ExpectedTensor, Operation } from '../operation.js';
 import { drawn, type Draws, FINITE, FLOAT, NUMERIC, type Palette, REAL, SUMMABLE, type Tensor } from './draws.js';
@@ -24,7 +26,7 @@ export function reduce(
   const strides = stridesOf(kept).map((stride, axis) => (reduced.includes(axis) ? 0 : stride));
   const groups = Array.from({ length: sizeOf(kept) }, (): number[] => []);
   const { data } = x;
-  forEachIndex(x.shape, (index, position) => groups[dot(index, strides)]!.push(data[position]!));
+  forEachIndex(x.shape, (index, position) => itemAt(groups, dot(index, strides)).push(itemAt(data, position)));
   return fromCells(dtype, keepDims ? kept : kept.filter((_, axis) => !reduced.includes(axis)), groups.map(f));
 }
 
@@ -75,15 +77,16 @@ function argReduction(op: string, extreme: (...values: number[]) => number): Ope
     args: drawn((d) => {
       const shape = d.shape({ minRank: 1 });
       const axis = d.axis(shape.length);
-      return [d.tensor(filled(shape, axis), FINITE), axis];
+      return [d.tensor(filled(shape, axis), FINITE), axis === 0 ? d.attribute(0, undefined) : axis];
     }),
-    reference(x: Tensor, axis: number) {
+    reference(x: Tensor, axis = 0) {
       const position = (find: 'indexOf' | 'lastIndexOf') =>
         reduce(x, axis, false, 'int32', (group) => group[find](extreme(...group)));
-      const [first, last] = [position('indexOf'), position('lastIndexOf')];
+      const first = position('indexOf');
+      const last = position('lastIndexOf');
       // Between the first of the ties and the last.
-      const half = Array.from(first.data, (low, i) => (last.data[i]! - low) / 2);
-      return { ...first, data: half.map((width, i) => first.data[i]! + width), error: half };
+      const half = Array.from(first.data, (low, i) => (itemAt(last.data, i) - low) / 2);
+      return { ...first, data: half.map((width, i) => itemAt(first.data, i) + width), error: half };
     },
   };
 }
@@ -155,7 +158,9 @@ export const REDUCTIONS: readonly Operation[] = [
     op: 'euclideanNorm',
     args: drawn((d) => {
       const shape = d.shape({ minSide: 1 });
-      return [d.tensor(shape, SUMMABLE), shape.length > 0 && d.flag() ? d.axis(shape.length) : undefined, d.flag()];
+      const x = d.tensor(shape, SUMMABLE);
+      const pair = shape.length > 1 && d.attribute(false, true) ? d.permutation(shape.length).slice(0, 2) : undefined;
+      return [x, pair ?? (shape.length > 0 && d.flag() ? d.axis(shape.length) : undefined), d.flag()];
     }),
     reference: (x: Tensor, axes: Axes, keepDims: boolean) => ({
       ...reduce(x, axes, keepDims, 'float32', euclidean),

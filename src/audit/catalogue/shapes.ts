@@ -1,19 +1,22 @@
 // Operations that move elements about.
+import { itemAt, present } from '../../core/present.js';
 import { dot, type Shape, sizeOf, stridesOf, unravel } from '../../tensor/shape.js';
 import type { Operation } from '../operation.js';
 import { drawn, type Draws, NUMERIC, REAL, type Tensor } from './draws.js';
-import { fromEnd, moved, reshaped } from './expect.js';
+import { fromEnd, moved, reshaped, transposed } from './expect.js';
 
 type Pairs = readonly (readonly [number, number])[];
 
 /** The blocks of the two batch-and-space operations: margins, and the shapes on the two sides. */
 function drawBlocks(d: Draws) {
   const axes = d.source.repeat('axis', { min: 1, max: 2 }, () => {
-    const [block, count] = [d.integer(1, 3), d.side(9, 1)];
+    const block = d.integer(1, 3);
+    const count = d.side(9, 1);
     const before = d.integer(0, Math.min(2, block * count - 1));
     return { block, count, margins: [before, d.integer(0, Math.min(2, block * count - 1 - before))] as const };
   });
-  const [batch, rest] = [d.integer(1, 2), d.shape({ maxRank: 1, minSide: 1, maxSize: 4 })];
+  const batch = d.integer(1, 2);
+  const rest = d.shape({ maxRank: 1, minSide: 1, maxSize: 4 });
   const blocks = axes.map(({ block }) => block);
   return {
     attributes: [blocks, axes.map(({ margins }) => margins)],
@@ -28,8 +31,8 @@ export const SHAPES: readonly Operation[] = [
     dtypes: REAL,
     args: drawn((d) => {
       const shape = d.shape();
-      const target = d.permutation(shape.length).map((axis) => shape[axis]!);
-      if (target.length > 1 && d.flag()) target.splice(0, 2, target[0]! * target[1]!);
+      const target = d.permutation(shape.length).map((axis) => itemAt(shape, axis));
+      if (target.length > 1 && d.flag()) target.splice(0, 2, itemAt(target, 0) * itemAt(target, 1));
       const inferred = target.length > 0 && sizeOf(shape) > 0 && d.flag();
       return [d.tensor(shape), inferred ? target.with(d.axis(target.length), -1) : target];
     }),
@@ -73,14 +76,10 @@ export const SHAPES: readonly Operation[] = [
     dtypes: REAL,
     args: drawn((d) => {
       const shape = d.shape();
-      return [d.tensor(shape), d.flag(0.8) ? d.permutation(shape.length) : undefined];
+      // Taking the conjugate leaves a real tensor as it is.
+      return [d.tensor(shape), d.flag(0.8) ? d.permutation(shape.length) : undefined, d.attribute(undefined, true)];
     }),
-    reference: (x: Tensor, order: number[] = [...x.shape.keys()].reverse()) =>
-      moved(
-        x,
-        order.map((axis) => x.shape[axis]!),
-        (at) => at.map((_, axis) => at[order.indexOf(axis)]!),
-      ),
+    reference: (x: Tensor, order: number[] = [...x.shape.keys()].reverse()) => transposed(x, order),
   },
   {
     op: 'reverse',
@@ -93,7 +92,9 @@ export const SHAPES: readonly Operation[] = [
     }),
     reference(x: Tensor, axes: number | number[] = [...x.shape.keys()]) {
       const flipped = [axes].flat().map((axis) => fromEnd(axis, x.shape.length));
-      return moved(x, x.shape, (at) => at.map((i, axis) => (flipped.includes(axis) ? x.shape[axis]! - 1 - i : i)));
+      return moved(x, x.shape, (at) =>
+        at.map((i, axis) => (flipped.includes(axis) ? itemAt(x.shape, axis) - 1 - i : i)),
+      );
     },
   },
   {
@@ -106,8 +107,8 @@ export const SHAPES: readonly Operation[] = [
     reference: (x: Tensor, times: Shape) =>
       moved(
         x,
-        x.shape.map((side, axis) => side * times[axis]!),
-        (at) => at.map((i, axis) => i % x.shape[axis]!),
+        x.shape.map((side, axis) => side * itemAt(times, axis)),
+        (at) => at.map((i, axis) => i % itemAt(x.shape, axis)),
       ),
   },
   {
@@ -122,13 +123,12 @@ export const SHAPES: readonly Operation[] = [
   {
     op: 'depthToSpace',
     args: drawn((d) => {
-      const [block, first] = [d.integer(2, 3), d.flag(0.3)];
-      const [batch, height, width, depth] = [
-        d.integer(1, 2),
-        d.side(9, 1),
-        d.side(9, 1),
-        block * block * d.integer(1, 3),
-      ];
+      const block = d.integer(2, 3);
+      const first = d.flag(0.3);
+      const batch = d.integer(1, 2);
+      const height = d.side(9, 1);
+      const width = d.side(9, 1);
+      const depth = block * block * d.integer(1, 3);
       return [
         d.tensor(first ? [batch, depth, height, width] : [batch, height, width, depth]),
         block,
@@ -136,12 +136,14 @@ export const SHAPES: readonly Operation[] = [
       ];
     }),
     reference(x: Tensor, block: number, format: string) {
-      const [rows, columns, depth] = [...'HWC'].map((label) => format.indexOf(label)) as [number, number, number];
+      const rows = format.indexOf('H');
+      const columns = format.indexOf('W');
+      const depth = format.indexOf('C');
       const shape = x.shape.map((side, axis) =>
         axis === 0 ? side : axis === depth ? side / block ** 2 : side * block,
       );
       return moved(x, shape, (at) => {
-        const offset = ((at[rows]! % block) * block + (at[columns]! % block)) * shape[depth]!;
+        const offset = ((itemAt(at, rows) % block) * block + (itemAt(at, columns) % block)) * itemAt(shape, depth);
         return at.map((i, axis) => (axis === 0 ? i : axis === depth ? i + offset : Math.floor(i / block)));
       });
     },
@@ -156,12 +158,12 @@ export const SHAPES: readonly Operation[] = [
     reference(x: Tensor, blocks: Shape, paddings: Pairs) {
       const [batch, ...sides] = x.shape as [number, ...number[]];
       const counts = sides.map((side, i) =>
-        blocks[i] ? (side + paddings[i]![0] + paddings[i]![1]) / blocks[i] : side,
+        blocks[i] ? (side + itemAt(paddings, i)[0] + itemAt(paddings, i)[1]) / blocks[i] : side,
       );
       return moved(x, [batch * sizeOf(blocks), ...counts], ([image, ...at]) => {
-        const offsets = unravel(Math.floor(image! / batch), blocks);
-        const index = at.map((n, i) => (blocks[i] ? n * blocks[i] + offsets[i]! - paddings[i]![0] : n));
-        return index.every((n, i) => n >= 0 && n < sides[i]!) ? [image! % batch, ...index] : undefined;
+        const offsets = unravel(Math.floor(present(image) / batch), blocks);
+        const index = at.map((n, i) => (blocks[i] ? n * blocks[i] + itemAt(offsets, i) - itemAt(paddings, i)[0] : n));
+        return index.every((n, i) => n >= 0 && n < itemAt(sides, i)) ? [present(image) % batch, ...index] : undefined;
       });
     },
   },
@@ -173,17 +175,17 @@ export const SHAPES: readonly Operation[] = [
       return [d.tensor(batched), ...attributes];
     }),
     reference(x: Tensor, blocks: Shape, crops: Pairs) {
-      const batch = x.shape[0]! / sizeOf(blocks);
+      const batch = itemAt(x.shape, 0) / sizeOf(blocks);
       const sides = x.shape
         .slice(1)
-        .map((count, i) => (blocks[i] ? count * blocks[i] - crops[i]![0] - crops[i]![1] : count));
+        .map((count, i) => (blocks[i] ? count * blocks[i] - itemAt(crops, i)[0] - itemAt(crops, i)[1] : count));
       return moved(x, [batch, ...sides], ([image, ...at]) => {
         const whole = at.map((n, i) => n + (crops[i]?.[0] ?? 0));
         const block = dot(
-          blocks.map((side, i) => whole[i]! % side),
+          blocks.map((side, i) => itemAt(whole, i) % side),
           stridesOf(blocks),
         );
-        return [block * batch + image!, ...whole.map((n, i) => Math.floor(n / (blocks[i] ?? 1)))];
+        return [block * batch + present(image), ...whole.map((n, i) => Math.floor(n / (blocks[i] ?? 1)))];
       });
     },
   },
@@ -208,7 +210,7 @@ export const SHAPES: readonly Operation[] = [
     }),
     reference: (x: Tensor, below: number, above: number) =>
       moved(x, x.shape, (at) => {
-        const offset = at.at(-1)! - at.at(-2)!;
+        const offset = itemAt(at, -1) - itemAt(at, -2);
         return (below < 0 || -offset <= below) && (above < 0 || offset <= above) ? at : undefined;
       }),
   },

@@ -1,4 +1,5 @@
 // Cutting, joining and padding.
+import { itemAt } from '../../core/present.js';
 import type { Shape } from '../../tensor/shape.js';
 import type { ExpectedTensor, Operation } from '../operation.js';
 import { drawn, type Draws, NUMERIC, REAL, type Tensor } from './draws.js';
@@ -56,7 +57,7 @@ function picked(x: Tensor, picks: readonly (readonly number[])[]): ExpectedTenso
   return moved(
     x,
     picks.map(({ length }) => length),
-    (at) => at.map((i, axis) => picks[axis]![i]!),
+    (at) => at.map((i, axis) => itemAt(itemAt(picks, axis), i)),
   );
 }
 
@@ -72,14 +73,14 @@ function stridedSlice(
   const picks: number[][] = [];
   const shape: number[] = [];
   const take = (from?: number, to?: number, stride?: number) => {
-    picks.push(positions(x.shape[picks.length]!, from, to, stride));
-    shape.push(picks.at(-1)!.length);
+    picks.push(positions(itemAt(x.shape, picks.length), from, to, stride));
+    shape.push(itemAt(picks, -1).length);
   };
   for (const i of begin.keys()) {
     const [noBegin, noEnd, ellipsis, newAxis, index] = flagsOf(i);
     if (ellipsis) for (let n = named; n < x.shape.length; n++) take();
     else if (newAxis) shape.push(1);
-    else if (index) picks.push([fromEnd(begin[i]!, x.shape[picks.length]!)]);
+    else if (index) picks.push([fromEnd(itemAt(begin, i), itemAt(x.shape, picks.length))]);
     else take(noBegin ? undefined : begin[i], noEnd ? undefined : end[i], strides[i]);
   }
   return { ...picked(x, picks), shape };
@@ -87,10 +88,10 @@ function stridedSlice(
 
 /** The part of `x` from `start` on, along one axis. */
 const part = (x: Tensor, axis: number, start: number, length: number) =>
-  moved(x, x.shape.with(axis, length), (at) => at.with(axis, at.at(axis)! + start));
+  moved(x, x.shape.with(axis, length), (at) => at.with(axis, itemAt(at, axis) + start));
 
 const padded = (shape: Shape, paddings: Pairs) =>
-  shape.map((side, axis) => side + paddings[axis]![0] + paddings[axis]![1]);
+  shape.map((side, axis) => side + itemAt(paddings, axis)[0] + itemAt(paddings, axis)[1]);
 
 /** Ranks stay low enough that the padded tensor is small too. */
 const PADDABLE = { minRank: 1, maxRank: 5, maxSize: 130 };
@@ -103,16 +104,20 @@ export const SLICING: readonly Operation[] = [
       const shape = d.shape({ minRank: 1, minSide: 1 });
       const given = shape.slice(0, shape.length - (d.flag(0.2) ? d.integer(0, shape.length - 1) : 0));
       const begin = given.map((side) => d.integer(0, side - 1));
-      const size = given.map((side, axis) => (d.flag(0.3) ? -1 : d.side(side - begin[axis]!)));
-      return [d.tensor(shape), begin, size];
+      const size = given.map((side, axis) => (d.flag(0.3) ? -1 : d.side(side - itemAt(begin, axis))));
+      const x = d.tensor(shape);
+      // A number stands for the first axis, and with no size the slice goes to the end.
+      const form = d.attribute('lists', 'lists', 'numbers', 'no size');
+      return form === 'numbers' ? [x, begin[0], size[0]] : [x, begin, form === 'lists' ? size : undefined];
     }),
-    reference: (x: Tensor, begin: number[], size: number[]) =>
-      picked(
-        x,
-        x.shape.map((side, axis) =>
-          positions(side, begin[axis], (size[axis] ?? -1) < 0 ? side : begin[axis]! + size[axis]!),
-        ),
-      ),
+    reference(x: Tensor, begin: number | number[], size: number | number[] = []) {
+      const picks = x.shape.map((side, axis) => {
+        const from = [begin].flat()[axis] ?? 0;
+        const length = [size].flat()[axis] ?? -1;
+        return positions(side, from, length < 0 ? side : from + length);
+      });
+      return picked(x, picks);
+    },
   },
   { op: 'stridedSlice', dtypes: NUMERIC, args: drawn(drawStridedSlice), reference: stridedSlice },
   {
@@ -123,12 +128,12 @@ export const SLICING: readonly Operation[] = [
       const axis = d.axis(shape.length);
       const sizes = d.source.repeat('part', { min: 1, max: 4 }, () => d.side(9, 1));
       const even = d.flag();
-      const side = even ? sizes[0]! * sizes.length : sizes.reduce((sum, size) => sum + size);
+      const side = even ? itemAt(sizes, 0) * sizes.length : sizes.reduce((sum, size) => sum + size);
       const listed = d.flag() ? sizes.with(d.integer(0, sizes.length - 1), -1) : sizes;
       return [d.tensor(shape.with(axis, side)), even ? sizes.length : listed, axis];
     }),
     reference(x: Tensor, splits: number | number[], axis: number) {
-      const side = x.shape.at(axis)!;
+      const side = itemAt(x.shape, axis);
       const listed = typeof splits === 'number' ? new Array<number>(splits).fill(side / splits) : splits;
       const sizes = listed.map((size) => (size < 0 ? listed.reduce((rest, other) => rest - other, side - 1) : size));
       let end = 0;
@@ -144,7 +149,7 @@ export const SLICING: readonly Operation[] = [
       return [d.tensor(shape.with(axis, d.integer(1, 4))), axis];
     }),
     reference: (x: Tensor, axis: number) =>
-      positions(x.shape.at(axis)!).map((i) => ({ ...part(x, axis, i, 1), shape: x.shape.toSpliced(axis, 1) })),
+      positions(itemAt(x.shape, axis)).map((i) => ({ ...part(x, axis, i, 1), shape: x.shape.toSpliced(axis, 1) })),
   },
   {
     op: 'concat',
@@ -155,9 +160,9 @@ export const SLICING: readonly Operation[] = [
       return [d.source.repeat('part', { min: 1, max: 9 }, () => d.tensor(shape.with(axis, d.side(9)))), axis];
     }),
     reference(parts: [Tensor], axis: number) {
-      const owners = parts.flatMap((x) => positions(x.shape.at(axis)!).map((i) => ({ read: reader(x), i })));
+      const owners = parts.flatMap((x) => positions(itemAt(x.shape, axis)).map((i) => ({ read: reader(x), i })));
       return tabulate(parts[0].dtype, parts[0].shape.with(axis, owners.length), (at) => {
-        const { read, i } = owners[at.at(axis)!]!;
+        const { read, i } = itemAt(owners, itemAt(at, axis));
         return read(at.with(axis, i));
       });
     },
@@ -170,10 +175,11 @@ export const SLICING: readonly Operation[] = [
       return [d.source.repeat('part', { min: 1, max: 4 }, () => d.tensor(shape)), d.axis(shape.length + 1)];
     }),
     reference(parts: [Tensor], axis: number) {
-      const [{ dtype, shape }, readers] = [parts[0], parts.map(reader)];
+      const { dtype, shape } = parts[0];
+      const readers = parts.map(reader);
       const along = fromEnd(axis, shape.length + 1);
       return tabulate(dtype, shape.toSpliced(along, 0, parts.length), (at) =>
-        readers[at[along]!]!(at.toSpliced(along, 1)),
+        itemAt(readers, itemAt(at, along))(at.toSpliced(along, 1)),
       );
     },
   },
@@ -186,8 +192,8 @@ export const SLICING: readonly Operation[] = [
     }),
     reference(x: Tensor, paddings: Pairs, fill: number) {
       const source = (at: number[]) => {
-        const index = at.map((i, axis) => i - paddings[axis]![0]);
-        return index.every((i, axis) => i >= 0 && i < x.shape[axis]!) ? index : undefined;
+        const index = at.map((i, axis) => i - itemAt(paddings, axis)[0]);
+        return index.every((i, axis) => i >= 0 && i < itemAt(x.shape, axis)) ? index : undefined;
       };
       return moved(x, padded(x.shape, paddings), source, fill);
     },
@@ -196,7 +202,8 @@ export const SLICING: readonly Operation[] = [
     op: 'mirrorPad',
     dtypes: NUMERIC,
     args: drawn((d) => {
-      const [shape, mode] = [d.shape({ ...PADDABLE, minSide: 1 }), d.pick('symmetric', 'reflect')];
+      const shape = d.shape({ ...PADDABLE, minSide: 1 });
+      const mode = d.pick('symmetric', 'reflect');
       const width = (side: number) => d.integer(0, Math.min(2, mode === 'reflect' ? side - 1 : side));
       return [d.tensor(shape), shape.map((side) => [width(side), width(side)]), mode];
     }),
@@ -204,7 +211,7 @@ export const SLICING: readonly Operation[] = [
       const edge = mode === 'reflect' ? 0 : 1;
       const mirror = (i: number, side: number) => (i < 0 ? -i - edge : i < side ? i : 2 * side - 2 - i + edge);
       return moved(x, padded(x.shape, paddings), (at) =>
-        at.map((i, axis) => mirror(i - paddings[axis]![0], x.shape[axis]!)),
+        at.map((i, axis) => mirror(i - itemAt(paddings, axis)[0], itemAt(x.shape, axis))),
       );
     },
   },

@@ -1,4 +1,5 @@
 // Complex numbers and Fourier transforms.
+import { itemAt } from '../../core/present.js';
 import type { ExpectedTensor, Operation } from '../operation.js';
 import { drawn, type Draws, TAME, type Tensor } from './draws.js';
 import { type Cell, fromCells, moved, tabulate, ULP } from './expect.js';
@@ -10,7 +11,7 @@ const drawSignals = (d: Draws, minLength = 1) =>
 
 /** The lines along the last axis. A complex one holds the two parts of each element in turn. */
 function linesOf({ dtype, shape, data }: Tensor): number[][] {
-  const length = shape.at(-1)! * ((dtype as string) === 'complex64' ? 2 : 1);
+  const length = itemAt(shape, -1) * ((dtype as string) === 'complex64' ? 2 : 1);
   return Array.from({ length: data.length / length }, (_, n) =>
     Array.from(data.subarray(n * length, (n + 1) * length)),
   );
@@ -26,11 +27,12 @@ function transform(line: readonly number[], inverse: boolean): Cell[] {
     (_, k) => [Math.cos((turn * k) / length), Math.sin((turn * k) / length)] as const,
   );
   return roots.flatMap((_, k): Cell[] => {
-    let [re, im] = [0, 0];
+    let re = 0;
+    let im = 0;
     for (let n = 0; n < length; n++) {
-      const [cos, sin] = roots[(k * n) % length]!;
-      re += line[2 * n]! * cos - line[2 * n + 1]! * sin;
-      im += line[2 * n]! * sin + line[2 * n + 1]! * cos;
+      const [cos, sin] = itemAt(roots, (k * n) % length);
+      re += itemAt(line, 2 * n) * cos - itemAt(line, 2 * n + 1) * sin;
+      im += itemAt(line, 2 * n) * sin + itemAt(line, 2 * n + 1) * cos;
     }
     return [
       [scale * re, error],
@@ -52,12 +54,12 @@ const fourier = (op: string, inverse: boolean): Operation => ({
     spectrum(
       'complex64',
       x.shape,
-      x.shape.at(-1)!,
+      itemAt(x.shape, -1),
       linesOf(x).map((line) => transform(line, inverse)),
     ),
 });
 
-function rfft(x: Tensor, length = x.shape.at(-1)!): ExpectedTensor {
+function rfft(x: Tensor, length = itemAt(x.shape, -1)): ExpectedTensor {
   const kept = (length >> 1) + 1;
   const complex = (line: number[]) => Array.from({ length }, (_, i) => [line[i] ?? 0, 0]).flat();
   const lines = linesOf(x).map((line) => transform(complex(line), false).slice(0, 2 * kept));
@@ -65,11 +67,13 @@ function rfft(x: Tensor, length = x.shape.at(-1)!): ExpectedTensor {
 }
 
 function irfft(x: Tensor): ExpectedTensor {
-  const given = x.shape.at(-1)!;
+  const given = itemAt(x.shape, -1);
   const length = 2 * (given - 1);
   const mirrored = (line: number[]) =>
     Array.from({ length }, (_, k) =>
-      k < given ? [line[2 * k]!, line[2 * k + 1]!] : [line[2 * (length - k)]!, -line[2 * (length - k) + 1]!],
+      k < given
+        ? [itemAt(line, 2 * k), itemAt(line, 2 * k + 1)]
+        : [itemAt(line, 2 * (length - k)), -itemAt(line, 2 * (length - k) + 1)],
     ).flat();
   const lines = linesOf(x).map((line) => transform(mirrored(line), true).filter((_, i) => i % 2 === 0));
   return spectrum('float32', x.shape.with(-1, length), length, lines);
@@ -79,7 +83,7 @@ const part = (op: string, offset: number): Operation => ({
   op,
   dtypes: COMPLEX,
   args: drawn((d) => [d.tensor(d.shape())]),
-  reference: ({ shape, data }: Tensor) => tabulate('float32', shape, (_, i) => data[2 * i + offset]!),
+  reference: ({ shape, data }: Tensor) => tabulate('float32', shape, (_, i) => itemAt(data, 2 * i + offset)),
 });
 
 export const SPECTRAL: readonly Operation[] = [
@@ -93,7 +97,7 @@ export const SPECTRAL: readonly Operation[] = [
       fromCells(
         'complex64',
         shape,
-        Array.from(re).flatMap((value, i) => [value, im[i]!]),
+        Array.from(re).flatMap((value, i) => [value, itemAt(im, i)]),
       ),
   },
   part('real', 0),
@@ -106,9 +110,14 @@ export const SPECTRAL: readonly Operation[] = [
     op: 'signal.frame',
     args: drawn((d) => {
       const length = d.side(9, 1);
-      return [d.tensor([length + d.side(33)], TAME), length, d.integer(1, 4)];
+      const required = [d.tensor([length + d.side(33)], TAME), length, d.integer(1, 4)];
+      return d.attribute(false, true) ? [...required, true, d.scalar()] : required;
     }),
-    reference: (x: Tensor, length: number, step: number) =>
-      moved(x, [Math.floor((x.shape[0]! - length) / step) + 1, length], ([frame, i]) => [frame! * step + i!]),
+    reference(x: Tensor, length: number, step: number, padEnd = false, fill = 0) {
+      const size = x.data.length;
+      const frames = padEnd ? Math.ceil(size / step) : Math.floor((size - length) / step) + 1;
+      const from = ([frame = 0, i = 0]: number[]) => (frame * step + i < size ? [frame * step + i] : undefined);
+      return moved(x, [frames, length], from, fill);
+    },
   },
 ];

@@ -1,3 +1,5 @@
+// Functions of one element.
+import { itemAt } from '../../core/present.js';
 import type { ElementBounds } from '../../tensor/elements.js';
 import type { AuditDType, Operation } from '../operation.js';
 import { ANY, drawn, FINITE, FLOAT, HUGE, NUMERIC, type Palette, REAL, SPECIAL, type Tensor } from './draws.js';
@@ -18,9 +20,9 @@ export function unary(op: string, f: (x: number) => Cell, options: UnaryOptions 
   return {
     op,
     dtypes,
-    args: drawn((d) => [d.tensor(d.shape(), palette)]),
+    args: drawn((d) => d.everyValue(1) ?? [d.tensor(d.shape(), palette)]),
     reference: ({ dtype, shape, data }: Tensor) => ({
-      ...tabulate(gives ?? dtype, shape, (_, i) => f(data[i]!)),
+      ...tabulate(gives ?? dtype, shape, (_, i) => f(itemAt(data, i))),
       open: open && data.some(open),
     }),
   };
@@ -36,11 +38,16 @@ export const overflowsExp = (x: number) => Math.abs(x) > 87;
 
 /** WGSL's absolute error in `sin` and `cos`, which holds on [-π, π] only. */
 const WAVE = 2 ** -11;
+/** And far from zero, taking whole turns off the angle may move it by its own rounding. */
+const waveError = (x: number) => WAVE + (Math.abs(x) > Math.PI ? ULP * Math.abs(x) : 0);
 const waves = { palette: ANGLES, open: (x: number) => Math.abs(x) > Math.PI };
 
 function tan(x: number): Cell {
-  const [value, cosine] = [Math.tan(x), Math.abs(Math.cos(x))];
-  return cosine < 4 * WAVE ? UNSPECIFIED : within(value, 4, (WAVE * (1 + Math.abs(value))) / (cosine - WAVE));
+  const value = Math.tan(x);
+  const cosine = Math.abs(Math.cos(x));
+  const error = waveError(x);
+  if (Number.isNaN(value)) return value;
+  return cosine < 4 * error ? UNSPECIFIED : within(value, 4, (error * (1 + Math.abs(value))) / (cosine - error));
 }
 
 /** WGSL allows the worse of 7e-5 and what `atan2(x, sqrt(1 - x * x))` gives. */
@@ -97,10 +104,11 @@ export const UNARY: readonly Operation[] = [
   }),
   unary('log1p', (x) => [Math.log1p(x), logError(Math.log1p(x)) + 2 * ULP], {
     palette: floats({ min: -0.99, max: 10 }, { min: 0, max: 1e30 }, SPECIAL),
+    open: (x) => x < -1,
   }),
   unary('log', (x) => [Math.log(x), logError(Math.log(x))], { palette: POSITIVE }),
-  unary('sin', (x) => [Math.sin(x), WAVE], waves),
-  unary('cos', (x) => [Math.cos(x), WAVE], waves),
+  unary('sin', (x) => [Math.sin(x), waveError(x)], waves),
+  unary('cos', (x) => [Math.cos(x), waveError(x)], waves),
   unary('tan', tan, waves),
   unary('asin', (x) => arc(Math.asin(x), x), { palette: UNIT }),
   unary('acos', (x) => arc(Math.acos(x), x), { palette: UNIT }),
@@ -126,6 +134,7 @@ export const UNARY: readonly Operation[] = [
     op: 'cast',
     dtypes: REAL,
     args: drawn((d) => [d.tensor(d.shape(), CASTABLE), d.pick(...REAL)]),
-    reference: ({ shape, data }: Tensor, dtype: AuditDType) => tabulate(dtype, shape, (_, i) => cast(data[i]!, dtype)),
+    reference: ({ shape, data }: Tensor, dtype: AuditDType) =>
+      tabulate(dtype, shape, (_, i) => cast(itemAt(data, i), dtype)),
   },
 ];

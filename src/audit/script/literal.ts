@@ -1,9 +1,9 @@
 // Values as JavaScript source.
-import { CheckError } from '../core/errors.js';
-import { isPlainObject, show } from '../core/options.js';
-import type { DType } from '../tensor/dtype.js';
-import { isHostTensor } from '../tensor/host-tensor.js';
-import { showScalar } from '../tensor/print.js';
+import { CheckError } from '../../core/errors.js';
+import { isPlainObject, show } from '../../core/options.js';
+import type { DType } from '../../tensor/dtype.js';
+import { isHostTensor } from '../../tensor/host-tensor.js';
+import { showScalar } from '../../tensor/print.js';
 
 const SPELT_OUT = 16;
 
@@ -11,7 +11,8 @@ const SPELT_OUT = 16;
 export function listLiteral(items: readonly string[]): string {
   const counts = new Map<string, number>();
   for (const item of items) counts.set(item, (counts.get(item) ?? 0) + 1);
-  const [common, count = 0] = [...counts].sort((a, b) => b[1] - a[1])[0] ?? [];
+  const commonestFirst = [...counts].sort((a, b) => b[1] - a[1]);
+  const [common, count = 0] = commonestFirst[0] ?? [];
   if (items.length <= SPELT_OUT || count < 0.7 * items.length) return `[${items.join(', ')}]`;
   const filled = `Array(${items.length}).fill(${common})`;
   const exceptions = items.flatMap((item, i) => (item === common ? [] : `${i}: ${item}`));
