@@ -1,7 +1,7 @@
 // The whole audit as a user runs it, and then each finding's script on its own.
 // `npm run bench -- audit [--seed N ...]`: words after the name go to `tensorcheck audit`.
 import { execFile, spawnSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -17,12 +17,15 @@ interface Output {
   readonly seed: number;
   readonly backends: { name: string; cases: number; tensorsLeft: number }[];
   readonly findings: Finding[];
+  readonly causes: { findings: number[] }[];
 }
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 // Inside the checkout, so that the scripts find the packages.
 mkdirSync(join(root, '.tensorcheck'), { recursive: true });
 const folder = mkdtempSync(join(root, '.tensorcheck', 'audit-'));
+// Scripts import their packages, and an import takes no notice of NODE_PATH.
+if (process.env.NODE_PATH) symlinkSync(process.env.NODE_PATH, join(folder, 'node_modules'));
 
 /** A script that fails before it gets to the operation has shown nothing. */
 function reproduces({ script }: Finding, index: number): Promise<boolean> {
@@ -39,7 +42,7 @@ try {
   const start = performance.now();
   spawnSync(process.execPath, [...command, ...process.argv.slice(2)], { stdio: ['ignore', 'ignore', 'inherit'] });
   const seconds = Math.round((performance.now() - start) / 1000);
-  const { seed, backends, findings } = JSON.parse(readFileSync(json, 'utf8')) as Output;
+  const { seed, backends, findings, causes } = JSON.parse(readFileSync(json, 'utf8')) as Output;
 
   const queue = [...findings.entries()];
   const failed: Finding[] = [];
@@ -50,12 +53,13 @@ try {
   };
   await Promise.all(Array.from({ length: availableParallelism() }, work));
 
-  report(`The audit with seed ${seed} took ${seconds} s`, [
-    ['backend', 'cases', 'findings', 'faulty operations', 'scripts that reproduce', 'tensors left'],
+  report(`The audit with seed ${seed} took ${seconds} s, and found ${causes.length} likely causes`, [
+    ['backend', 'cases', 'findings', 'likely causes', 'faulty operations', 'scripts that reproduce', 'tensors left'],
     ...backends.map(({ name, cases, tensorsLeft }) => {
       const own = findings.filter(({ backend }) => backend === name);
       const reproduced = own.filter((finding) => !failed.includes(finding)).length;
-      return [name, cases, own.length, new Set(own.map(({ op }) => op)).size, reproduced, tensorsLeft];
+      const ownCauses = causes.filter((cause) => cause.findings.some((i) => findings[i]?.backend === name));
+      return [name, cases, own.length, ownCauses.length, new Set(own.map(({ op }) => op)).size, reproduced, tensorsLeft];
     }),
   ]);
   for (const { script } of failed) console.log(`\nDid not reproduce:\n${script}`);
