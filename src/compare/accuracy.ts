@@ -67,6 +67,12 @@ const BOUNDS = {
 /** An operation that need not be correctly rounded. All others are: up or down, to a neighbour of the true result. */
 export type InexactOperation = keyof typeof BOUNDS;
 
+/** The trigonometric functions and the inverse ones, from which no GPU promises many digits. */
+export const isCoarse = (name: string) => /^(sin|cos|tan|a(sin|cos|tan)h?|atan2)$/.test(name);
+
+/** Twice the error of a sine, as a share of the usual result. */
+export const COARSE_ERROR = 2 * SINGLE.trig;
+
 export const isInexact = (name: string): name is InexactOperation => Object.hasOwn(BOUNDS, name);
 
 /**

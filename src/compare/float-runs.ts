@@ -45,6 +45,7 @@ export interface SimulatedRun {
   readonly simulation: {
     readonly isComplete: boolean;
     readonly precision: FloatFormat;
+    readonly callsCoarseBuiltin: boolean;
     readonly worstLoss: Loss | undefined;
   };
 }

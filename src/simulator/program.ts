@@ -81,6 +81,7 @@ export class Program {
     const variant = floats?.kind !== 'shaken' ? 'wide' : floats.trace ? 'traced' : 'shaken';
     const compiled = this.compiled(variant);
     if (compiled.unit.roundsToHalf) simulation.precision = FLOAT16;
+    simulation.callsCoarseBuiltin ||= compiled.unit.callsCoarseBuiltin;
     const run = new Run({ ...request, compiled }).execute();
     simulation.isComplete &&= run.ended;
     const loss = run.losses?.worst(simulation.precision);

@@ -29,6 +29,8 @@ export class Simulation {
   worstLoss: Loss | undefined;
   /** After a wide or shaken run: the coarsest type that a shader rounds to. */
   precision: FloatFormat = FLOAT32;
+  /** The same: whether one calls a built-in such as `sin`. */
+  callsCoarseBuiltin = false;
   dispatches = 0;
   /** False once a dispatch has been stopped as endless. Memory then holds no result. */
   isComplete = true;

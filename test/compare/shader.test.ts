@@ -45,6 +45,11 @@ const RIGHT = {
   ),
   'a polynomial for erf': FLOAT_KERNELS.erfPolynomial,
   'a tail that is flushed below one rounding': unary('let e = exp(-v * v); select(e, 0, e < 5e-8)', (v) => exp(-v * v)),
+  'the angle between two vectors, by acos': binary(
+    'acos(min(dot(normalize(vec2(v, w)), normalize(vec2(w, v))), 1))',
+    (v, w) => 2 * abs(Math.atan2(w, v) - Math.PI / 4),
+    [1, 1.5],
+  ),
   'sin(x) / x near zero': unary('sin(v) / v', (v) => sin(v) / v, [1e-6, 1]),
   'a long run of equal steps': unary('var s = v; for (var k = 0; k < 1500; k++) { s += 0.001; } s', (v) => v + 1.5),
   'rounding by a large constant, which float64 does not do': unary(

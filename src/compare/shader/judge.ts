@@ -3,6 +3,7 @@
 //
 //   expected ── formula ── wide run ── stability ── plain run ── driver ── actual
 import { FLOAT32, type FloatFormat } from '../../tensor/float-format.js';
+import { COARSE_ERROR } from '../accuracy.js';
 import type { Estimate } from '../black-box/estimate.js';
 import { distance, type Doubt, flushError, relativeError, type Ruling } from '../doubt.js';
 import { type Loss, TRACED_RUN } from '../float-runs.js';
@@ -164,7 +165,12 @@ export class ShaderJudge {
     const lost = (doubt: Doubt) => Math.min(distance(plain(doubt), wide(doubt)), this.errorOf(plain, doubt));
     const ulps = FAR_MORE * FORMULA_ULPS;
     const precision = wideRun?.simulation.precision ?? FLOAT32;
-    const slack = (doubt: Doubt) => this.slack(doubt, ulps, ulps, coarser(doubt.format, precision));
+    // A shader that calls `sin` or `acos` has not asked for more digits than WGSL promises of those.
+    const coarse = wideRun?.simulation.callsCoarseBuiltin ? COARSE_ERROR : 0;
+    const size = (doubt: Doubt) => Math.max(Math.abs(doubt.expected), this.around.hiddenMagnitude(doubt));
+    const slack = (doubt: Doubt) =>
+      this.slack(doubt, ulps, ulps, coarser(doubt.format, precision)) +
+      (doubt.format && coarse ? coarse * size(doubt) : 0);
 
     let open = doubts.filter((doubt) => lost(doubt) > slack(doubt));
     if (open.length === 0) return;

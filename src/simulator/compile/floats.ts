@@ -1,5 +1,5 @@
 // JavaScript for float arithmetic, in each variant. A float is a number that its type can hold, except in a wide run.
-import { allowedError, isInexact } from '../../compare/accuracy.js';
+import { allowedError, isCoarse, isInexact } from '../../compare/accuracy.js';
 import { FLOAT32 } from '../../tensor/float-format.js';
 import { formatOf, roundToF16 } from '../../wgsl/operations/float-bits.js';
 import { FLOAT_FUNCTIONS } from '../../wgsl/operations/scalar-functions.js';
@@ -95,6 +95,7 @@ export class FloatWriter {
   apply(name: string, scalar: ScalarName, given: readonly Atom[]): Atom {
     const { code, unit } = this;
     const args = given.map((atom, i) => (name === 'ldexp' && i > 0 ? atom : this.operand(atom, scalar)));
+    unit.callsCoarseBuiltin ||= isCoarse(name);
     const operator = OPERATORS.get(name);
     const exact = operator ? args.join(` ${operator} `) : `${unit.import(FLOAT_FUNCTIONS[name])}(${args.join(', ')})`;
     let result: Atom;

@@ -56,6 +56,7 @@ export class Unit {
   hasSubgroupOperations = false;
   hasSubnormalConstant = false;
   roundsToHalf = false;
+  callsCoarseBuiltin = false;
   /** The scalars of an invocation's frame. WGSL has no recursion, so each array has a fixed place in it. */
   frameSize = 0;
 
