@@ -214,7 +214,7 @@ export function runAudit(plan: Plan, options: RunOptions = {}): Promise<Audit> {
 export function whyIdle({ name, kind, cases, dispatches }: AuditedBackend, { results }: Audit): string | undefined {
   const reason = results.filter(({ backend }) => backend === name).flatMap(({ notes }) => notes)[0]?.message;
   if (cases === 0) return `${name} compared nothing. ${reason ?? 'This shard holds no operation.'}`;
-  return kind !== 'cpu' && dispatches === 0
+  return (kind !== 'cpu' || name === 'tfjs-webgpu') && dispatches === 0
     ? `${name} ran no shader for these operations, so its GPU was not checked.`
     : undefined;
 }

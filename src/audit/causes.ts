@@ -45,6 +45,8 @@ const wordingOf = ({ message }: Finding) => message.replace(/\[.*?\]|\(.*?\)|[\d
 /** Findings that have a clue in common are taken to share a cause. */
 function cluesTo(finding: Finding, all: readonly Finding[]): string[] {
   const { op, backend, kind, inputs, kernels } = finding;
+  // The line is left out, since one shader is written anew for each rank and dtype.
+  if (kind === 'hazard') return [`hazard ${finding.message.replace(/\d+/g, '')}`];
   const circumstances = circumstancesOf(finding);
   const wording = wordingOf(finding);
   // The same exception on several backends is thrown by tfjs-core, before any of them has a say.
@@ -88,6 +90,7 @@ const SYMPTOMS: Record<Kind, string> = {
   dtype: 'a wrong dtype',
   throws: 'an exception or a crash',
   unstable: 'a fault that depends on earlier calls',
+  hazard: 'a hazard in a shader',
   disagreement: 'other values',
 };
 

@@ -176,6 +176,10 @@ export class Examiner {
       inputs: classify(args, targets ?? []),
       kernels: answer.kernels ?? [],
       ...judgement,
+      complaints: [
+        ...judgement.complaints,
+        ...(answer.hazard ? [{ kind: 'hazard' as const, message: answer.hazard }] : []),
+      ],
     };
   }
 }

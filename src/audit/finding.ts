@@ -8,7 +8,7 @@ import { AUDIT_DTYPES, type AuditDType } from './operation.js';
 
 export const AUDIT_BACKENDS = ['tfjs-cpu', 'tfjs-wasm', 'tfjs-webgpu', 'tfjs-tensorflow', 'tfjs-webgl'] as const;
 
-const KINDS = ['value', 'shape', 'dtype', 'throws', 'unstable'] as const;
+const KINDS = ['value', 'shape', 'dtype', 'throws', 'unstable', 'hazard'] as const;
 /** A disagreement is between two backends where nothing is promised. It blames neither, and is never saved. */
 export type Kind = (typeof KINDS)[number] | 'disagreement';
 

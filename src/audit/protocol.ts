@@ -63,6 +63,8 @@ export type Answer = (
 ) & {
   /** The kernels that the call ran, in order. Absent if its process did not live to say. */
   readonly kernels?: readonly string[];
+  /** On the simulator: a hazard in the call's shaders, in one line. */
+  readonly hazard?: string;
 };
 
 export interface Reply {
@@ -85,6 +87,7 @@ export interface DriverSetup {
   /** A Vulkan loader to load first, where the system may have none. */
   readonly loader?: string;
   readonly request?: object;
+  readonly isSimulator?: boolean;
 }
 
 export interface Device {

@@ -12,6 +12,7 @@ import { DeviceError } from '../backend/webgpu/gpu.js';
 import { LOADER } from '../backend/webgpu/swiftshader.js';
 import { messageOf } from '../core/errors.js';
 import { show } from '../core/options.js';
+import { type Hazard, HazardFault, linesOf } from '../simulator/findings.js';
 import { replaceAll } from '../tensor/traverse.js';
 import { type Callee, type DriverSetup, type Greeting, isPacked } from './protocol.js';
 import type { Ending, Plain, Reply, Request, Worn } from './protocol.js';
@@ -75,8 +76,14 @@ async function driverSetup(): Promise<DriverSetup | undefined> {
   const { origin } = await defaultGpu();
   for (const { driver } of searchDrivers(defaultAdapter())) {
     if (driver?.origin !== origin) continue;
-    const { flags, env, request } = driver;
-    return { flags, env, request, loader: env?.VK_ICD_FILENAMES && join(dirname(env.VK_ICD_FILENAMES), LOADER) };
+    const { flags, env, request, isSimulator } = driver;
+    return {
+      flags,
+      env,
+      request,
+      isSimulator,
+      loader: env?.VK_ICD_FILENAMES && join(dirname(env.VK_ICD_FILENAMES), LOADER),
+    };
   }
   return undefined;
 }
@@ -114,6 +121,8 @@ async function notingKernels<R>(tf: Tf, kernels: string[], body: () => R): Promi
     engine.runKernel = runKernel;
   }
 }
+
+const summarize = (hazard: Hazard) => `${hazard.summary.replace(/\.$/, '')}, at ${linesOf(hazard)}`;
 
 function endingOf(error: unknown): Ending {
   if (error instanceof WebAssembly.RuntimeError) return 'trapped';
@@ -170,15 +179,19 @@ class Host {
   private async answer({ callee, args }: Request): Promise<Reply['answer']> {
     const { tf } = this;
     const kernels: string[] = [];
+    let outputs: Plain[] | undefined;
     try {
       const call = await functionOf(tf, callee);
       const run = async () => {
         const placed = replaceAll(args, isPacked, ({ $tensor }) => upload(tf, $tensor)) as unknown[];
-        return download(tf, await notingKernels(tf, kernels, () => call(...placed)));
+        return (outputs = await download(tf, await notingKernels(tf, kernels, () => call(...placed))));
       };
       return { status: 'returned', outputs: await freeingAll(tf, this.name, () => this.session.run(run)), kernels };
     } catch (error) {
       const message = messageOf(error);
+      // A hazard is a finding of its own, and must not hide a wrong value.
+      if (error instanceof HazardFault && outputs)
+        return { status: 'returned', outputs, kernels, hazard: summarize(error.hazard) };
       if (error instanceof Unusable) return { status: 'unusable', message };
       if (callee.source && reachesOutside(error)) {
         const limit = 'its run may use only its arguments and tf, which is tfjs-core with no methods such as x.add(y)';

@@ -17,7 +17,14 @@ function driverLines({ env, loader }: DriverSetup): string[] {
   ];
 }
 
+const SIMULATOR_LINES = [
+  'const hazards = [];',
+  "const gpu = await (await import('tensorcheck/webgpu')).simulatedGpu({ onHazard: (report) => hazards.push(report) });",
+  "Object.defineProperty(globalThis, 'navigator', { value: { gpu, userAgent: '' } });",
+];
+
 function webgpuLines(driver: DriverSetup = { flags: [] }): string[] {
+  if (driver.isSimulator) return SIMULATOR_LINES;
   return [
     ...driverLines(driver),
     "const { create, globals } = await import('webgpu');",

@@ -82,6 +82,7 @@ function attempt({ calls }: Saved, { status, complaint, callee, browser }: Circu
     ];
   }
   if (status === 'threw') return run;
+  if (complaint.kind === 'hazard') return [...run, 'await print(...hazards);', 'if (hazards.length > 0) return 1;'];
   if (status === 'crashed' && browser) return [...run, 'if (tf.backend().gpgpu.gl.isContextLost()) return 1;'];
   // Damage to a heap may show only when its blocks are freed.
   if (status !== 'returned') return ['tf.engine().startScope();', ...run, 'tf.engine().endScope();'];
