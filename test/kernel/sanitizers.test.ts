@@ -110,7 +110,7 @@ describe("kernelCheck's sanitizers", () => {
       console.log('then', (await vectorCheck({ on, minSide: 4000, runs: 5 })()).runs);
       process.exitCode = 7;`);
     const { status, output } = await shell(`${NODE} ${script}`, { TENSORCHECK_BACKENDS: 'webgpu' });
-    assert.match(output, /did not finish within 1000 ms.*\nIt was running { n: \d+ }.*\nthen 5/);
+    assert.match(output, /did not finish within 1000 ms.*\nIt was running { n: \d+ }[^]*\nthen 5/);
     assert.equal(status, 7);
   });
 });
