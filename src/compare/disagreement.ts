@@ -16,11 +16,21 @@ const CAUSES = {
   driver: "The driver's result is outside what WGSL allows, unless the shader has a hazard.",
 };
 
+const LOSSES = {
+  overflows: 'overflows',
+  magnifies: 'magnifies the rounding of its operands',
+  jumps: 'can go either way with rounding',
+};
+
 /** The lines of a report that give the cause. */
 export function describeCause({ cause, loss }: Pick<Disagreement, 'cause' | 'loss'>): string[] {
   if (cause !== 'unstable' || !loss) return cause ? [CAUSES[cause]] : [];
-  const { source, span, what } = loss;
-  return [CAUSES.unstable, `The digits are lost at ${source.nameOf(span)}, where this ${what}:`, source.quote(span)];
+  const { source, span, how } = loss;
+  return [
+    CAUSES.unstable,
+    `The digits are lost at ${source.nameOf(span)}, where this ${LOSSES[how]}:`,
+    source.quote(span),
+  ];
 }
 
 /** `heading` says who differs from whom. Shrinking keeps to `kind`, and to the cause. */

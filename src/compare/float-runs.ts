@@ -28,12 +28,17 @@ export const TRACED_RUN: FloatRun = { kind: 'shaken', pattern: PATTERNS.firstRan
 /** 16 roundings of f32, so that the move shows clearly in an f32 result. Of f16, 4 are enough. */
 export const movedStep = (precision: FloatFormat) => precision.epsilon * (precision === FLOAT32 ? 8 : 2);
 
+/**
+ * An operation that magnifies errors less than this is not where digits are lost: they just add up. One that comes near
+ * to jumping counts as just this much, since many a jump does no harm.
+ */
+export const LEAST_LOSS = 64;
+
 /** The operation at which a shader loses the most digits. */
 export interface Loss {
   readonly source: ShaderSource;
   readonly span: Span;
-  /** What the operation does, such as "overflows". */
-  readonly what: string;
+  readonly how: 'overflows' | 'magnifies' | 'jumps';
   /** How many times it magnifies an error, typically. */
   readonly factor: number;
 }

@@ -87,7 +87,7 @@ export class Program {
     const loss = run.losses?.worst(simulation.precision);
     if (loss && loss.factor > (simulation.worstLoss?.factor ?? 1)) {
       const { span } = run.reporter.site(loss.site);
-      simulation.worstLoss = { source: this.entry.source, span, what: loss.how, factor: loss.factor };
+      simulation.worstLoss = { source: this.entry.source, span, how: loss.how, factor: loss.factor };
     }
   }
 

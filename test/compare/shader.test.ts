@@ -99,6 +99,10 @@ const WRONG = {
     unary('exp(v) / (1 + exp(v))', (v) => 1 / (1 + exp(-v)), [0, 100]),
     unstableAt('overflows'),
   ],
+  'the nearest cell to a coordinate that rounds below a whole number': [
+    alongRow('x[row + u32(f32(41 * c) * (f32(n) / f32(41 * n)))]', (row) => row),
+    unstableAt('can go either way'),
+  ],
   'an index from a division that may be by the reciprocal': [
     alongRow('floor(f32(41 * c) / 41)', (row) => row.map((_, c) => c)),
     /only when division is a product with the reciprocal/,

@@ -6,7 +6,7 @@ import { FLOAT32, type FloatFormat } from '../../tensor/float-format.js';
 import { COARSE_ERROR } from '../accuracy.js';
 import type { Estimate } from '../black-box/estimate.js';
 import { distance, type Doubt, flushError, relativeError, type Ruling } from '../doubt.js';
-import { type Loss, TRACED_RUN } from '../float-runs.js';
+import { LEAST_LOSS, type Loss, TRACED_RUN } from '../float-runs.js';
 import { RANDOM_SHAKES, type Response, type Runs, SHAKES } from './runs.js';
 
 /** For constants that are written to six or seven digits. These are 16 roundings, so a fault of 32 shows. */
@@ -26,9 +26,6 @@ const DRIVER_MARGIN = 4;
 
 /** "Far more than conditioning explains" is this many times the move of a moved run, which is 256 roundings of f32. */
 const FAR_MORE = 16;
-
-/** An operation that magnifies errors less than this is not where digits are lost: they just add up. */
-const LEAST_LOSS = 64;
 
 /** A reference that sums more terms than this may have done so in float32, if that is what it gives, or in any case. */
 const LONG_SUM = { inFloat32: 32, inAnyCase: 512 };
@@ -176,10 +173,15 @@ export class ShaderJudge {
     if (open.length === 0) return;
     const traced = await runs.get(TRACED_RUN);
     const loss = traced?.simulation.worstLoss;
-    this.loss = loss && loss.factor >= LEAST_LOSS ? loss : undefined;
-    // With no line to blame, many small roundings have added up. The shaken runs say how far they can.
+    // Between the cells of an interpolation, a jump changes next to nothing.
+    const looksLikeJump = (doubt: Doubt) => Number.isInteger(lost(doubt)) || this.around.isVague(doubt, lost(doubt));
+    const hasJumped = open.some(looksLikeJump);
+    this.loss = loss && loss.factor >= LEAST_LOSS && (loss.how !== 'jumps' || hasJumped) ? loss : undefined;
+    // With no line to blame, small errors have added up, and the shaken runs say how far they can. A jump that takes an
+    // inexact division is not excused so: that is an index which is wrong on some machines.
     const addsUp = (doubt: Doubt, spread: number) => lost(doubt) <= SPREAD_MARGIN * spread;
-    if (!this.loss) open = [...(await runs.shake(open, { patterns: SHAKES, loose: false }, wide, addsUp)).keys()];
+    const shakes = { patterns: SHAKES, loose: !hasJumped };
+    if (!this.loss) open = [...(await runs.shake(open, shakes, wide, addsUp)).keys()];
     const isConditioning = (doubt: Doubt, { smooth, greatest }: Response) =>
       lost(doubt) <= Math.max(doubt.format ? FAR_MORE * smooth : 0, 2 * greatest);
     open = [...(await runs.move(open, isConditioning)).keys()];

@@ -1,5 +1,6 @@
 // Finds the operation at which a shader loses its digits. Rounding alone loses few: it takes a later cancellation, a
 // jump or the end of the format to make them count.
+import { LEAST_LOSS, type Loss } from '../../compare/float-runs.js';
 import { mix32 } from '../../core/random.js';
 import { FLOAT32, type FloatFormat } from '../../tensor/float-format.js';
 import type { EntryPoint, Variable } from '../../wgsl/ir.js';
@@ -9,24 +10,24 @@ import type { Binding } from '../bindings.js';
 interface SiteLoss {
   readonly site: number;
   readonly factor: number;
-  readonly how: string;
+  readonly how: Loss['how'];
 }
 
 /** The factor of an operation that loses every digit. */
 const TOTAL = 2 ** FLOAT32.precision;
 
-/** The latest values that carry a rounding error, one for each hash. A result is nearly always used soon. */
-class InexactValues {
+/** A set that keeps the latest value for each hash. A result is nearly always used soon. */
+class RecentValues {
   private readonly slots = new Float64Array(2 ** 16).fill(NaN);
 
   private static slotOf = (value: number) => mix32(f32ToBits(value)) >>> 16;
 
   add(value: number): void {
-    this.slots[InexactValues.slotOf(value)] = value;
+    this.slots[RecentValues.slotOf(value)] = value;
   }
 
   has(value: number): boolean {
-    return this.slots[InexactValues.slotOf(value)] === value;
+    return this.slots[RecentValues.slotOf(value)] === value;
   }
 }
 
@@ -39,11 +40,13 @@ interface Seen {
   largest: number;
 }
 
-/** How much an operation magnifies the relative error of its operands. */
+/**
+ * How much an operation magnifies the relative error of its operands, where another formula might not. The sine of a
+ * large angle has few digits however it is written.
+ */
 function magnification(name: string, result: number, x: number, y: number): number {
   if (name === '+' || name === '-') return Math.max(Math.abs(x), Math.abs(y)) / Math.abs(result);
   if (name === 'log' || name === 'log2') return 1 / Math.abs(result);
-  if (name === 'sin' || name === 'cos') return Math.abs(x / result);
   return name === 'acos' || name === 'asin' ? 1 / (1 - Math.abs(x)) : 1;
 }
 
@@ -65,8 +68,10 @@ export function parametersOf(entry: EntryPoint, bindings: ReadonlyMap<Variable, 
 }
 
 export class Losses {
-  /** Cancellation of exact values loses nothing. */
-  private readonly inexact = new InexactValues();
+  /** Results that carry a rounding error. Cancellation of exact values loses nothing. */
+  private readonly inexact = new RecentValues();
+  /** Results of `floor` and its kin. */
+  private readonly wholeParts = new RecentValues();
   private readonly sites: (Seen | undefined)[] = [];
 
   constructor(
@@ -84,17 +89,18 @@ export class Losses {
     if (!fromInexact) return;
 
     const jump = jumpNear(name, x, y);
+    if (jump !== undefined && name !== 'compare') this.wholeParts.add(Math.abs(result));
     if (jump !== undefined) seen.gap = Math.min(seen.gap, Math.abs(1 - jump / x) || 0);
     // Taking an exact input from a rounded value often just shows the function's conditioning, so it ranks second.
     const most = this.inexact.has(x) && this.inexact.has(y) ? TOTAL : Math.sqrt(TOTAL);
     const factor = Math.min(most, magnification(name, result, x, y));
     seen.count++;
-    // Whoever passes a large parameter, and takes it away again, has asked for its rounding.
-    if (factor > 2 && !this.isParameter(x) && !this.isParameter(y)) seen.logSum += Math.log(factor);
+    if (factor > 2 && !this.isMeantToCancel(x) && !this.isMeantToCancel(y)) seen.logSum += Math.log(factor);
   }
 
-  private isParameter(value: number): boolean {
-    return value !== 0 && this.parameters.has(Math.abs(value));
+  /** Whoever takes away a large parameter, or the whole part of a coordinate, has asked for its rounding. */
+  private isMeantToCancel(value: number): boolean {
+    return value !== 0 && (this.parameters.has(Math.abs(value)) || this.wholeParts.has(Math.abs(value)));
   }
 
   /** One overflow or one jump is enough to change a result, while a cancellation has to be the rule. */
@@ -102,10 +108,9 @@ export class Losses {
     const losses = this.sites.flatMap((seen, site): SiteLoss[] => {
       if (!seen) return [];
       if (seen.largest > precision.max) return [{ site, factor: TOTAL, how: 'overflows' }];
-      if (seen.gap <= 4 * precision.epsilon)
-        return [{ site, factor: Math.sqrt(TOTAL), how: 'can go either way with rounding' }];
+      if (seen.gap <= 4 * precision.epsilon) return [{ site, factor: LEAST_LOSS, how: 'jumps' }];
       const factor = Math.exp(seen.logSum / Math.max(1, seen.count));
-      return [{ site, factor, how: 'magnifies the rounding of its operands' }];
+      return [{ site, factor, how: 'magnifies' }];
     });
     return losses.sort((a, b) => b.factor - a.factor)[0];
   }
