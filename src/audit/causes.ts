@@ -52,6 +52,8 @@ function cluesTo(finding: Finding, all: readonly Finding[]): string[] {
   // The same exception on several backends is thrown by tfjs-core, before any of them has a say.
   const isEcho = (other: Finding) => other.op === op && other.backend !== backend && wordingOf(other) === wording;
   if (wording.startsWith('threw') && all.some(isEcho)) return [`${op} ${wording}`];
+  // An empty tensor can trip one operation in several ways, which only the messages tell apart.
+  if (inputs === 'empty' && kind === 'throws') return [`empty ${backend} ${wording}`];
   const kernel = kernels.findLast((name) => !PLUMBING.test(name)) ?? kernels.at(-1) ?? op;
   const window = /Conv|Pool/i.test(op) && (/3d/i.test(op) ? '3D window' : '2D window');
   const clues = [
