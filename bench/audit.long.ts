@@ -59,7 +59,15 @@ try {
       const own = findings.filter(({ backend }) => backend === name);
       const reproduced = own.filter((finding) => !failed.includes(finding)).length;
       const ownCauses = causes.filter((cause) => cause.findings.some((i) => findings[i]?.backend === name));
-      return [name, cases, own.length, ownCauses.length, new Set(own.map(({ op }) => op)).size, reproduced, tensorsLeft];
+      return [
+        name,
+        cases,
+        own.length,
+        ownCauses.length,
+        new Set(own.map(({ op }) => op)).size,
+        reproduced,
+        tensorsLeft,
+      ];
     }),
   ]);
   for (const { script } of failed) console.log(`\nDid not reproduce:\n${script}`);

@@ -1,6 +1,7 @@
 // What the rows draw their arguments with.
 import type { Arbitrary } from 'fast-check';
 import { Gen } from '../../core/gen.js';
+import { memo } from '../../core/memo.js';
 import type { Random } from '../../core/random.js';
 import type { Source } from '../../core/source.js';
 import type { ElementBounds } from '../../tensor/elements.js';
@@ -174,9 +175,10 @@ export class Draws {
   }
 
   within(shape: Shape, bounds: ElementBounds, dtype = this.dtype, unique = false): Tensor {
-    const key = JSON.stringify([dtype, bounds, unique]);
-    const maker = makers.get(key) ?? new TensorMaker('audit', dtype, bounds, unique);
-    makers.set(key, maker);
+    const maker = memo(makers, JSON.stringify([dtype, bounds, unique, this.everyAttribute]), () => {
+      const made = new TensorMaker('audit', dtype, bounds, unique);
+      return this.everyAttribute ? made : made.asFirstReleased();
+    });
     return maker.draw(this.source, shape) as Tensor;
   }
 

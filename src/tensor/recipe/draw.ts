@@ -41,7 +41,7 @@ function spaceOf(
 
 /** Draws tensors of one dtype with given elements, at any shape. Build it once, when the generator is built. */
 export class TensorMaker<D extends DType> {
-  private readonly contents: Contents;
+  private contents: Contents;
   private readonly fit: Modulus['fit'];
   /** Cells of the recipe for each element: 2 for complex values, unless an arbitrary gives them whole. */
   private readonly cells: number;
@@ -60,6 +60,12 @@ export class TensorMaker<D extends DType> {
     this.fit = fit;
     this.notable = space instanceof NumberSpace && !unique ? cellsAround(thresholds, space, DTYPES[dtype].format) : [];
     this.cells = space instanceof ArbitrarySpace && space.packed ? 1 : DTYPES[dtype].parts;
+  }
+
+  /** For cases that must stay those of the first release, seed for seed, as an old known-findings file needs. */
+  asFirstReleased(): this {
+    this.contents = { ...this.contents, keepsRepeats: true };
+    return this;
   }
 
   /** The most elements that a tensor can have. */

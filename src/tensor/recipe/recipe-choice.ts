@@ -13,6 +13,8 @@ import type { Cell, Space } from './space.js';
 export interface Contents {
   readonly space: Space;
   readonly unique: boolean;
+  /** Draws a unique tensor as the first release did, even if it comes out as a plain count. */
+  readonly keepsRepeats?: boolean;
   /** The value of most cells, and of those that the shrinker has cleared. */
   readonly fill?: Cell;
 }
@@ -91,7 +93,7 @@ export class RecipeKind implements ChoiceKind<Recipe> {
     const base = random.word() >>> (picked === 'ramp' ? 16 : 0);
     const constant = picked === 'constant' ? space.sampler(distribution, seed).cellAt(base) : undefined;
     const recipe = { shape, distribution, seed, base, steps, boxes: wholeBox(shape), cells: [], constant };
-    if (unique && this.repeatsOften(recipe)) return { ...recipe, distribution: 'dense' };
+    if (unique && !this.contents.keepsRepeats && this.repeatsOften(recipe)) return { ...recipe, distribution: 'dense' };
     if (!space.unusual || unique || sizeOf(shape) > FEW.cells || !random.chance(FEW.share)) return recipe;
     return this.withCell(recipe, {
       at: shape.map((side) => random.integer(0, side - 1)),
