@@ -13,7 +13,7 @@ import { median, report } from './measure.js';
 import { cpuTime, DISPATCHES, shaderText, simulatorFor } from './simulator-dispatches.js';
 
 const FIRST_RELEASE = '57eb726';
-const ROUNDS = 5;
+const ROUNDS = 3;
 const runs = Number(process.argv[2] ?? 100);
 
 const folder = mkdtempSync(join(tmpdir(), 'tensorcheck-speed-'));

@@ -68,8 +68,9 @@ export class Scheduler {
     const { compiled, grid, steps } = this.schedule;
     if (grid.groupCount * grid.groupSize * STEPS_TO_SWITCH > steps.limits.dispatch) throw steps.tooMany();
     try {
-      if (compiled.suspends) this.runInTurns();
-      else this.runEachToItsEnd();
+      if (!compiled.suspends) this.runEachToItsEnd();
+      else if (compiled.unit.traits.has('interleaved') || compiled.unit.hasSubgroupOperations) this.runInTurns();
+      else this.runFromBarrierToBarrier();
     } finally {
       compiled.bind();
     }
@@ -103,6 +104,37 @@ export class Scheduler {
         if (steps.total > steps.limits.dispatch) throw steps.tooMany();
       }
     }
+  }
+
+  /** With no atomic or subgroup operation, every invocation of a workgroup waits at the same places. That needs no queue. */
+  private runFromBarrierToBarrier(): void {
+    const { compiled, grid, steps } = this.schedule;
+    const slot = this.schedule.newSlot();
+    const { group } = slot;
+    compiled.bind(group.members[0]);
+    while (this.started < grid.groupCount) {
+      this.prepareNext(slot);
+      for (let isFirst = true, waitsFor = 0; waitsFor >= 0; isFirst = false) {
+        for (const self of group.members) {
+          if (isFirst) self.coroutine = compiled.main(self);
+          waitsFor = this.resume(self);
+        }
+        if (waitsFor >= 0) this.startPhase(group, waitsFor);
+      }
+      this.stepsAtLastEnd = steps.total;
+    }
+  }
+
+  /** Runs an invocation until it waits, and gives what for. That is -1 if it has ended. */
+  private resume(self: Invocation): number {
+    const { steps } = this.schedule;
+    const { group, fuel } = self;
+    const waitsFor = self.coroutine!.next().value ?? -1;
+    const spent = fuel - self.fuel + STEPS_TO_SWITCH;
+    steps.total += spent;
+    group.steps += spent;
+    if (group.steps > steps.limits.workgroup || steps.total > steps.limits.dispatch) this.overrun(self);
+    return waitsFor;
   }
 
   /** Starts up to so many more workgroups. False if there was none to start, or no room. */
@@ -141,19 +173,15 @@ export class Scheduler {
   }
 
   private runInTurns(): void {
-    const { compiled, machine, atomics, steps } = this.schedule;
+    const { compiled, machine, atomics } = this.schedule;
     this.admit(machine.interleaved && compiled.unit.hasStorageAtomics ? INTERLEAVED_GROUPS : 1);
     let bound: Workgroup | undefined;
     for (let self = this.take(); self; self = this.take()) {
-      const { group, fuel } = self;
+      const { group } = self;
       if (group !== bound) compiled.bind(self);
       bound = group;
       atomics.turn = 0;
-      const waitsFor = self.coroutine!.next().value ?? -1;
-      const spent = fuel - self.fuel + STEPS_TO_SWITCH;
-      steps.total += spent;
-      group.steps += spent;
-      if (group.steps > steps.limits.workgroup || steps.total > steps.limits.dispatch) this.overrun(self);
+      const waitsFor = this.resume(self);
       if (waitsFor === 0) this.ready.push(self);
       else if (compiled.unit.hasSubgroupOperations) this.stopLane(self);
       if (waitsFor < 0) this.end(self);
@@ -191,17 +219,22 @@ export class Scheduler {
     this.admit(1);
   }
 
-  /** Dawn has proved that all of a workgroup reach each barrier. It orders only the address space that it names. */
+  /** Dawn has proved that all of a workgroup reach each barrier. */
   private passBarrier(group: Workgroup, space: number): void {
     const slot = this.slots.get(group)!;
-    const phase = this.schedule.grid.newPhase(group.index);
     group.atBarrier = 0;
     slot.subgroups.forEach((lanes, i) => (slot.runnable[i] = lanes.length));
+    this.startPhase(group, space);
+    for (const self of group.members) this.ready.push(self);
+  }
+
+  /** A barrier orders only the address space that it names. */
+  private startPhase(group: Workgroup, space: number): void {
+    const phase = this.schedule.grid.newPhase(group.index);
     for (const self of group.members) {
       if (space === WAITS_FOR.workgroup) self.workgroupClock = phase | self.index;
       else if (space === WAITS_FOR.storage) self.storageClock = phase | self.index;
       else self.handleClock = phase | self.index;
-      this.ready.push(self);
     }
   }
 }
