@@ -51,7 +51,7 @@ export const SUBGROUP_FORMS = {
   bool: list(`#T(subgroupAll($b))  #T(subgroupAny($b))  #T(subgroupElect())`),
   integer: list(`subgroupAdd($T)  subgroupMul($T)  subgroupMin($T)  subgroupMax($T)  subgroupAnd($T)  subgroupOr($T)
     subgroupXor($T)  subgroupExclusiveAdd($T)  subgroupInclusiveAdd($T)  subgroupExclusiveMul($T)
-    subgroupInclusiveMul($T)  subgroupBroadcastFirst($T)  #T(subgroupBallot($b).x)`),
+    subgroupInclusiveMul($T)  subgroupBroadcastFirst($T)  #T(#U(subgroupBallot($b).x))`),
   float: list(`subgroupAdd($T)  subgroupMin($T)  subgroupMax($T)  subgroupExclusiveAdd($T)  subgroupInclusiveAdd($T)
     subgroupMul(sign($T))  subgroupExclusiveMul(sign($T))  subgroupInclusiveMul(sign($T))  subgroupBroadcastFirst($T)`),
 };

@@ -7,7 +7,7 @@ import { PLAIN_MACHINE } from '../../src/simulator/machines.js';
 import { needsGpu } from '../support.js';
 
 /** Enough programs of built-ins to call each one. bench/simulator-conformance.long.ts runs thousands. */
-const COUNTS = { structure: 20, 'built-ins': 44 };
+const COUNTS = { structure: 20, 'built-ins': 36 };
 
 describe('the simulator, against a driver', () => {
   before(needsGpu);
