@@ -1,9 +1,10 @@
+import type { Alternatives } from './alternatives.js';
 import type { Hazard } from './findings.js';
 
 /** Why some bytes are undefined: a check poisoned them, or they were computed from something undefined. */
 export type Origin =
   | { readonly kind: 'poison'; /** Follows "which", as in "nothing had written". */ readonly why?: string }
-  | { readonly kind: 'hazard'; readonly hazard: Hazard };
+  | { readonly kind: 'hazard'; readonly hazard: Hazard; readonly alternatives?: Alternatives };
 
 /** A run of undefined bytes with one origin. */
 export interface UndefinedRange {

@@ -55,7 +55,7 @@ export class Snapshot {
   }
 
   /** Where memory differs from the snapshot now. The two zeros count as equal, since WGSL may lose the sign. */
-  changes(): Extent[] {
+  changes(onWord?: (then: number, now: number) => void): Extent[] {
     return this.copies.flatMap((copy) => {
       const { memory, offset, unit, signBit } = copy;
       const then = unitsOf(copy.bytes.buffer, 0, copy);
@@ -66,6 +66,7 @@ export class Snapshot {
         if (!differs(i)) continue;
         const start = i;
         while (i + 1 < then.length && differs(i + 1)) i++;
+        if (onWord && unit === 4) for (let at = start; at <= i; at++) onWord(then[at]!, now[at]!);
         extents.push({ memory, offset: offset + start * unit, size: (i + 1 - start) * unit });
       }
       return extents;

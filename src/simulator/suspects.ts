@@ -1,6 +1,7 @@
 // Learns which of the open values that a dispatch met change what it writes, by running it again with others in their
 // place. This costs nothing for the usual dispatch, which meets none, where tracking every value would slow them all.
 import { NotSimulated } from '../wgsl/source.js';
+import { Alternatives } from './alternatives.js';
 import { linesOf } from './findings.js';
 import { type Dispatch, Run } from './run/run.js';
 import { ROUNDS, type Substitution, type Suspect } from './run/undefined-values.js';
@@ -22,13 +23,14 @@ class Inquiry {
     this.result = new Snapshot(dispatch.bindings);
   }
 
-  private rerun(substitution: Substitution): { run: Run; changes: Extent[] } {
+  private rerun(substitution: Substitution, alternatives?: Alternatives): { run: Run; changes: Extent[] } {
     this.before.restore();
     const run = new Run(this.dispatch, { substitution, first: this.first });
     // A made-up loop count may be huge, where no value that a GPU could give is. Such a round shows nothing.
     run.steps.limitTo(4 * this.first.steps.total);
+    const onWord = alternatives?.add.bind(alternatives);
     try {
-      return { run, changes: run.execute().ended ? this.result.changes() : [] };
+      return { run, changes: run.execute().ended ? this.result.changes(onWord) : [] };
     } catch (error) {
       if (error instanceof NotSimulated) return { run, changes: [] };
       throw error;
@@ -36,8 +38,11 @@ class Inquiry {
   }
 
   /** What changes in each round. */
-  changesFrom(includes: Includes): Extent[][] {
-    return Array.from({ length: ROUNDS }, (_, round) => this.rerun({ round, includes, limit: Infinity }).changes);
+  changesFrom(includes: Includes, alternatives: Alternatives): Extent[][] {
+    return Array.from(
+      { length: ROUNDS },
+      (_, round) => this.rerun({ round, includes, limit: Infinity }, alternatives).changes,
+    );
   }
 
   /** The first open value that makes a difference, in a round where some do. */
@@ -79,9 +84,10 @@ export function judgeSuspects(dispatch: Dispatch, first: Run, before: Snapshot):
 
   const inquiry = new Inquiry(dispatch, first, before);
   const unsettled = (key: number) => !settled.has(key);
+  const alternatives = new Alternatives();
   const culprits: (Suspect & { changes: Extent[] })[] = [];
   while (open.size > 0 && culprits.length < MAX_CULPRITS) {
-    const rounds = inquiry.changesFrom(unsettled);
+    const rounds = inquiry.changesFrom(unsettled, alternatives);
     const round = rounds.findIndex((changes) => changes.length > 0);
     const culprit = round < 0 ? undefined : inquiry.culprit(round, unsettled);
     if (!culprit) {
@@ -99,7 +105,7 @@ export function judgeSuspects(dispatch: Dispatch, first: Run, before: Snapshot):
   inquiry.finish();
 
   for (const { hazard, changes } of culprits) {
-    const origin = { kind: 'hazard', hazard } as const;
+    const origin = { kind: 'hazard', hazard, alternatives } as const;
     if (hazard.kind === 'race') simulation.report(hazard);
     else for (const { memory, offset, size } of changes) memory.markUndefined(offset, size, origin);
   }

@@ -19,7 +19,7 @@ export function readUndefined(
   site: number,
   self: Invocation,
 ): number {
-  return undefinedValues.meet(value, scalar, site, 'unwritten', () => {
+  const describe = () => {
     // Bytes that an earlier dispatch computed from something undefined keep the line where that arose.
     if (origin.kind === 'hazard') return origin.hazard;
     const mark = reporter.mark(
@@ -28,7 +28,9 @@ export function readUndefined(
       `reads ${name()}, which ${origin.why ?? 'nothing had written'}`,
     );
     return undefinedValue('a stale read', mark, 'Write the cell before reading it, or give it a value at the start.');
-  });
+  };
+  const alternatives = origin.kind === 'hazard' ? origin.alternatives : undefined;
+  return undefinedValues.meet(value, scalar, site, 'unwritten', describe, alternatives);
 }
 
 /** The bytes of one buffer or workgroup variable during a run. Generated code uses the typed arrays directly. */

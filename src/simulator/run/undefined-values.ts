@@ -3,6 +3,7 @@
 import { mix32 } from '../../core/random.js';
 import { formatOf } from '../../wgsl/operations/float-bits.js';
 import { isFloat, type ScalarName } from '../../wgsl/types.js';
+import type { Alternatives } from '../alternatives.js';
 import type { Hazard, Mark } from '../findings.js';
 import type { Invocation } from './invocation.js';
 import type { Reporter } from './reporter.js';
@@ -76,13 +77,24 @@ export class UndefinedValues {
   }
 
   /** Gives the value to go on with. */
-  meet(natural: number, scalar: ScalarName, site: number, cause: Cause, describe: () => Hazard): number {
+  meet(
+    natural: number,
+    scalar: ScalarName,
+    site: number,
+    cause: Cause,
+    describe: () => Hazard,
+    alternatives?: Alternatives,
+  ): number {
     const { substitution } = this;
     const key = UndefinedValues.keyOf(site, cause);
     this.suspect(site, cause, describe);
     if (!substitution?.includes(key) || this.replaced >= substitution.limit) return natural;
     if (++this.replaced === substitution.limit) this.last = { key, hazard: describe() };
-    return substitute(natural, scalar, substitution.round, CAUSES[cause].anyBits, mix32(this.replaced) & 0xff);
+    const other =
+      scalar === 'i32' || scalar === 'u32'
+        ? alternatives?.pick(natural, substitution.round + this.replaced)
+        : undefined;
+    return other ?? substitute(natural, scalar, substitution.round, CAUSES[cause].anyBits, mix32(this.replaced) & 0xff);
   }
 
   outsideDomain(natural: number, scalar: ScalarName, site: number, self: Invocation): number {

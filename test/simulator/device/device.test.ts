@@ -158,6 +158,25 @@ describe('the simulated device', () => {
     assert.match(hazards[1] ?? '', /data\[data\[1\]\]/);
   });
 
+  it('follows an integer that an undefined value chose among a few into later dispatches', async () => {
+    const choose = pipelineOf(
+      device,
+      `${DATA} @compute @workgroup_size(1) fn main() { data[0] = select(17u, 21u, data[data[1]] > 9); }`,
+    );
+    const useBelow = async (limit: number) => {
+      const buffer = bufferOf(device, [0, 2]);
+      dispatch(device, choose, [buffer]);
+      dispatch(
+        device,
+        pipelineOf(device, `${DATA} @compute @workgroup_size(1) fn main() { data[0] = u32(data[0] < ${limit}); }`),
+        [buffer],
+      );
+      await wordsOf(device, buffer);
+      return hazards.length;
+    };
+    assert.deepEqual([await useBelow(17), await useBelow(22), await useBelow(20)], [0, 0, 1]);
+  });
+
   it('refuses a render pass by name', async () => {
     const begin = () => device.createCommandEncoder().beginRenderPass({ colorAttachments: [] });
     await printedBy(async () => assert.throws(begin, /render pass .* is not simulated/));
