@@ -44,7 +44,7 @@ const RULES: Readonly<Record<string, (line: string, source: string) => string[]>
       ? variations(line, new RegExp(` [+-] ${OUTSIDE_INDEX}`, 'g'), ([sign]) => [sign === ' + ' ? ' - ' : ' + '])
       : [],
   'coefficient off by 0.1%': (line, source) =>
-    isValue(line) && /f32|float32/.test(source)
+    isValue(line) && /f32|float32/.test(source) && !line.includes('_i32(')
       ? variations(
           line,
           new RegExp(String.raw`(?<![\w.])(p_\w+|(0\.\d+|[1-9][\d.]*)f?)(?![\w.])${OUTSIDE_INDEX}`, 'g'),

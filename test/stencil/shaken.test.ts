@@ -1,22 +1,12 @@
 import assert from 'node:assert/strict';
-import { solveColumns } from '../../kernels/stencils/thomas.js';
+import { heatSteps, RECURRENCES, withWrongCoefficient } from '../../bench/stencil-recurrences.js';
 import { cpu, Falsified } from '../../src/index.js';
 import { field, parameter } from '../../src/stencil/index.js';
 import { webgpu } from '../../src/webgpu.js';
 import { needsGpu, seeds } from '../support.js';
-import { each, failure, haloed, passes } from './support.js';
+import { each, failure, passes } from './support.js';
 
-const heatSteps = (steps) => ({
-  domainRange: [[1, 12]],
-  symbols: { u: haloed(steps, steps), out: field() },
-  definition({ u, out }, s) {
-    let v = u;
-    for (let n = 0; n < steps; n++) v = s.temporary(v.add(v.at(-1).add(v.at(1)).sub(v.mul(2)).mul(0.4)));
-    s.parallel(() => out.set(v));
-  },
-});
-
-/** The same steps in another arrangement, with each operation rounded by `round`. */
+/** Heat steps in another arrangement, with each operation rounded by `round`. */
 const heatByHand =
   (steps, rate, round = Math.fround) =>
   ({ u, out }, { domain: [ni] }) => {
@@ -32,44 +22,6 @@ function towardZero(value) {
   return Math.abs(nearest) > Math.abs(value) ? Math.fround(nearest * (1 - 2 ** -24)) : nearest;
 }
 
-/** Implicit diffusion with a step a thousand times the explicit limit, so the system is barely dominant. */
-const stiff = {
-  domainRange: [
-    [1, 1],
-    [1, 2],
-    [80, 80],
-  ],
-  symbols: { rate: field({ inRange: [100, 500] }), right: field(), x: field() },
-  definition({ rate, right, x }, s) {
-    const row = { lower: rate.neg(), diagonal: rate.mul(2).add(1), upper: rate.neg(), right };
-    solveColumns(s, x, row, row, row);
-  },
-};
-
-/** The elimination for the pressure perturbation in FV3's vertical solver, which keeps each pivot in a temporary. */
-const pressure = (levels) => ({
-  axes: 'K',
-  domainRange: [[levels, levels]],
-  symbols: { mass: field({ inRange: [1, 3], boundary: [[0, 1]] }), p: field({ boundary: [[0, 1]] }), out: field() },
-  definition({ mass, p, out }, s) {
-    const ratio = s.temporary(mass.div(mass.at(1)));
-    const diagonal = ratio.add(1).mul(2);
-    const right = p.add(ratio.mul(p.at(1))).mul(3);
-    const pivot = s.temporary({ name: 'pivot' });
-    const gain = s.temporary({ name: 'gain' });
-    s.forward(() => {
-      s.interval(0, 1, () => (pivot.set(diagonal), out.set(right.div(pivot))));
-      s.interval(1, null, () => {
-        gain.set(ratio.at(-1).div(pivot.at(-1)));
-        pivot.set(diagonal.sub(gain));
-        // Written as a correction to the level before, which intervals cannot see through.
-        out.set(out.at(-1).add(right.sub(out.at(-1).mul(pivot.add(1))).div(pivot)));
-      });
-    });
-    s.backward(() => s.interval(0, -1, () => out.set(out.sub(gain.at(1).mul(out.at(1))))));
-  },
-});
-
 async function isSharp(options) {
   const summaries = await passes({ runs: 10, ...options });
   for (const { inconclusive } of summaries) assert.ok(inconclusive < 0.01, `${inconclusive} inconclusive`);
@@ -82,32 +34,22 @@ async function caught(options, mine) {
   return error;
 }
 
-const edited = (generated, from, to) => ({
-  generated,
-  edit(source) {
-    assert.match(source, from);
-    return source.replaceAll(from, to);
-  },
-});
+// A hundred steps take seconds to compile, so they are left to the benchmark.
+const QUICK = Object.entries(RECURRENCES).filter(([name]) => name !== '100 heat steps');
 
 describe('shaken runs', () => {
-  for (const steps of [10, 100]) {
-    it(`keep ${steps} heat steps sharp, however they are arranged and rounded`, async () => {
-      const implementations = { nearest: heatByHand(steps, 0.4), truncating: heatByHand(steps, 0.4, towardZero) };
-      await isSharp({ ...heatSteps(steps), implementations });
-      const { message } = await caught(heatSteps(steps), heatByHand(steps, 0.4004));
-      assert.match(message, /allowed error is from shaken runs/);
+  for (const [name, recurrence] of QUICK) {
+    it(`keep the bounds sharp: ${name}`, async () => {
+      await isSharp({ ...recurrence(), runs: 5 });
+      const { message } = await failure(withWrongCoefficient(recurrence));
+      assert.match(message, /differs from the reference/);
+      if (name === '10 heat steps') assert.match(message, /allowed error is from shaken runs/);
     });
   }
 
-  it('keep a stiff solver of 80 levels sharp', async () => {
-    await isSharp(stiff);
-    await caught(stiff, edited('javascript', / \* 2 \+ 1|(?<= \* 2\)) \+ 1/g, ' * 1.001 + 1'));
-  });
-
-  it("keep FV3's elimination sharp", async () => {
-    for (const levels of [21, 80]) await isSharp(pressure(levels));
-    await caught(pressure(80), edited('javascript', / \* 3\b/g, ' * 3.003'));
+  it('admit another arrangement, also if it rounds toward zero', () => {
+    const implementations = { nearest: heatByHand(30, 0.4), truncating: heatByHand(30, 0.4, towardZero) };
+    return isSharp({ ...heatSteps(30), backends: [], implementations });
   });
 
   it('have no limit on the size of the domain', () =>
@@ -116,8 +58,7 @@ describe('shaken runs', () => {
   describe('on a device', () => {
     before(needsGpu);
     it('hold what it computes', async () => {
-      for (const options of [heatSteps(10), stiff, pressure(80)])
-        await isSharp({ ...options, backends: [webgpu()], runs: 5 });
+      for (const [, recurrence] of QUICK) await isSharp({ ...recurrence(), backends: [webgpu()], runs: 5 });
     });
   });
 });

@@ -16,11 +16,17 @@ export interface Ends {
   readonly hi: string;
   /** Gives the description of an index that was out of range, if the value rests on one, and otherwise something false. */
   readonly stray?: string;
-  /** Of a sum: the most that its own additions can err. */
+  /** Of a sum: the error by which shaken runs move it. */
   readonly error?: string;
   /** Of a read from one known cell: its position. */
   readonly at?: string;
 }
+
+/**
+ * An interval charges a stored sum for every later addition that it could be merged with. Over many time steps those
+ * are hundreds, and no kernel merges them all, so shaken runs count only so many.
+ */
+const MAX_MERGED = 4;
 
 const point = (text: string): Ends => ({ lo: text, hi: text });
 export const isPoint = ({ lo, hi }: Ends) => lo === hi;
@@ -156,7 +162,8 @@ export class ExpressionWriter {
       return negated ? { ...ends, lo: `-${ends.hi}`, hi: `-${ends.lo}` } : ends;
     });
     const inner = scaled.flatMap((each) => (each ? summandsOf(each.core) : []));
-    const further = (this.analysis.later.get(node) ?? 0) + inner.length;
+    const later = this.analysis.later.get(node) ?? 0;
+    const further = later + inner.length;
     const additions = terms.length - 1 + further;
     const sumOf = (end: 'lo' | 'hi') => {
       const total = this.bind(terms.map((term) => term[end]).join(' + '));
@@ -188,7 +195,8 @@ export class ExpressionWriter {
     const ends = this.pair(`${low.total} - ${low.error}`, `${high.total} + ${high.error}`);
     this.settle(ends, dtype, `${low.size} + ${high.size}`);
     const stray = either(terms.map((term) => term.stray));
-    return { ...ends, error: `max(${low.error}, ${high.error})`, stray: stray && this.bind(stray) };
+    const share = 1 - Math.max(0, later - MAX_MERGED) / additions;
+    return { ...ends, error: `${share} * max(${low.error}, ${high.error})`, stray: stray && this.bind(stray) };
   }
 
   /** The range of the exact product. */
