@@ -171,7 +171,7 @@ describe('the simulated device', () => {
         pipelineOf(device, `${DATA} @compute @workgroup_size(1) fn main() { data[0] = u32(data[0] < ${limit}); }`),
         [buffer],
       );
-      await wordsOf(device, buffer);
+      await printedBy(() => wordsOf(device, buffer));
       return hazards.length;
     };
     assert.deepEqual([await useBelow(17), await useBelow(22), await useBelow(20)], [0, 0, 1]);
