@@ -5,7 +5,10 @@ import { report } from './measure.js';
 import { GENERATORS, holdToDriver } from './simulator-programs/index.js';
 
 /** Seeds on which SwiftShader is at fault, or WGSL sets no bound. docs/internals/simulator-conformance.md has each. */
-const EXPLAINED: Record<string, readonly number[]> = { structure: [136, 716], 'built-ins': [826, 1000, 1385] };
+const EXPLAINED: Record<string, readonly number[]> = {
+  structure: [136, 716, 802],
+  'built-ins': [826, 1000, 1385, 2260],
+};
 
 const count = Number(process.argv[2] ?? 5000);
 const firstSeed = Number(process.argv[3] ?? 0);

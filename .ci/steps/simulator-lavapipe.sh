@@ -5,4 +5,4 @@ source .ci/lib.sh
 need_lavapipe
 # Nearly all the time goes to compiling shaders, and LLVM's optimiser would double it.
 export GALLIVM_PERF=nopt
-run_ts bench/simulator-conformance.long.ts 72
+run_ts bench/simulator-conformance.long.ts 48

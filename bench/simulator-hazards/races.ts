@@ -21,7 +21,7 @@ export const RACES: readonly Subject[] = [
       race('a storage barrier for workgroup memory', 'workgroupBarrier', 'storageBarrier', 't[local ^ 1]'),
       race('a texture barrier for workgroup memory', 'workgroupBarrier', 'textureBarrier', 't[local ^ 1]'),
       race('no barrier between neighbours', 'workgroupBarrier();', '', 't[local] = x[i]'),
-      race('two invocations with one slot', 't[local] = x[i]', 't[local / 2] = x[i]'),
+      race('two invocations with one slot', 't[local] = x[i]', 't[local / 2] = x[i] + 7 * local'),
     ],
   },
   {
