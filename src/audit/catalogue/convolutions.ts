@@ -204,7 +204,7 @@ export const CONVOLUTIONS: readonly Operation[] = [
     args: drawn((d) => {
       const { x, filter, strides, pad, dilations, rounding } = drawConvolution(d, 1, laterPadding(d, EVERY_PADDING));
       // Explicit padding is given as for an image of one row.
-      const padding = Array.isArray(pad) ? [[0, 0], ...pad] : pad;
+      const padding = typeof pad === 'object' ? [[0, 0], ...pad] : pad;
       return [x, filter, strides[0], padding, 'NWC', dilations[0], rounding];
     }),
     reference(
