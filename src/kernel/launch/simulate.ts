@@ -2,7 +2,6 @@
 import { Fault } from '../../core/errors.js';
 import { memo } from '../../core/memo.js';
 import type { Binding } from '../../simulator/bindings.js';
-import { noteLimits } from '../../simulator/limits.js';
 import { Memory } from '../../simulator/memory.js';
 import type { Program } from '../../simulator/program.js';
 import type { Simulation } from '../../simulator/simulation.js';
@@ -86,7 +85,6 @@ export function simulate(work: Work, programOf: (dispatch: Dispatch) => Program,
     const workgroups = countsOf(step, state, simulation);
     if (workgroups.includes(0)) continue;
     const program = programOf(step);
-    noteLimits(program.entry, simulation);
     program.dispatch({ workgroups, bindingOf }, simulation);
     if (simulation.hazards.length > 0) break;
   }
