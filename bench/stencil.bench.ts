@@ -18,7 +18,7 @@ import { FDTD_SHADER, plainFdtd, plainGrayScott } from './stencil-periodic-basel
 import { raceJavaScript, raceWgsl, workload } from './stencil-races.js';
 
 const LARGE: Sides = [128, 128, 64];
-const PLANE = [1024, 1024] as const;
+const PLANE = [768, 768] as const;
 const SMALL: Sides = [32, 32, 16];
 const WEIGHT = 1 / 32;
 
