@@ -73,13 +73,19 @@ export function tightLayout(field: FieldInfo, domain: Triple): Layout {
   );
 }
 
-function checkIndices(where: string, what: string, axes: Triple<boolean>, list: readonly number[], least: number) {
+function checkIndices(
+  where: string,
+  what: () => string,
+  axes: Triple<boolean>,
+  list: readonly number[],
+  least: number,
+) {
   const names = axisNames(axes);
   if (Array.isArray(list) && list.length === names.length && list.every((n) => Number.isSafeInteger(n) && n >= least)) {
     return spread(axes, list, Math.max(0, least));
   }
   throw new CheckError(
-    `${where}: ${what} needs a whole number${least > 0 ? ` of ${least} or more` : ''} for each of ${names}, but got ${show(list)}.`,
+    `${where}: ${what()} needs a whole number${least > 0 ? ` of ${least} or more` : ''} for each of ${names}, but got ${show(list)}.`,
   );
 }
 
@@ -116,7 +122,7 @@ export function placeArgument(
   return layoutOf(
     field,
     spread(axes, tensor.shape, 1),
-    checkIndices(where, `the origin of ${show(name)}`, axes, origin, -Infinity),
+    checkIndices(where, () => `the origin of ${show(name)}`, axes, origin, -Infinity),
   );
 }
 
@@ -156,7 +162,7 @@ function checkParameter(where: string, { name, dtype, range }: ParameterInfo, gi
 
 export function makeCall(program: Program, inputs: StencilInputs): Call {
   const where = program.name;
-  const domain = checkIndices(where, 'the domain', program.axes, inputs.domain, 1);
+  const domain = checkIndices(where, () => 'the domain', program.axes, inputs.domain, 1);
   for (const axis of AXES) checkSide(program, axis, domain[axis], 'this one');
   const layouts = program.fields.map((field) => {
     if (field.temporary) return tightLayout(field, domain);

@@ -46,9 +46,14 @@ interface Outcome {
 /**
  * Compares each cell with its bounds. A wrong cell is measured from the reference's value in `values`. Without those,
  * which cost another run, it is measured from the nearest admitted value, and that tells just as well if it is wrong.
+ * It fills `expected`, which the difference then holds.
  */
-function compare({ actual, got, before, bounds, slack }: Outcome, values?: Data): Difference | undefined {
-  const expected = new Float64Array(values ?? before);
+function compare(
+  { actual, got, before, bounds, slack }: Outcome,
+  expected: Float64Array,
+  values?: Data,
+): Difference | undefined {
+  expected.set(values ?? before);
   const allowed = new Float64Array(values ? got.length : 0);
   for (let n = 0; bounds && n < got.length; n++) {
     if (bounds.marks[n] === UNWRITTEN) continue;
@@ -127,6 +132,9 @@ export interface Party {
   readonly remark?: () => string | undefined;
 }
 
+/** Serves every case that passes, which spares the garbage collector. */
+let spare = new Float64Array(0);
+
 /** Compares every cell of every field. Throws a `Mismatch` that says where in the domain the wrong ones lie. */
 export function judge(party: Party, program: Program, call: Call, results: readonly Stored[], all: AllBounds): void {
   for (const [field, result] of results.entries()) {
@@ -141,9 +149,10 @@ export function judge(party: Party, program: Program, call: Call, results: reado
       bounds,
       slack: isFloat(dtype) ? (party.slack?.(field) ?? 0) : 0,
     };
-    const rough = compare(outcome);
-    const difference = rough
-      ? (compare(outcome, Reference.of(program).values(call)[field]) ?? rough)
+    if (spare.length < got.length) spare = new Float64Array(got.length);
+    const fresh = () => new Float64Array(got.length);
+    const difference = compare(outcome, spare.subarray(0, got.length))
+      ? (compare(outcome, fresh(), Reference.of(program).values(call)[field]) ?? compare(outcome, fresh()))
       : !party.slack && flippedZeros(outcome);
     if (!difference) continue;
 
