@@ -1,6 +1,7 @@
 import js from '@eslint/js';
 import globals from 'globals';
 import ts from 'typescript-eslint';
+import noImportCycles from './tools/no-import-cycles.js';
 
 const belowBackends = ['core', 'tensor', 'wgsl', 'compare', 'simulator'];
 
@@ -25,6 +26,21 @@ const layers = {
   cli: [...belowBackends, 'backend', 'report', 'check', 'audit'],
 };
 
+/** Files with inner loops over typed arrays, where a check of each index would cost time. Only they may write `a[i]!`. */
+const numericLoops = [
+  'compare/{perturb,values,black-box/long-sums}',
+  'core/options',
+  'kernel/{indeterminate,judge/memory,layout/cells,layout/fields}',
+  'regex/characters/{char-set,palette}',
+  'simulator/{snapshot,device/unknown-bytes,textures/sampling,textures/texture}',
+  'simulator/run/{atomics,grid,races,region,scheduler,subgroups,texture-region}',
+  'stencil/reference/{bounds,intervals,machine,shaken-cells}',
+  'tensor/{float-format,host-tensor,shape,layout/storage}',
+  'tensor/recipe/{plan,program,recipe,simd-fill,unique,wasm}',
+  'tensor/structured/{patterned,reflections,rows}',
+  'wgsl/operations/float-bits',
+].map((files) => `src/${files}.ts`);
+
 const restrict = (files, regex, message) => ({
   files,
   rules: { 'no-restricted-imports': ['error', { patterns: [{ regex, message }] }] },
@@ -46,6 +62,21 @@ export default ts.config(
       '@typescript-eslint/no-unsafe-return': 'error',
     },
   },
+  {
+    files: ['src/**/*.ts'],
+    plugins: { local: { rules: { 'no-import-cycles': noImportCycles } } },
+    rules: {
+      'local/no-import-cycles': 'error',
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'VariableDeclarator[id.type="ArrayPattern"] > ArrayExpression.init:not(:has(> SpreadElement))',
+          message: 'Declare each on a line of its own.',
+        },
+      ],
+    },
+  },
+  { files: ['src/**/*.ts'], ignores: numericLoops, rules: { '@typescript-eslint/no-non-null-assertion': 'error' } },
   Object.entries(layers).map(([folder, allowed]) => {
     const others = Object.keys(layers).filter((other) => other !== folder && !allowed.includes(other));
     return restrict(

@@ -40,7 +40,7 @@ const FIXED: Readonly<Record<number, { rtol: number; atol: number }>> = {
 export function allowanceOf(tolerance: Tolerance, dtype: DType): Allowance {
   const { format } = DTYPES[dtype];
   if (tolerance === 'exact') return () => 0;
-  if (tolerance === 'auto') return allowanceOf(format ? FIXED[format.precision]! : 'exact', dtype);
+  if (tolerance === 'auto') return allowanceOf(FIXED[format?.precision ?? 0] ?? 'exact', dtype);
   if ('ulps' in tolerance) return (expected) => tolerance.ulps * (format?.ulp(expected) ?? 1);
   const { rtol = 0, atol = 0 } = tolerance;
   return (expected) => atol + rtol * Math.abs(expected);

@@ -44,15 +44,18 @@ const SAMPLES = 8;
 function addRatios(ratios: Set<number>, before: Entries, after: Entries | undefined): void {
   if (after?.length !== before.length) return void ratios.add(NaN);
   for (let i = 0; i < before.length && ratios.size < 2; i++) {
-    const [from, to] = [Number(before[i]), Number(after[i])];
+    const from = Number(before[i]);
+    const to = Number(after[i]);
     if (Number.isFinite(from + to) && (from !== 0 || to !== 0)) ratios.add(to / from);
   }
 }
 
 function summarize({ magnitudes, ratios }: Seen): TypicalResult {
   // The second largest, since one sample may lie next to a pole.
-  const magnitude = magnitudes.sort((a, b) => b - a)[1] || magnitudes[0]!;
-  const degree = ratios.size === 1 ? Math.log2([...ratios][0]!) : NaN;
+  const [first = 0, second] = magnitudes.sort((a, b) => b - a);
+  const magnitude = second || first;
+  const [ratio = NaN] = ratios;
+  const degree = ratios.size === 1 ? Math.log2(ratio) : NaN;
   return { magnitude, degree: Number.isInteger(degree) ? degree : undefined };
 }
 

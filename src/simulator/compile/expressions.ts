@@ -1,6 +1,6 @@
 import { FLOAT32 } from '../../tensor/float-format.js';
 import type { Constant, Expression } from '../../wgsl/ir.js';
-import { itemAt } from '../../wgsl/item-at.js';
+import { itemAt } from '../../core/present.js';
 import { expand } from '../../wgsl/operations/expand.js';
 import type { Span } from '../../wgsl/source.js';
 import { isFloat, lengthOf, scalarCount, scalarOf, scalarsBefore, scalarsOf, type Type } from '../../wgsl/types.js';

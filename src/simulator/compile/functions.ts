@@ -1,6 +1,6 @@
 // Calls and definitions of the shader's functions. A function is a generator only if it can suspend.
 import type { Local, ShaderFunction, Variable } from '../../wgsl/ir.js';
-import { itemAt } from '../../wgsl/item-at.js';
+import { itemAt } from '../../core/present.js';
 import type { Span } from '../../wgsl/source.js';
 import { scalarCount, scalarsOf } from '../../wgsl/types.js';
 import { expressionsIn } from '../../wgsl/walk.js';

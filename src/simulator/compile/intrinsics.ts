@@ -1,6 +1,6 @@
 // Barriers, atomics, subgroup operations and buffer views. An invocation that must wait for others yields.
 import type { Expression } from '../../wgsl/ir.js';
-import { itemAt } from '../../wgsl/item-at.js';
+import { itemAt } from '../../core/present.js';
 import { alignOf, byteSizeOf } from '../../wgsl/layout.js';
 import { scalarCount, scalarOf, scalarsOf } from '../../wgsl/types.js';
 import { ATOMIC_UPDATES } from '../run/atomics.js';

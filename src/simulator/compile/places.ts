@@ -1,5 +1,5 @@
 // Indexing, loading, storing and copying, for pointers with any root.
-import { itemAt } from '../../wgsl/item-at.js';
+import { itemAt } from '../../core/present.js';
 import { strideOf } from '../../wgsl/layout.js';
 import type { Span } from '../../wgsl/source.js';
 import { lengthOf, scalarCount, scalarsOf, type Type } from '../../wgsl/types.js';

@@ -2,7 +2,7 @@
 // `Region`, which does the whole access again with care.
 import { FLOAT32 } from '../../tensor/float-format.js';
 import type { Variable } from '../../wgsl/ir.js';
-import { itemAt } from '../../wgsl/item-at.js';
+import { itemAt } from '../../core/present.js';
 import { f16FromBits, f16ToBits, f32ToBits } from '../../wgsl/operations/float-bits.js';
 import { isFloat, type ScalarName } from '../../wgsl/types.js';
 import type { Atom, Code } from './code.js';

@@ -1,5 +1,5 @@
 import type { Block, Expression, Statement, Variable } from '../../wgsl/ir.js';
-import { itemAt } from '../../wgsl/item-at.js';
+import { itemAt } from '../../core/present.js';
 import type { Span } from '../../wgsl/source.js';
 import { scalarsOf } from '../../wgsl/types.js';
 import { blocksOf } from '../../wgsl/walk.js';

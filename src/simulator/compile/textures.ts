@@ -1,6 +1,6 @@
 // Calls of the texture built-ins, which `TextureRegion` carries out.
 import type { Expression } from '../../wgsl/ir.js';
-import { itemAt } from '../../wgsl/item-at.js';
+import { itemAt } from '../../core/present.js';
 import { coordinateCount } from '../../wgsl/resolve/intrinsics.js';
 import { scalarsOf, type TextureType } from '../../wgsl/types.js';
 import type { Atom } from './code.js';

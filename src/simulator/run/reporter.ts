@@ -1,4 +1,4 @@
-import { itemAt } from '../../wgsl/item-at.js';
+import { itemAt } from '../../core/present.js';
 import type { Site, Unit } from '../compile/unit.js';
 import type { Hazard, Mark } from '../findings.js';
 import type { Grid } from './grid.js';

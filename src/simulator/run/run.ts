@@ -1,4 +1,5 @@
 // One execution of one dispatch. Generated code reaches everything that it calls through the fields of `Run`.
+import { itemAt } from '../../core/present.js';
 import { FLOAT16, FLOAT32 } from '../../tensor/float-format.js';
 import type { Variable } from '../../wgsl/ir.js';
 import { byteSizeOf, cellSizeOf, pathTo } from '../../wgsl/layout.js';
@@ -149,7 +150,7 @@ export class Run implements Services, Schedule {
       return new Invocation(this, regions, group, index, ...coordinatesOf(index, size), frame, mailbox);
     });
     const indexAt = orderOf(this.machine, groupSize);
-    group.members.push(...byIndex.map((_, turn) => byIndex[indexAt(turn)]!));
+    group.members.push(...byIndex.map((_, turn) => itemAt(byIndex, indexAt(turn))));
     const lanes = this.subgroupSize;
     const count = unit.hasSubgroupOperations ? Math.ceil(groupSize / lanes) : 0;
     const subgroups = Array.from({ length: count }, (_, i) => byIndex.slice(i * lanes, (i + 1) * lanes));

@@ -1,4 +1,5 @@
 // Decides which invocation runs when. The choices depend on the machine and the dispatch alone, so a run can be repeated.
+import { present } from '../../core/present.js';
 import { Random } from '../../core/random.js';
 import type { Compiled } from '../compile/compile.js';
 import { WAITS_FOR } from '../compile/unit.js';
@@ -202,7 +203,7 @@ export class Scheduler {
   }
 
   private stopLane(self: Invocation): void {
-    const slot = this.slots.get(self.group)!;
+    const slot = present(this.slots.get(self.group));
     const subgroup = Math.floor(self.index / this.schedule.subgroupSize);
     if (--slot.runnable[subgroup]! > 0) return;
     const resumed = this.schedule.subgroups.resolve(slot.subgroups[subgroup]!);
@@ -215,13 +216,13 @@ export class Scheduler {
     this.schedule.atomics.noteProgress();
     if (--group.live > 0) return;
     this.stepsAtLastEnd = this.schedule.steps.total;
-    this.free.push(this.slots.get(group)!);
+    this.free.push(present(this.slots.get(group)));
     this.admit(1);
   }
 
   /** Dawn has proved that all of a workgroup reach each barrier. */
   private passBarrier(group: Workgroup, space: number): void {
-    const slot = this.slots.get(group)!;
+    const slot = present(this.slots.get(group));
     group.atBarrier = 0;
     slot.subgroups.forEach((lanes, i) => (slot.runnable[i] = lanes.length));
     this.startPhase(group, space);

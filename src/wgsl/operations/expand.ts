@@ -1,4 +1,4 @@
-import { itemAt } from '../item-at.js';
+import { itemAt } from '../../core/present.js';
 import { scalarCount, scalarOf, type Type } from '../types.js';
 import { COMPONENTWISE } from './componentwise.js';
 import { GEOMETRY, matrixProduct } from './geometry.js';

@@ -1,7 +1,7 @@
 // Evaluates operations on constants. Dawn has refused any that overflow, but an override with no value yet stands as
 // 1, so nothing here may throw.
 import type { Constant, ConstantScalar } from '../ir.js';
-import { itemAt } from '../item-at.js';
+import { itemAt } from '../../core/present.js';
 import type { Span } from '../source.js';
 import { isFloat, type ScalarName, scalarsOf, type Type } from '../types.js';
 import { expand } from './expand.js';

@@ -1,5 +1,5 @@
 // The operations that mix the components of vectors and matrices.
-import { itemAt } from '../item-at.js';
+import { itemAt } from '../../core/present.js';
 import type { Formulas, Operand } from './scalar-ops.js';
 
 export type WholeValue = <V>(f: Formulas<V>, a: Operand<V>, b: Operand<V>, c: Operand<V>) => V[];

@@ -1,5 +1,5 @@
 // The operations that see a number as bits or as parts: packing, bitcasts, frexp and modf.
-import { itemAt } from '../item-at.js';
+import { itemAt } from '../../core/present.js';
 import { isFloat, type ScalarName } from '../types.js';
 import { narrowToF16 } from './componentwise.js';
 import { dot, type WholeValue } from './geometry.js';

@@ -1,6 +1,6 @@
 // Makes nodes of the IR. Each function folds its node if all the operands are constants.
 import type { Constant, ConstantScalar, Expression } from '../ir.js';
-import { itemAt } from '../item-at.js';
+import { itemAt } from '../../core/present.js';
 import { fold } from '../operations/fold.js';
 import type { Span } from '../source.js';
 import {

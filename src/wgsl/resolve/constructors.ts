@@ -1,6 +1,6 @@
 // Calls of a type, such as `vec3f(x)`, `array(1, 2)` and `u32(x)`.
 import type { Expression } from '../ir.js';
-import { itemAt } from '../item-at.js';
+import { itemAt } from '../../core/present.js';
 import type { Span } from '../source.js';
 import { scalarCount, scalarOf, type Type } from '../types.js';
 import { construct, operation, swizzle, zero } from './build.js';

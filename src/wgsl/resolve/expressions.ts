@@ -1,6 +1,6 @@
 // Gives meaning and types to the syntax of expressions and types.
 import type { Constant, Expression, Variable } from '../ir.js';
-import { itemAt } from '../item-at.js';
+import { itemAt } from '../../core/present.js';
 import type { Span } from '../source.js';
 import { type Name, partsOf, type Syntax } from '../syntax/tree.js';
 import { BOOL, scalarCount, scalarType, type Type, vectorType } from '../types.js';

@@ -1,6 +1,6 @@
 // The types of the built-ins that involve memory or other invocations.
 import type { Expression } from '../ir.js';
-import { itemAt } from '../item-at.js';
+import { itemAt } from '../../core/present.js';
 import { layOutStruct } from '../layout.js';
 import type { Span } from '../source.js';
 import { BOOL, scalarOf, scalarType, type TextureType, type Type, U32, vectorType, VOID } from '../types.js';

@@ -1,6 +1,6 @@
 // The types of WGSL's operators and pure built-ins. The shader is valid, so this only has to pick the overload.
 import type { Expression } from '../ir.js';
-import { itemAt } from '../item-at.js';
+import { itemAt } from '../../core/present.js';
 import { layOutStruct } from '../layout.js';
 import type { Span } from '../source.js';
 import { isAbstract, type ScalarName, scalarCount, scalarOf, scalarType, type Type, vectorType } from '../types.js';

@@ -1,5 +1,5 @@
 // The types that WGSL declares itself.
-import { itemAt } from '../item-at.js';
+import { itemAt } from '../../core/present.js';
 import type { Name, Syntax } from '../syntax/tree.js';
 import type { Access, AddressSpace, ScalarName, TextureType, Type } from '../types.js';
 import { scalarOf, scalarType, vectorType } from '../types.js';
