@@ -4,7 +4,7 @@ import { Random } from '../src/core/random.js';
 import { Source } from '../src/core/source.js';
 import { makeCall, sameBytes } from '../src/stencil/call.js';
 import type { StencilSuiteOptions } from '../src/stencil/index.js';
-import { itemAt } from '../src/stencil/ir/item-at.js';
+import { itemAt } from '../src/core/present.js';
 import { casesOf } from '../src/stencil/suite/cases.js';
 import { readOptions } from '../src/stencil/suite/options.js';
 import { testsOf } from '../src/stencil/suite/suite.js';

@@ -12,7 +12,7 @@ import { build } from '../src/stencil/build.js';
 import { argumentsOf, type Call, makeCall, present, spread, tightLayout } from '../src/stencil/call.js';
 import type { ShaderImplementation, Stencil } from '../src/stencil/index.js';
 import type { Program } from '../src/stencil/ir/ir.js';
-import { itemAt } from '../src/stencil/ir/item-at.js';
+import { itemAt } from '../src/core/present.js';
 import { OwnShader } from '../src/stencil/suite/shader/own-shader.js';
 import { rangeOf } from '../src/stencil/symbols.js';
 import { compileJavaScript } from '../src/stencil/targets/javascript.js';

@@ -7,7 +7,7 @@ import { thomas } from '../kernels/stencils/thomas.js';
 import { STORAGE_USAGE, USAGE } from '../src/backend/webgpu/gpu.js';
 import type { GpuSession } from '../src/backend/webgpu/session.js';
 import type { StencilSuiteOptions } from '../src/stencil/index.js';
-import { itemAt } from '../src/stencil/ir/item-at.js';
+import { itemAt } from '../src/core/present.js';
 import { testsOf } from '../src/stencil/suite/suite.js';
 import { webgpu } from '../src/webgpu.js';
 import { race, report } from './measure.js';

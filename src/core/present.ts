@@ -8,6 +8,6 @@ export function present<T>(value: T | undefined): T {
 }
 
 /** The item at an index that is known to be in range. A negative index counts from the end. */
-export function itemAt<T>(items: ArrayLike<T>, index: number): T {
+export function itemAt<T>(items: ArrayLike<T | undefined>, index: number): T {
   return present(items[index < 0 ? index + items.length : index]);
 }

@@ -5,7 +5,7 @@ import { dtypeOf } from './dtype-groups.js';
 import { axisFlags } from './geometry.js';
 import type { StencilDType } from './ir/dtypes.js';
 import { type Pair, type Program, triple } from './ir/ir.js';
-import { itemAt } from './ir/item-at.js';
+import { itemAt } from '../core/present.js';
 import { fieldOf, writtenBy } from './ir/walk.js';
 import { Builder } from './language/builder.js';
 import { Expr } from './language/expr.js';

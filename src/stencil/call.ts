@@ -8,7 +8,7 @@ import { axisNames } from './geometry.js';
 import type { StencilDType, Stored } from './ir/dtypes.js';
 import { cellsOver } from './ir/grid.js';
 import { AXES, type FieldInfo, K, type ParameterInfo, type Program, type Triple, triple } from './ir/ir.js';
-import { itemAt } from './ir/item-at.js';
+import { itemAt } from '../core/present.js';
 
 /** Where a field's cells lie in its row-major array. On an axis that it lacks, the side is 1 and the stride 0. */
 export interface Layout {

@@ -9,7 +9,7 @@ import { argumentsOf, makeCall, own, placeArgument, present, type StencilInputs 
 import { axesOf, type Stencil } from './definition.js';
 import { dtypeChoices, type StencilDTypes } from './dtype-groups.js';
 import { type Pair, type Program, triple } from './ir/ir.js';
-import { itemAt } from './ir/item-at.js';
+import { itemAt } from '../core/present.js';
 import { needsVetting } from './ir/walk.js';
 import { Reference } from './reference/reference.js';
 import { type FieldSymbol, type GlobalSymbol, type ParameterSymbol, type Symbols, symbolsOf } from './symbols.js';

@@ -1,6 +1,6 @@
 // Computes cheap temporaries again at each neighbour that needs them, which saves a pass through memory.
 import { type Assign, FUNCTIONS, isOneOf, type Node, type Program, type Sweep, type Triple } from '../ir/ir.js';
-import { itemAt } from '../ir/item-at.js';
+import { itemAt } from '../../core/present.js';
 import { type Nodes, nodesIn, rewriter, shifted } from '../ir/nodes.js';
 import {
   assignsIn,

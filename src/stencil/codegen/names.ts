@@ -5,7 +5,7 @@ import { type Access, AXES, type Axis, type Bound, DOMAIN, type Extent, HORIZONT
 import { isBig, isFloat, type StencilDType } from '../ir/dtypes.js';
 import type { DomainSide, Index, Node, Program, Span, Statement } from '../ir/ir.js';
 import { isScaled } from '../ir/grid.js';
-import { itemAt } from '../ir/item-at.js';
+import { itemAt } from '../../core/present.js';
 import { fieldOf } from '../ir/walk.js';
 import { group, plus } from './code.js';
 

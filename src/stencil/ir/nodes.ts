@@ -2,7 +2,7 @@
 import { memo } from '../../core/memo.js';
 import type { StencilDType } from './dtypes.js';
 import { type Access, type Form, type Grid, type Node, type Op, type Triple, triple } from './ir.js';
-import { itemAt } from './item-at.js';
+import { itemAt } from '../../core/present.js';
 
 export function operandsOf<N>(node: Form<N>): readonly N[] {
   if (node.kind !== 'read') return node.kind === 'apply' ? node.args : [];

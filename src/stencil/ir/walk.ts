@@ -2,7 +2,7 @@
 import { show } from '../../core/options.js';
 import { type FieldInfo, HORIZONTAL, type Pair, type Triple } from './ir.js';
 import type { Access, Assign, Bound, Extent, Node, Program, Read, Span, Statement, Sweep, Typed } from './ir.js';
-import { itemAt } from './item-at.js';
+import { itemAt } from '../../core/present.js';
 import { nodesIn } from './nodes.js';
 
 export const fieldOf = ({ fields }: Program, field: number): FieldInfo => itemAt(fields, field);

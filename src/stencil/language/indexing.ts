@@ -2,7 +2,7 @@
 import { show } from '../../core/options.js';
 import { showShape, sizeOf, stridesOf } from '../../tensor/shape.js';
 import type { Term } from '../ir/ir.js';
-import { itemAt } from '../ir/item-at.js';
+import { itemAt } from '../../core/present.js';
 import { StencilError } from '../ir/site.js';
 import { apply, constant, type Value } from './value.js';
 

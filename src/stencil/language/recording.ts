@@ -2,7 +2,7 @@
 import { memo } from '../../core/memo.js';
 import type { StencilDType } from '../ir/dtypes.js';
 import type { Grid, Order, Pair, Region, Span, Statement, Term, Triple } from '../ir/ir.js';
-import { itemAt } from '../ir/item-at.js';
+import { itemAt } from '../../core/present.js';
 import { Site, StencilError } from '../ir/site.js';
 
 /** A temporary may learn its data dimensions from its first use, and its dtype from what is stored in it. */

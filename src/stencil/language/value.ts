@@ -2,7 +2,7 @@
 import { sameShape, showShape, sizeOf } from '../../tensor/shape.js';
 import type { StencilDType } from '../ir/dtypes.js';
 import type { Op, Term } from '../ir/ir.js';
-import { itemAt } from '../ir/item-at.js';
+import { itemAt } from '../../core/present.js';
 import { StencilError } from '../ir/site.js';
 
 /** What one cell holds: a scalar term for each position of the data dimensions. No later pass sees a vector. */

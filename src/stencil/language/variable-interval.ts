@@ -3,7 +3,7 @@
 import { show } from '../../core/options.js';
 import { isFloat } from '../ir/dtypes.js';
 import { type Bound, K, type Pair, type Term } from '../ir/ir.js';
-import { itemAt } from '../ir/item-at.js';
+import { itemAt } from '../../core/present.js';
 import { nodesIn } from '../ir/nodes.js';
 import { StencilError } from '../ir/site.js';
 import { type Expr, scalarOf } from './expr.js';

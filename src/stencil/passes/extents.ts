@@ -2,7 +2,7 @@
 import { cellsRead, isScaled } from '../ir/grid.js';
 import { DOMAIN, HORIZONTAL, K, triple } from '../ir/ir.js';
 import type { Extent, Grid, Pair, Program, Read, Rectangle, Span, Statement, Sweep } from '../ir/ir.js';
-import { itemAt } from '../ir/item-at.js';
+import { itemAt } from '../../core/present.js';
 import { StencilError } from '../ir/site.js';
 import { assignsIn, fieldOf, flatten, hull, isOffLevel, nameOf, readsOf, sameExtent, writtenBy } from '../ir/walk.js';
 import { Stages, writtenAndNeededSideways } from './races.js';

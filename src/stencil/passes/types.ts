@@ -3,7 +3,7 @@ import { memo } from '../../core/memo.js';
 import { type FloatDType, isBig, isFloat, isSmall, type StencilDType, wrapperOf } from '../ir/dtypes.js';
 import { COMPARISONS, FLOAT_TESTS, FUNCTIONS, isOneOf, ROUNDINGS } from '../ir/ir.js';
 import type { Access, Apply, Node, Op, Statement, Sweep, Term } from '../ir/ir.js';
-import { itemAt } from '../ir/item-at.js';
+import { itemAt } from '../../core/present.js';
 import { Nodes } from '../ir/nodes.js';
 import { type Site, StencilError } from '../ir/site.js';
 import { nameOf, statementsOf } from '../ir/walk.js';

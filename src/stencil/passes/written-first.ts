@@ -5,7 +5,7 @@ import { evaluator } from '../evaluate.js';
 import { indexUnder } from '../ir/grid.js';
 import { type Access, AXES, HORIZONTAL, K, type Pair, type Program, type Read, type Statement } from '../ir/ir.js';
 import { type Triple, triple } from '../ir/ir.js';
-import { itemAt } from '../ir/item-at.js';
+import { itemAt } from '../../core/present.js';
 import { type Site, StencilError } from '../ir/site.js';
 import {
   accessesOf,

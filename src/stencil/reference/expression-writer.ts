@@ -5,7 +5,7 @@ import { indexText, stepText } from '../codegen/names.js';
 import { type FloatDType, FORMATS, isFloat } from '../ir/dtypes.js';
 import { type Access, type Apply, COMPARISONS, type ComparisonOp, isOneOf, K } from '../ir/ir.js';
 import type { Node, Read, Typed } from '../ir/ir.js';
-import { itemAt } from '../ir/item-at.js';
+import { itemAt } from '../../core/present.js';
 import { ACCURACY } from './accuracy.js';
 import { type Analysis, numberText } from './analysis.js';
 import { isSum, type Scaled, scaledOf, summandsOf } from './sums.js';

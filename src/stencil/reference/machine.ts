@@ -5,7 +5,7 @@ import { type Call, present } from '../call.js';
 import { type Data, isFloat } from '../ir/dtypes.js';
 import { isTable } from '../ir/grid.js';
 import { K, MAX_ITERATIONS, type Program, type Statement, type Triple } from '../ir/ir.js';
-import { itemAt } from '../ir/item-at.js';
+import { itemAt } from '../../core/present.js';
 import { fieldOf, nameOf } from '../ir/walk.js';
 import { RESULT } from './intervals.js';
 import type { ShakenCells } from './shaken-cells.js';

@@ -7,7 +7,7 @@ import type { Call } from '../call.js';
 import { Names } from '../codegen/names.js';
 import { type Data, isFloat, numbersOf, STENCIL_DTYPES } from '../ir/dtypes.js';
 import type { Program, Statement } from '../ir/ir.js';
-import { itemAt } from '../ir/item-at.js';
+import { itemAt } from '../../core/present.js';
 import { fieldOf, nodesOf, statementsOf, writtenBy } from '../ir/walk.js';
 import { compileJavaScript, type InPlace } from '../targets/javascript.js';
 import { type Builtins, LOOSE } from './accuracy.js';

@@ -4,7 +4,7 @@ import { memo } from '../../core/memo.js';
 import type { Code } from '../codegen/code.js';
 import { type FloatDType, isFloat } from '../ir/dtypes.js';
 import { type Apply, FUNCTIONS, isOneOf, type Node, type Typed } from '../ir/ir.js';
-import { itemAt } from '../ir/item-at.js';
+import { itemAt } from '../../core/present.js';
 import { BUILTINS } from '../builtins.js';
 import { ACCURACY } from './accuracy.js';
 import { type Analysis, numberText } from './analysis.js';

@@ -13,7 +13,7 @@ import {
   type Statement,
 } from '../ir/ir.js';
 import { isFloat } from '../ir/dtypes.js';
-import { itemAt } from '../ir/item-at.js';
+import { itemAt } from '../../core/present.js';
 import { accessesOf, fieldOf, flatten, statementsOf } from '../ir/walk.js';
 import { Analysis } from './analysis.js';
 import { ExpressionWriter } from './expression-writer.js';

@@ -1,7 +1,7 @@
 // Which additions an implementation may reorder, and which values a decision depends on.
 import { isFloat } from '../ir/dtypes.js';
 import type { Node, Op, Program } from '../ir/ir.js';
-import { itemAt } from '../ir/item-at.js';
+import { itemAt } from '../../core/present.js';
 import { nodesIn, operandsOf } from '../ir/nodes.js';
 import { assignsIn, rootsOf, statementsOf } from '../ir/walk.js';
 

@@ -10,7 +10,7 @@ import { dtypeOf } from '../dtype-groups.js';
 import { axisFlags } from '../geometry.js';
 import { cellsOver } from '../ir/grid.js';
 import { AXES, type Pair, type Program, type Triple, triple } from '../ir/ir.js';
-import { itemAt } from '../ir/item-at.js';
+import { itemAt } from '../../core/present.js';
 import { geometryOf, rangeOf, symbolsOf } from '../symbols.js';
 import { type Input, Planter } from './planting.js';
 import { fieldDrawer, parameterDrawer } from './values.js';

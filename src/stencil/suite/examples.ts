@@ -5,7 +5,7 @@ import { dot, sizeOf, unravel } from '../../tensor/shape.js';
 import { argumentsOf, type Layout, makeCall, own, present, type StencilInputs, tightLayout } from '../call.js';
 import type { StencilDType } from '../ir/dtypes.js';
 import type { FieldInfo, Program } from '../ir/ir.js';
-import { itemAt } from '../ir/item-at.js';
+import { itemAt } from '../../core/present.js';
 import type { Engine } from '../targets/target.js';
 import { tensorOf } from './values.js';
 import type { Variant } from './variants.js';

@@ -6,7 +6,7 @@ import { show } from '../../core/options.js';
 import { checkWritesSomething, writesArgument } from '../build.js';
 import { argumentsOf, checkSide, present } from '../call.js';
 import { AXES, K, type Axis, type Pair, type Program } from '../ir/ir.js';
-import { itemAt } from '../ir/item-at.js';
+import { itemAt } from '../../core/present.js';
 import { accessesOf, statementsOf, writtenBy } from '../ir/walk.js';
 import { obstacleTo } from '../targets/index.js';
 import { LaunchedSubject } from './launched.js';

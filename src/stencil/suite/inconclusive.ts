@@ -5,7 +5,7 @@ import { show } from '../../core/options.js';
 import { exponentOf } from '../../tensor/float-format.js';
 import { isFloat, type StencilDType } from '../ir/dtypes.js';
 import type { Node, Pair, Program } from '../ir/ir.js';
-import { itemAt } from '../ir/item-at.js';
+import { itemAt } from '../../core/present.js';
 import { assignsIn, fieldOf, flatten, rootsOf } from '../ir/walk.js';
 import { type AllBounds, type Bounds, BY_SHAKEN_RUNS } from '../reference/bounds.js';
 import { decisiveIn, upstreamOf } from '../reference/sums.js';

@@ -7,7 +7,7 @@ import type { Entries } from '../../tensor/dtype.js';
 import type { StencilInputs } from '../call.js';
 import { isFloat, type StencilDType } from '../ir/dtypes.js';
 import type { Pair, Program } from '../ir/ir.js';
-import { itemAt } from '../ir/item-at.js';
+import { itemAt } from '../../core/present.js';
 import { neighboursOf, Thresholds, type Uniform } from './thresholds.js';
 
 /** The share of cases that get such values. */

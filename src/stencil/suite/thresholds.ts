@@ -3,7 +3,7 @@
 import { evaluator, type Leaf } from '../evaluate.js';
 import { FORMATS, isFloat, type StencilDType } from '../ir/dtypes.js';
 import { COMPARISONS, isOneOf, type Node, type Pair, type Program } from '../ir/ir.js';
-import { itemAt } from '../ir/item-at.js';
+import { itemAt } from '../../core/present.js';
 import { nodesIn } from '../ir/nodes.js';
 import { rootsOf, statementsOf } from '../ir/walk.js';
 

@@ -9,7 +9,7 @@ import { type HostTensor, isHostTensor, wrap } from '../../tensor/host-tensor.js
 import { TensorMaker } from '../../tensor/recipe/draw.js';
 import { sameShape, showShape, sizeOf } from '../../tensor/shape.js';
 import { FORMATS, isBig, isFloat, type StencilDType } from '../ir/dtypes.js';
-import { itemAt } from '../ir/item-at.js';
+import { itemAt } from '../../core/present.js';
 import { type FieldSymbol, type ParameterSymbol, rangeOf, type ValuesContext } from '../symbols.js';
 
 type Tensor = HostTensor<StencilDType>;

@@ -6,7 +6,7 @@ import type { Stencil } from '../definition.js';
 import { combinations, type DTypeChoice, dtypeOf } from '../dtype-groups.js';
 import { isFloat, type StencilDType } from '../ir/dtypes.js';
 import type { Pair, Program, Triple } from '../ir/ir.js';
-import { itemAt } from '../ir/item-at.js';
+import { itemAt } from '../../core/present.js';
 import { geometryOf, rangeOf, symbolsOf } from '../symbols.js';
 
 /** Each value of a global costs a compilation, so a range is stood for by this many. */

@@ -9,7 +9,7 @@ import { type Call, present, sameBytes } from '../call.js';
 import { type Data, isFloat, numbersOf, type Stored } from '../ir/dtypes.js';
 import { cellsOver } from '../ir/grid.js';
 import { AXES, type Axis, type Program, type Triple, triple } from '../ir/ir.js';
-import { itemAt } from '../ir/item-at.js';
+import { itemAt } from '../../core/present.js';
 import { fieldOf } from '../ir/walk.js';
 import { type AllBounds, type Bounds, BY_SHAKEN_RUNS, UNWRITTEN } from '../reference/bounds.js';
 import { type BoundsOptions, Reference } from '../reference/reference.js';

@@ -8,7 +8,7 @@ import { axisNames } from '../geometry.js';
 import { type Data, FORMATS, isBig } from '../ir/dtypes.js';
 import { cellsOver, indexUnder } from '../ir/grid.js';
 import { AXES, type Edge, type FieldInfo, type Pair, type Program, type Triple } from '../ir/ir.js';
-import { itemAt } from '../ir/item-at.js';
+import { itemAt } from '../../core/present.js';
 import { geometryOf } from '../symbols.js';
 import type { FieldSymbol, GlobalSymbol, ParameterSymbol, Symbols } from '../symbols.js';
 

@@ -13,7 +13,7 @@ import { planeLoops, writeFunction } from '../codegen/script.js';
 import { FORMATS, type IntegerDType, integerRange, isBig, isFloat, isSmall } from '../ir/dtypes.js';
 import { STENCIL_DTYPES, type StencilDType, type Stored } from '../ir/dtypes.js';
 import { type Apply, K, MAX_ITERATIONS, type Program, type Typed } from '../ir/ir.js';
-import { itemAt } from '../ir/item-at.js';
+import { itemAt } from '../../core/present.js';
 import { fieldOf } from '../ir/walk.js';
 import type { TextTarget } from './target.js';
 

@@ -13,7 +13,7 @@ import { byteSizeOf } from '../../../wgsl/layout.js';
 import { showType, type TextureType } from '../../../wgsl/types.js';
 import { argumentsOf, type Call, own, present } from '../../call.js';
 import type { Program } from '../../ir/ir.js';
-import { itemAt } from '../../ir/item-at.js';
+import { itemAt } from '../../../core/present.js';
 import { fieldOf } from '../../ir/walk.js';
 import { bufferOfFields, type FieldPlace, fill, poisonedBuffer } from '../../targets/wgsl/memory.js';
 import { bufferLayout, dataLeaves, type Refuse, texelCells, textureFormat } from './field-layout.js';

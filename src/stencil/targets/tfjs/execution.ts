@@ -6,7 +6,7 @@ import { sizeOf } from '../../../tensor/shape.js';
 import type { Call } from '../../call.js';
 import { AXES, K, MAX_ITERATIONS, triple } from '../../ir/ir.js';
 import type { Access, Assign, Control, Node, Pair, Program, Read, Statement, Sweep, Triple } from '../../ir/ir.js';
-import { itemAt } from '../../ir/item-at.js';
+import { itemAt } from '../../../core/present.js';
 import { fieldOf, flatten, indexAt, levelsOf, runsAt } from '../../ir/walk.js';
 import { operationsOn, type TfDType } from './operations.js';
 

@@ -3,7 +3,7 @@ import type { Tensor } from '@tensorflow/tfjs-core';
 import type { Tf } from '../../../backend/tfjs/load.js';
 import { ERF_FLOAT32, LOG_ROOT_TAU, STIRLING } from '../../builtins.js';
 import type { Apply, Op, Typed } from '../../ir/ir.js';
-import { itemAt } from '../../ir/item-at.js';
+import { itemAt } from '../../../core/present.js';
 
 export type TfDType = 'bool' | 'int32' | 'float32';
 

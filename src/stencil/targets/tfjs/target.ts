@@ -2,7 +2,7 @@
 import type { Tensor } from '@tensorflow/tfjs-core';
 import type { Session } from '../../../backend/backend.js';
 import type { Data } from '../../ir/dtypes.js';
-import { itemAt } from '../../ir/item-at.js';
+import { itemAt } from '../../../core/present.js';
 import { nodesOf, statementsOf } from '../../ir/walk.js';
 import type { Target } from '../target.js';
 import { Execution } from './execution.js';

@@ -11,7 +11,7 @@ import type { Simulation } from '../../../simulator/simulation.js';
 import type { Call, Runner } from '../../call.js';
 import { numbersOf, type Stored } from '../../ir/dtypes.js';
 import type { Program } from '../../ir/ir.js';
-import { itemAt } from '../../ir/item-at.js';
+import { itemAt } from '../../../core/present.js';
 import { fieldOf } from '../../ir/walk.js';
 
 /** Where a field's numbers lie in a buffer or a texture. */

@@ -7,7 +7,7 @@ import { boundText, INDEX, Names, type Scalar } from '../../codegen/names.js';
 import { type Kernel, kernelsOf, type Schedule } from '../../codegen/schedule.js';
 import { FORMATS, isFloat, type StencilDType } from '../../ir/dtypes.js';
 import { type Apply, type Axis, K, type Program, type Typed } from '../../ir/ir.js';
-import { itemAt } from '../../ir/item-at.js';
+import { itemAt } from '../../../core/present.js';
 import { fieldOf, writtenBy } from '../../ir/walk.js';
 import { inLibrary, libraryFor } from './library.js';
 

@@ -9,7 +9,7 @@ import type { Call } from '../../call.js';
 import { type Kernel, type Schedule, schedule } from '../../codegen/schedule.js';
 import { isFloat } from '../../ir/dtypes.js';
 import { K, type Program } from '../../ir/ir.js';
-import { itemAt } from '../../ir/item-at.js';
+import { itemAt } from '../../../core/present.js';
 import { indexAt, levelsOf } from '../../ir/walk.js';
 import type { TextTarget } from '../target.js';
 import {
