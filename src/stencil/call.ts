@@ -32,11 +32,11 @@ export interface Call {
 }
 
 /** The arguments as a user gives them: each list has an entry for each axis that is there. */
-export interface StencilInputs {
+export interface StencilInputs<D extends StencilDType = StencilDType> {
   readonly domain: readonly number[];
   /** For each field, the indices of the domain's first cell. Default: the widths of its halo. */
   readonly origin: Readonly<Record<string, readonly number[]>>;
-  readonly fields: Readonly<Record<string, HostTensor<StencilDType>>>;
+  readonly fields: Readonly<Record<string, HostTensor<D>>>;
   readonly parameters: Readonly<Record<string, number | boolean>>;
 }
 

@@ -17,21 +17,17 @@ const check = (body, more = {}) => given(inputs, body, { ...settings, on, ...mor
 
 /** Runs a fragment shader of the user's own, which has the element as `x`. */
 const shader = (x, body) =>
-  tf
-    .engine()
-    .makeTensorFromTensorInfo(
-      tf
-        .backend()
-        .runWebGLProgram(
-          {
-            variableNames: ['A'],
-            outputShape: x.shape,
-            userCode: `void main() { float x = getAAtOutCoords(); ${body} }`,
-          },
-          [x],
-          'float32',
-        ),
-    );
+  tf.engine().makeTensorFromTensorInfo(
+    tf.backend().runWebGLProgram(
+      {
+        variableNames: ['A'],
+        outputShape: x.shape,
+        userCode: `void main() { float x = getAAtOutCoords(); ${body} }`,
+      },
+      [x],
+      'float32',
+    ),
+  );
 
 /** A process that nobody has reaped is still listed, but it runs no more. */
 const isRunning = (pid) => existsSync(`/proc/${pid}`) && !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));

@@ -25,14 +25,26 @@ describe("kernelCheck's sanitizers", () => {
       /reads y\[0\], which nothing had written/,
       1,
     ],
-    'a stale read that adds nothing': ['if (i < n) { y[i] += x[i] * f32(n / 99999); }', /reads y\[0\], which nothing had written/, 1],
+    'a stale read that adds nothing': [
+      'if (i < n) { y[i] += x[i] * f32(n / 99999); }',
+      /reads y\[0\], which nothing had written/,
+      1,
+    ],
     'a write past the end': [
       'if (i <= n) { y[i] = 2 * x[i]; }',
       /^Write out of bounds[^]*writes y\[1\], but y has 1 element, at line 7/,
       1,
     ],
-    'a read past the end': ['if (i < n) { y[i] = 2 * x[i] + 1e-9 * x[i + 1]; }', /reads x\[1\], but x has 1 element/, 1],
-    'a read before the start': ['if (i < n) { y[i] = select(2 * x[i], 0, x[i - 1] < -99); }', /reads x\[4294967295\]/, 1],
+    'a read past the end': [
+      'if (i < n) { y[i] = 2 * x[i] + 1e-9 * x[i + 1]; }',
+      /reads x\[1\], but x has 1 element/,
+      1,
+    ],
+    'a read before the start': [
+      'if (i < n) { y[i] = select(2 * x[i], 0, x[i - 1] < -99); }',
+      /reads x\[4294967295\]/,
+      1,
+    ],
     'a plain wrong value': ['if (i < n) { y[i] = 2 * x[lane]; }', /^Wrong value.\ny differs .* times the allowed/, 65],
   };
   for (const [name, [body, message, side]] of Object.entries(KINDS)) {

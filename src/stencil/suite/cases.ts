@@ -3,11 +3,13 @@ import { Gen } from '../../core/gen.js';
 import { memo } from '../../core/memo.js';
 import { show } from '../../core/options.js';
 import type { Random } from '../../core/random.js';
+import type { BigDType } from '../../tensor/dtype.js';
 import { checkShape } from '../../tensor/shape.js';
 import type { Tolerance } from '../../compare/tolerance.js';
 import { present, spread, type StencilInputs } from '../call.js';
 import { dtypeOf } from '../dtype-groups.js';
 import { axisFlags } from '../geometry.js';
+import type { StencilDType } from '../ir/dtypes.js';
 import { cellsOver } from '../ir/grid.js';
 import { AXES, type Pair, type Program, type Triple, triple } from '../ir/ir.js';
 import { itemAt } from '../../core/present.js';
@@ -16,11 +18,13 @@ import { type Input, Planter } from './planting.js';
 import { fieldDrawer, parameterDrawer } from './values.js';
 import type { Variant } from './variants.js';
 
-/** What a stencil suite generates for one case, and reports for a failure. */
-export interface StencilCase extends StencilInputs {
+/** What a stencil suite generates for one case, and reports for a failure. `D` must name any 64-bit integer dtype. */
+export interface StencilCase<D extends StencilDType = Exclude<StencilDType, BigDType>> extends StencilInputs<D> {
   /** The values of the globals that have a range. Absent if there are none. */
   readonly globals?: Readonly<Record<string, number>>;
 }
+
+export type AnyStencilCase = StencilCase<StencilDType>;
 
 export interface CaseOptions {
   readonly domainRange: readonly Pair[];
@@ -67,7 +71,7 @@ export function casesOf(
   variant: Variant,
   { domainRange, padding, tolerance }: CaseOptions,
   needsTight?: (program: Program, field: string) => boolean,
-): Gen<StencilCase> {
+): Gen<AnyStencilCase> {
   const { stencil, dtypes, draws } = variant;
   const fields = fieldsOf(where, variant);
   const largest = spread(

@@ -11,7 +11,7 @@ import type { Builtins } from '../reference/accuracy.js';
 import type { AllBounds, Bounds } from '../reference/bounds.js';
 import { Reference } from '../reference/reference.js';
 import type { Engine } from '../targets/target.js';
-import { type CaseOptions, casesOf, type StencilCase } from './cases.js';
+import { type CaseOptions, casesOf, type AnyStencilCase } from './cases.js';
 import { Coverage } from './coverage.js';
 import { fitted } from './examples.js';
 import { checkRunnable, obstacleFor } from './generation.js';
@@ -25,13 +25,13 @@ import { type PlainStencil, runPlain } from './view.js';
 /** A suite's options, checked. */
 export interface Plan extends CaseOptions {
   readonly where: string;
-  readonly settings: Settings<StencilCase>;
+  readonly settings: Settings<AnyStencilCase>;
 }
 
 /** `inconclusive` is the share of the written cells whose bounds could show nothing. */
 export type StencilCheck = (context?: unknown) => Promise<RunSummary & { readonly inconclusive: number }>;
 
-interface Comparison extends Pick<Trial<StencilCase>, 'concurrency' | 'listings'> {
+interface Comparison extends Pick<Trial<AnyStencilCase>, 'concurrency' | 'listings'> {
   /** `expected` runs the reference. */
   compare(program: Program, call: Call, expected: (builtins: Builtins) => AllBounds, turn?: number): Promise<void>;
   notes?(): string[];
@@ -45,14 +45,14 @@ function checkOf(
 ): StencilCheck {
   const { where, tolerance, settings } = plan;
   let inconclusive = 0;
-  const check = defineCheck<StencilCase>({
+  const check = defineCheck<AnyStencilCase>({
     where,
     generator: casesOf(where, variant, plan, party.needsTight),
     inputs: ['domain', 'origin', 'fields', 'parameters', ...(variant.draws.length > 1 ? ['globals'] : [])],
     settings,
     registered: true,
     identity: `${where} ${party.name} ${variant.label}`,
-    async start(sessions, evidence): Promise<Trial<StencilCase> | undefined> {
+    async start(sessions, evidence): Promise<Trial<AnyStencilCase> | undefined> {
       checkRunnable(variant, plan.domainRange);
       const comparison = await open(sessions);
       if (!comparison) return undefined;

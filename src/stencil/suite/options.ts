@@ -8,7 +8,7 @@ import { axesOf, type Stencil, STENCIL_KEYS } from '../definition.js';
 import { dtypeChoices, type StencilDTypes } from '../dtype-groups.js';
 import type { Pair } from '../ir/ir.js';
 import { checkPair, type Symbols } from '../symbols.js';
-import type { StencilCase } from './cases.js';
+import type { AnyStencilCase } from './cases.js';
 import type { Plan } from './checks.js';
 import type { ShaderImplementation } from './shader/options.js';
 import { type EditedImplementation, type Subject, subjectsOf } from './subjects.js';
@@ -19,7 +19,7 @@ import type { PlainStencil } from './view.js';
 type DomainOf<R extends readonly Pair[]> = { readonly [Axis in keyof R]: number };
 
 export interface StencilSuiteOptions<S extends Symbols = Symbols, R extends readonly Pair[] = readonly Pair[]>
-  extends Stencil<S>, Settings<StencilCase> {
+  extends Stencil<S>, Settings<AnyStencilCase> {
   readonly dtypes: StencilDTypes<keyof NoInfer<S> & string>;
   /** The least and the greatest side of the domain, for each of one to three axes. */
   readonly domainRange: R;
