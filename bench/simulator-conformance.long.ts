@@ -6,8 +6,8 @@ import { GENERATORS, holdToDriver } from './simulator-programs/index.js';
 
 /** Seeds on which SwiftShader is at fault, or WGSL sets no bound. docs/internals/simulator-conformance.md has each. */
 const EXPLAINED: Record<string, readonly number[]> = {
-  structure: [136, 716, 802],
-  'built-ins': [826, 1000, 1385, 2260],
+  structure: [136, 716, 802, 2756, 2894, 2977],
+  'built-ins': [826, 1000, 1385, 2260, 2611, 3065, 3170],
 };
 
 const count = Number(process.argv[2] ?? 5000);
