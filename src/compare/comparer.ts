@@ -111,6 +111,7 @@ export class Comparer<T> {
       expectedFrom: typeof expectedFrom === 'string' ? expectedFrom : new Runs(expectedFrom, lengths),
       lengths,
       hiddenMagnitude: ({ result }) => hidden[result] ?? 0,
+      usualMagnitude: ({ result }) => typicalOf(result).magnitude,
       mayBeApproximated: ({ result }) => !typicalOf(result).degree,
       step: ({ result, position, expected }) => steps?.[result]?.(expected, position) ?? 0,
       isVague: (doubt, error) => error > vagueShare(doubt.format) * (usual[doubt.result] ?? 0) + around.step(doubt),

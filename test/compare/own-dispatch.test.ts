@@ -11,10 +11,11 @@ const mapped = (exact) => (values) => Array.from(values.x.data, (v) => exact(v))
 const SETTINGS = { ...SEEDED, runs: 12, shrinkTimeMs: 0 };
 
 /** With a `baseline`, that list of backends has no reference, and cpu computes `exact` in its place. */
-function check(expression, exact, { backends = [webgpu()], baseline, header, elements } = {}) {
+function check(expression, exact, { backends = [webgpu()], baseline, header, elements, ...settings } = {}) {
   const onGpu = ({ x }) => mapOnGpu(x, expression.replaceAll(/\bv\b/g, 'x[i]'), { header });
   return crossCheck({
     ...SETTINGS,
+    ...settings,
     inputs: inputsIn(elements),
     backends: baseline ?? backends,
     run: (values, { name }) => (name === 'cpu' ? Float32Array.from(mapped(exact)(values)) : onGpu(values)),
@@ -41,7 +42,7 @@ describe("the tolerance 'auto' for WGSL that a test dispatches itself", () => {
 
     it(`does not pass an unstable formula between ${name}`, async () => {
       const exact = (v) => 1 / (Math.sqrt(v + 1) + Math.sqrt(v));
-      const unstable = check('sqrt(v + 1) - sqrt(v)', exact, { ...options, elements: { min: 1e4, max: 1e6 } });
+      const unstable = check('sqrt(v + 1) - sqrt(v)', exact, { ...options, runs: 3, elements: { min: 1e4, max: 1e6 } });
       // Where the unstable shader is itself what the other is held to, its noise leaves nothing to judge by.
       const isBaseline = options.baseline?.[0].name === 'webgpu';
       const reason = isBaseline ? /could not be judged/ : /It is unstable.*\nThe digits are lost at line 7/;

@@ -43,6 +43,10 @@ const RIGHT = {
       [-4, 4],
     ),
   ),
+  'a logarithm that loses digits only where it is tiny': {
+    ...FLOAT_KERNELS.mel,
+    examples: [{ args: [hostTensor([0.159842], [1, 1])] }],
+  },
   'a polynomial for erf': FLOAT_KERNELS.erfPolynomial,
   'a tail that is flushed below one rounding': unary('let e = exp(-v * v); select(e, 0, e < 5e-8)', (v) => exp(-v * v)),
   'the angle between two vectors, by acos': binary(

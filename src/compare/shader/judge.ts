@@ -35,6 +35,8 @@ export interface Surroundings {
   readonly lengths: readonly number[];
   /** The size of what may cancel unseen on the way to a cell. */
   hiddenMagnitude(doubt: Doubt): number;
+  /** The size of the result on ordinary inputs. */
+  usualMagnitude(doubt: Doubt): number;
   /** False for a result that scales with its inputs, such as a sum or a ReLU, which nobody approximates. */
   mayBeApproximated(doubt: Doubt): boolean;
   /** The error that the format of a cell's storage adds, such as a texture's step. */
@@ -153,6 +155,17 @@ export class ShaderJudge {
     );
   }
 
+  /** A loss that is not worth a rewrite, however large next to the cell itself. */
+  private negligible(doubt: Doubt, callsCoarseBuiltin = false): number {
+    const { around } = this;
+    if (!doubt.format) return 0;
+    // As in `1127 * log(1 + x)` near zero, where the error is still nothing beside the usual result.
+    const usual = around.mayBeApproximated(doubt) ? around.usualMagnitude(doubt) : 0;
+    // A shader that calls `sin` or `acos` has not asked for more digits than WGSL promises of those.
+    const coarse = callsCoarseBuiltin ? Math.max(Math.abs(doubt.expected), around.hiddenMagnitude(doubt)) : 0;
+    return relativeError(doubt.format, 2 * FORMULA_ULPS) * usual + COARSE_ERROR * coarse;
+  }
+
   /** The plain run may lose digits, but not far more at one line than the function's conditioning explains. */
   async stability(doubts: readonly Doubt[]): Promise<void> {
     const { runs } = this;
@@ -162,12 +175,9 @@ export class ShaderJudge {
     const lost = (doubt: Doubt) => Math.min(distance(plain(doubt), wide(doubt)), this.errorOf(plain, doubt));
     const ulps = FAR_MORE * FORMULA_ULPS;
     const precision = wideRun?.simulation.precision ?? FLOAT32;
-    // A shader that calls `sin` or `acos` has not asked for more digits than WGSL promises of those.
-    const coarse = wideRun?.simulation.callsCoarseBuiltin ? COARSE_ERROR : 0;
-    const size = (doubt: Doubt) => Math.max(Math.abs(doubt.expected), this.around.hiddenMagnitude(doubt));
     const slack = (doubt: Doubt) =>
       this.slack(doubt, ulps, ulps, coarser(doubt.format, precision)) +
-      (doubt.format && coarse ? coarse * size(doubt) : 0);
+      this.negligible(doubt, wideRun?.simulation.callsCoarseBuiltin);
 
     let open = doubts.filter((doubt) => lost(doubt) > slack(doubt));
     if (open.length === 0) return;

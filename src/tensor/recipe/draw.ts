@@ -1,4 +1,3 @@
-import { present } from '../../core/present.js';
 import type { Arbitrary } from 'fast-check';
 import { checkBoolean, show } from '../../core/options.js';
 import { isArbitrary, type Source } from '../../core/source.js';
@@ -168,7 +167,7 @@ export function perDType<T>(where: string, option: unknown, build: (dtype: DType
   const built = new Map<unknown, T>();
   const lookUp = (name: unknown) => {
     if (!built.has(name)) built.set(name, build(checkDType(where, name)));
-    return present(built.get(name));
+    return built.get(name) as T;
   };
   knownDTypes(option).forEach(lookUp);
   return lookUp;
