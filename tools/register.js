@@ -6,6 +6,7 @@ process.env.TS_NODE_PROJECT = fileURLToPath(new URL('../tsconfig.json', import.m
 process.setSourceMapsEnabled(true);
 register('ts-node/esm', import.meta.url);
 register('./resolve-source.js', import.meta.url);
+register('./cache-compiled.js', import.meta.url);
 
 // mocha tries require() first, which passes these hooks by: a test with no type syntax would then load dist/.
 createRequire(import.meta.url).extensions['.ts'] = (_, file) => {
