@@ -14,8 +14,10 @@ import {
   partsOf,
   type Rounding,
   type PerAxis,
+  slide,
+  type Window,
+  type WindowOptions,
 } from './windows.js';
-import { slide, type Window, type WindowOptions } from './windows.js';
 
 type Sliding = Omit<Window, 'input' | 'filter'>;
 

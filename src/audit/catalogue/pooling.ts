@@ -13,8 +13,10 @@ import {
   partsOf,
   type Rounding,
   type PerAxis,
+  slide,
+  type Window,
+  type WindowOptions,
 } from './windows.js';
-import { slide, type Window, type WindowOptions } from './windows.js';
 
 /** An element under a window, with its positions in the whole input and in a filter that has channels. */
 interface Covered {
