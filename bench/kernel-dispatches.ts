@@ -1,10 +1,10 @@
 // What a hand-written harness knows of its own kernel, worked out for any kernel whose bindings are in the usual order.
-import { ShaderModule } from '../src/kernel/launch/module.js';
-import { packByName } from '../src/kernel/layout/fields.js';
-import type { KernelCheckOptions, KernelPass, KernelShapes, NamedValues } from '../src/kernel/options.js';
+import type { KernelCheckOptions, KernelPass, KernelShapes } from '../src/kernel/options.js';
 import { findEntry } from '../src/kernel/plan.js';
-import { readShader } from '../src/kernel/shader-text.js';
 import { checkSpec } from '../src/kernel/spec.js';
+import { type NamedValues, packByName } from '../src/launch/layout/fields.js';
+import { ShaderModule } from '../src/launch/module.js';
+import { readShader } from '../src/launch/shader-text.js';
 
 export function reflectKernel(options: KernelCheckOptions) {
   const spec = checkSpec(options);

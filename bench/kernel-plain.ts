@@ -2,7 +2,7 @@ import * as fc from 'fast-check';
 import { defaultGpu } from '../src/backend/webgpu/backend.js';
 import { STORAGE_USAGE, USAGE } from '../src/backend/webgpu/gpu.js';
 import type { KernelCheckOptions } from '../src/kernel/options.js';
-import { dtypeOf } from '../src/kernel/layout/leaves.js';
+import { dtypeOf } from '../src/launch/layout/leaves.js';
 import { DTYPES } from '../src/tensor/dtype.js';
 import type { ElementBounds } from '../src/tensor/elements.js';
 import { wrap } from '../src/tensor/host-tensor.js';

@@ -2,6 +2,11 @@
 import { discard } from '../core/assume.js';
 import { memo } from '../core/memo.js';
 import { show } from '../core/options.js';
+import type { Cells } from '../launch/layout/cells.js';
+import { type NamedValues, valueFor, writeField } from '../launch/layout/fields.js';
+import { leavesOf, type Level, offsetsOf, openLevelOf } from '../launch/layout/leaves.js';
+import { type Poison, poisoned } from '../launch/poison.js';
+import type { BufferResource, Store, TextureResource } from '../launch/work.js';
 import { Memory } from '../simulator/memory.js';
 import type { TextureFormat } from '../simulator/textures/formats.js';
 import { allocate } from '../tensor/dtype.js';
@@ -14,12 +19,6 @@ import { type Argument, type Part, shapeOf, tensorAt } from './bind/argument.js'
 import type { Bindings } from './bind/bindings.js';
 import { formatFor, rankOf } from './bind/texture-argument.js';
 import type { Arg, Described } from './cases/describe.js';
-import type { BufferResource, Store, TextureResource } from './launch/work.js';
-import type { Cells } from './layout/cells.js';
-import { valueFor, writeField } from './layout/fields.js';
-import { type Level, leavesOf, offsetsOf, openLevelOf } from './layout/leaves.js';
-import type { NamedValues } from './options.js';
-import { type Poison, poisoned } from './poison.js';
 import type { KernelSpec } from './spec.js';
 import { calling, refusal, setupError } from './user-code.js';
 

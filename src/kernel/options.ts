@@ -2,15 +2,17 @@
 import type { Arbitrary } from 'fast-check';
 import type { Backend } from '../backend/backend.js';
 import type { GpuTensor } from '../backend/webgpu/tensor.js';
+import type { Settings } from '../check/settings.js';
 import type { Tolerance } from '../compare/tolerance.js';
 import type { Arbitraries, ValuesOf } from '../core/composite.js';
+import type { KernelDType } from '../launch/layout/cells.js';
+import type { NamedValues } from '../launch/layout/fields.js';
 import type { HazardKind } from '../simulator/findings.js';
 import type { Elements } from '../tensor/elements.js';
 import type { ByInput } from '../tensor/gufunc/args.js';
 import type { GufuncShapeOptions, SideBound } from '../tensor/gufunc/shapes.js';
 import type { PerInput } from '../tensor/gufunc/signature.js';
 import type { AnyTensor, HostTensor } from '../tensor/host-tensor.js';
-import type { Settings } from '../check/settings.js';
 
 type Blank = ' ' | '\n' | '\t' | '?';
 type Trim<S> = S extends `${Blank}${infer Rest}` | `${infer Rest}${Blank}` ? Trim<Rest> : S;
@@ -24,9 +26,6 @@ export type DimensionsOf<S extends string> = string extends S
   : S extends `${string}(${infer Core})${infer Rest}`
     ? NamesIn<Core> | DimensionsOf<Rest>
     : never;
-
-/** The narrow integers, and `'float16'` over a binding of integers, are packed into the binding's words. */
-export type KernelDType = 'bool' | 'int8' | 'uint8' | 'int16' | 'uint16' | 'int32' | 'uint32' | 'float16' | 'float32';
 
 /** One value for all the members of a struct, or a record by their names. */
 export type ByMember<T> = T | { readonly [member: string]: ByMember<T> };
@@ -221,6 +220,3 @@ export interface KernelCheckOptions<
   /** How long the device may take over one batch of cases. Default 15,000. */
   readonly timeoutMs?: number;
 }
-
-/** The dimensions, parameters, constants and derived values of a case, by name. */
-export type NamedValues = Readonly<Record<string, unknown>>;

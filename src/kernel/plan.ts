@@ -1,13 +1,14 @@
 // Asks the user's functions what one case is to run, and checks their answers: its shaders, steps and scratch.
 import { memo } from '../core/memo.js';
 import { checkOptions, isPlainObject, show, suggest } from '../core/options.js';
+import type { Launcher } from '../launch/launcher.js';
+import type { NamedValues } from '../launch/layout/fields.js';
+import type { Entry, ShaderModule } from '../launch/module.js';
+import { readShader } from '../launch/shader-text.js';
+import type { Counts } from '../launch/work.js';
 import { ShaderSource } from '../wgsl/source.js';
 import type { Described } from './cases/describe.js';
-import type { Launcher } from './launch/launcher.js';
-import type { Entry, ShaderModule } from './launch/module.js';
-import type { Counts } from './launch/work.js';
-import type { KernelPass, KernelStep, NamedValues } from './options.js';
-import { readShader } from './shader-text.js';
+import type { KernelPass, KernelStep } from './options.js';
 import type { KernelSpec } from './spec.js';
 import { calling, refusal, setupError } from './user-code.js';
 

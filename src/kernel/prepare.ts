@@ -1,4 +1,6 @@
 // Makes one case ready to run: its expected outputs, its buffers and its steps.
+import type { Launcher } from '../launch/launcher.js';
+import type { Work } from '../launch/work.js';
 import { tensorsIn } from '../tensor/traverse.js';
 import { outerShapeOf } from './bind/argument.js';
 import type { Bindings } from './bind/bindings.js';
@@ -6,8 +8,6 @@ import { poisonOf } from './cases/cases.js';
 import { type Case, describeCase, type Described } from './cases/describe.js';
 import { fitExample } from './cases/examples.js';
 import { expectedFor } from './judge/reference.js';
-import type { Launcher } from './launch/launcher.js';
-import type { Work } from './launch/work.js';
 import { CaseStores, type Placed } from './lay-out.js';
 import type { Planner } from './plan.js';
 import type { Setup } from './setup.js';

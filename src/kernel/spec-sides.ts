@@ -1,10 +1,10 @@
 // Checks a signature and the options that bound its sides, for `kernelCheck` and `kernelArgs`.
 import { checkInteger, checkOneOf, isPlainObject } from '../core/options.js';
+import type { NamedValues } from '../launch/layout/fields.js';
 import { type GufuncShapeOptions, type SideBound, SignatureShapes } from '../tensor/gufunc/shapes.js';
 import { parseSignature, type Signature } from '../tensor/gufunc/signature.js';
 import { MAX_ELEMENTS } from '../tensor/shape.js';
 import type { Sized } from './spec-tensors.js';
-import type { NamedValues } from './options.js';
 
 export interface SideSpec {
   readonly signature: Signature;

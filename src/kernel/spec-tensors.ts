@@ -1,11 +1,12 @@
 // Checks the options that speak of the signature's tensors, and sorts them by tensor.
 import { checkFunction, checkInteger, checkOneOf, checkOptions, isPlainObject, show } from '../core/options.js';
 import { isArbitrary } from '../core/source.js';
+import { KERNEL_DTYPES } from '../launch/layout/cells.js';
+import type { NamedValues } from '../launch/layout/fields.js';
 import { formatNamed, TEXTURE_FORMATS, type TextureFormat } from '../simulator/textures/formats.js';
 import { byInput } from '../tensor/gufunc/args.js';
 import type { Dimension, Signature } from '../tensor/gufunc/signature.js';
-import { KERNEL_DTYPES } from './layout/cells.js';
-import type { KernelBinding, KernelCheckOptions, KernelOutput, KernelShapes, NamedValues } from './options.js';
+import type { KernelBinding, KernelCheckOptions, KernelOutput, KernelShapes } from './options.js';
 import { WHERE } from './user-code.js';
 
 export type Sized<R> = (values: NamedValues, shapes: KernelShapes) => R;

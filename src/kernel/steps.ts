@@ -1,14 +1,13 @@
 // Turns one case's plan into steps for the launcher, with a resource for every variable and a value for every override.
 import type { CheckError } from '../core/errors.js';
 import { show, suggest } from '../core/options.js';
+import { fieldsOf, type NamedValues, packByName, valueFor } from '../launch/layout/fields.js';
+import { isPadding } from '../launch/layout/leaves.js';
+import { type Entry, isWritable, type ShaderModule } from '../launch/module.js';
+import type { Copy, Dispatch, Resource, Step, Store } from '../launch/work.js';
 import { Memory } from '../simulator/memory.js';
 import type { Variable } from '../wgsl/ir.js';
-import { type Entry, isWritable, type ShaderModule } from './launch/module.js';
-import type { Copy, Dispatch, Resource, Step, Store } from './launch/work.js';
 import type { CaseStores, Setting } from './lay-out.js';
-import { fieldsOf, packByName, valueFor } from './layout/fields.js';
-import { isPadding } from './layout/leaves.js';
-import type { NamedValues } from './options.js';
 import type { Pass, Plan } from './plan.js';
 import { checkSampler } from './spec.js';
 import { calling, refusal, setupError } from './user-code.js';

@@ -5,20 +5,20 @@ import type { Rerun } from '../compare/float-runs.js';
 import { allowanceOf, type Tolerance } from '../compare/tolerance.js';
 import type { CaseContext } from '../core/minimize.js';
 import type { Buildable } from '../core/source.js';
+import type { Resimulate, Run } from '../launch/work.js';
 import type { Listing } from '../report/page/listing.js';
 import { FLOAT32 } from '../tensor/float-format.js';
 import { nest } from './bind/argument.js';
 import type { CaseBuilder } from './cases/cases.js';
 import type { Case } from './cases/describe.js';
 import { withHints } from './judge/hints.js';
+import { withLostDigits } from './judge/lost-digits.js';
 import { checkGaps, checkUnchanged, inspect, neverWritten, stillPoisoned, tensorIn } from './judge/memory.js';
 import { checkVariation } from './judge/variation.js';
 import { verifyOutputs } from './judge/verify.js';
-import type { Resimulate, Run } from './launch/work.js';
 import type { Placed } from './lay-out.js';
 import { type Kernel, prepare, type Prepared, referenceOf } from './prepare.js';
 import { refusal } from './user-code.js';
-import { withLostDigits } from './judge/lost-digits.js';
 import { ValueJudge } from './values.js';
 
 /** What a case that passed has shown of an output: its expected values if there are any, and else those of a run. */

@@ -2,7 +2,7 @@
 import { isDiscard } from '../core/assume.js';
 import { CheckError } from '../core/errors.js';
 import { show } from '../core/options.js';
-import type { NamedValues } from './options.js';
+import type { NamedValues } from '../launch/layout/fields.js';
 
 export const WHERE = 'kernelCheck';
 

@@ -4,12 +4,11 @@ import { mismatchOf } from '../compare/disagreement.js';
 import type { Rerun } from '../compare/float-runs.js';
 import type { Tolerance } from '../compare/tolerance.js';
 import type { Buildable } from '../core/source.js';
+import type { Data, KernelDType } from '../launch/layout/cells.js';
 import { wrap } from '../tensor/host-tensor.js';
 import { tensorsIn } from '../tensor/traverse.js';
 import type { Case } from './cases/describe.js';
 import { forgiveIndeterminate } from './indeterminate.js';
-import type { Data } from './layout/cells.js';
-import type { KernelDType } from './options.js';
 
 /** One output tensor of one run. Each member of a struct is one. */
 export interface Output {

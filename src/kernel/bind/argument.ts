@@ -1,12 +1,11 @@
 // One input or output of the signature, and where its numbers lie.
 import { isPlainObject } from '../../core/options.js';
+import type { Cells, KernelDType } from '../../launch/layout/cells.js';
+import type { Level } from '../../launch/layout/leaves.js';
 import type { TextureFormat } from '../../simulator/textures/formats.js';
 import type { Dimension } from '../../tensor/gufunc/signature.js';
 import type { AnyTensor } from '../../tensor/host-tensor.js';
 import type { Arg } from '../cases/describe.js';
-import type { Cells } from '../layout/cells.js';
-import type { Level } from '../layout/leaves.js';
-import type { KernelDType } from '../options.js';
 import type { Target } from '../spec-tensors.js';
 
 /** A bool is stored, and read back, as the binding's own integer. */

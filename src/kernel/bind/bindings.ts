@@ -1,13 +1,20 @@
 // How the shaders' bindings meet the signature: where each input and output lies.
 import { memo } from '../../core/memo.js';
 import { isPlainObject, show, suggest } from '../../core/options.js';
+import { BufferCells, KERNEL_DTYPES } from '../../launch/layout/cells.js';
+import { type Field, fieldAround, fieldsOf } from '../../launch/layout/fields.js';
+import {
+  isPadding,
+  type Leaf,
+  leavesOf,
+  type Level,
+  openLevelOf,
+  type ScalarDType,
+} from '../../launch/layout/leaves.js';
+import { isWritable, type ShaderModule } from '../../launch/module.js';
 import { toScalar } from '../../tensor/dtype.js';
 import type { Dimension } from '../../tensor/gufunc/signature.js';
 import type { Variable } from '../../wgsl/ir.js';
-import { isWritable, type ShaderModule } from '../launch/module.js';
-import { BufferCells, KERNEL_DTYPES } from '../layout/cells.js';
-import { type Field, fieldAround, fieldsOf } from '../layout/fields.js';
-import { isPadding, type Leaf, leavesOf, type Level, openLevelOf, type ScalarDType } from '../layout/leaves.js';
 import { findEntry, type Use } from '../plan.js';
 import type { InputSpec, OutputSpec, Target } from '../spec-tensors.js';
 import type { KernelSpec } from '../spec.js';

@@ -2,13 +2,13 @@
 // with members in front of its array, makes a record with a tensor for each member.
 import { isPlainObject, show, suggest } from '../../core/options.js';
 import { isArbitrary } from '../../core/source.js';
+import { BufferCells, KERNEL_DTYPES, type Lattice, widthOf } from '../../launch/layout/cells.js';
+import { isPadding, type Leaf, leavesOf, type Level, offsetsOf, openLevelOf } from '../../launch/layout/leaves.js';
 import { DTYPES } from '../../tensor/dtype.js';
 import type { Dimension } from '../../tensor/gufunc/signature.js';
 import { sizeOf } from '../../tensor/shape.js';
 import type { Variable } from '../../wgsl/ir.js';
 import { byteSizeOf } from '../../wgsl/layout.js';
-import { BufferCells, KERNEL_DTYPES, type Lattice, widthOf } from '../layout/cells.js';
-import { isPadding, type Leaf, leavesOf, type Level, offsetsOf, openLevelOf } from '../layout/leaves.js';
 import type { Target } from '../spec-tensors.js';
 import { refusal } from '../user-code.js';
 import { type Argument, byMember, type Part, showCore, type StoredDType } from './argument.js';

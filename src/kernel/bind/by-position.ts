@@ -1,8 +1,8 @@
 // With no option `bindings`, the main shader's storage bindings and textures are the inputs and then the outputs.
 import { show } from '../../core/options.js';
+import { fieldsOf } from '../../launch/layout/fields.js';
+import { isWritable } from '../../launch/module.js';
 import type { Variable } from '../../wgsl/ir.js';
-import { isWritable } from '../launch/module.js';
-import { fieldsOf } from '../layout/fields.js';
 import { counted } from '../spec-tensors.js';
 import type { KernelSpec } from '../spec.js';
 import { refusal } from '../user-code.js';

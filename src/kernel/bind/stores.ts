@@ -1,8 +1,8 @@
 // Which buffer or texture each variable of each pass is bound to, and so what the shaders do with each of them.
 import { memo } from '../../core/memo.js';
+import type { Entry, ShaderModule } from '../../launch/module.js';
+import type { Usage } from '../../launch/usage.js';
 import type { Variable } from '../../wgsl/ir.js';
-import type { Entry, ShaderModule } from '../launch/module.js';
-import type { Usage } from '../launch/usage.js';
 import type { Use } from '../plan.js';
 import type { TextureUse } from './texture-argument.js';
 

@@ -1,9 +1,9 @@
 // Lays an argument over a texture: `(h,w)` for one channel and `(h,w,4)` for four, and likewise in one or three dimensions.
+import { TexelCells } from '../../launch/layout/cells.js';
+import { dtypeOf } from '../../launch/layout/leaves.js';
 import { formatNamed, type TextureFormat } from '../../simulator/textures/formats.js';
 import type { Dimension } from '../../tensor/gufunc/signature.js';
 import { showType, type TextureType } from '../../wgsl/types.js';
-import { TexelCells } from '../layout/cells.js';
-import { dtypeOf } from '../layout/leaves.js';
 import type { Target } from '../spec-tensors.js';
 import { refusal } from '../user-code.js';
 import { type Argument, showCore } from './argument.js';

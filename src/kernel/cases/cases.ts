@@ -1,11 +1,11 @@
 // Builds a kernel's cases. The order and meaning of the choices are those of stored tokens, and must not change.
-import { Random } from '../../core/random.js';
 import { firstValid } from '../../core/gen.js';
+import { Random } from '../../core/random.js';
 import type { Buildable, Source } from '../../core/source.js';
+import type { NamedValues } from '../../launch/layout/fields.js';
+import { NAN_POISON, type Poison, POISONS } from '../../launch/poison.js';
 import { DTYPES } from '../../tensor/dtype.js';
 import type { Bindings } from '../bind/bindings.js';
-import type { NamedValues } from '../options.js';
-import { NAN_POISON, type Poison, POISONS } from '../poison.js';
 import type { KernelSpec } from '../spec.js';
 import { WHERE } from '../user-code.js';
 import { type Arg, type Case, completeSides, describeCase, type Described, type Sides } from './describe.js';

@@ -1,10 +1,11 @@
 // A case of a kernel, and what follows from it: the shapes of its tensors, and its values by name.
 import { assume } from '../../core/assume.js';
 import { show } from '../../core/options.js';
+import type { NamedValues } from '../../launch/layout/fields.js';
 import type { Dimension } from '../../tensor/gufunc/signature.js';
 import type { AnyTensor } from '../../tensor/host-tensor.js';
 import { broadcastShapes } from '../../tensor/shape.js';
-import type { ByMember, KernelCase, KernelShapes, NamedValues } from '../options.js';
+import type { ByMember, KernelCase, KernelShapes } from '../options.js';
 import type { ValueSpec } from '../spec-sides.js';
 import { calling, setupError } from '../user-code.js';
 

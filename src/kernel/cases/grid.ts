@@ -1,7 +1,8 @@
 // Learns, by asking the user's `workgroups` or `passes` about many sides, where along a dimension the dispatch changes.
+import type { NamedValues } from '../../launch/layout/fields.js';
 import { sizeOf } from '../../tensor/shape.js';
 import type { Bindings } from '../bind/bindings.js';
-import type { KernelPass, NamedValues } from '../options.js';
+import type { KernelPass } from '../options.js';
 import { findEntry } from '../plan.js';
 import type { KernelSpec } from '../spec.js';
 import type { Axis } from './axes.js';

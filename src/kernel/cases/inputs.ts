@@ -2,8 +2,9 @@
 import { memo } from '../../core/memo.js';
 import { isPlainObject, show } from '../../core/options.js';
 import { isArbitrary, type Source } from '../../core/source.js';
+import type { Threshold } from '../../launch/usage.js';
 import { Memory } from '../../simulator/memory.js';
-import { allocate, DTYPES, type DType, toScalar } from '../../tensor/dtype.js';
+import { allocate, type DType, DTYPES, toScalar } from '../../tensor/dtype.js';
 import { boundsWithin, type ElementBounds, type Elements } from '../../tensor/elements.js';
 import { type AnyTensor, isHostTensor, LazyTensor, wrap } from '../../tensor/host-tensor.js';
 import { TensorMaker } from '../../tensor/recipe/draw.js';
@@ -12,7 +13,6 @@ import { copyTensors } from '../../tensor/traverse.js';
 import { type Argument, assemble, byMember, type Part, shapeOf } from '../bind/argument.js';
 import { rangeOf } from '../bind/texture-argument.js';
 import { entriesAt } from '../entries.js';
-import type { Threshold } from '../launch/usage.js';
 import type { InputSpec, Sized } from '../spec-tensors.js';
 import { calling, setupError, WHERE } from '../user-code.js';
 import type { Arg, Described } from './describe.js';

@@ -1,7 +1,7 @@
 // What a kernel's shaders tell of the sizes that are worth trying.
+import type { NamedValues } from '../../launch/layout/fields.js';
 import { sizeOf } from '../../tensor/shape.js';
 import type { Bindings } from '../bind/bindings.js';
-import type { NamedValues } from '../options.js';
 import type { KernelSpec } from '../spec.js';
 import { measurer } from './grid.js';
 import type { SizeHints } from './sides.js';

@@ -1,8 +1,8 @@
 import { describeCause } from '../../compare/disagreement.js';
 import { TRACED_RUN } from '../../compare/float-runs.js';
+import type { Data } from '../../launch/layout/cells.js';
+import type { Resimulate, Run } from '../../launch/work.js';
 import { HazardFault } from '../../simulator/findings.js';
-import type { Resimulate, Run } from '../launch/work.js';
-import type { Data } from '../layout/cells.js';
 
 const hasNaN = (outputs: readonly Data[]) => outputs.some((data) => data.some(Number.isNaN));
 

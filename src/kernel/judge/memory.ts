@@ -1,14 +1,14 @@
 // What a run may get wrong whatever its values are: undefined results, cells left unwritten, and stray writes.
 import { findDifference, Mismatch } from '../../compare/values.js';
 import { Fault } from '../../core/errors.js';
+import { raise } from '../../launch/launcher.js';
+import { widthOf } from '../../launch/layout/cells.js';
+import type { Run } from '../../launch/work.js';
 import { linesOf } from '../../simulator/findings.js';
 import { FLOAT32 } from '../../tensor/float-format.js';
 import { type AnyTensor, wrap } from '../../tensor/host-tensor.js';
 import { showShape, unravel } from '../../tensor/shape.js';
-import { raise } from '../launch/launcher.js';
-import type { Run } from '../launch/work.js';
 import type { CaseStores, Placed } from '../lay-out.js';
-import { widthOf } from '../layout/cells.js';
 
 export const tensorIn = (run: Run, { part, shape, store, cells }: Placed): AnyTensor =>
   wrap(part.dtype, shape, cells.read(run.memoryOf(store).bytes));

@@ -3,14 +3,14 @@ import { keepResult, snapshotInputs } from '../../check/snapshot.js';
 import { isScalar } from '../../compare/pair.js';
 import { CheckError } from '../../core/errors.js';
 import { isPlainObject, show } from '../../core/options.js';
-import { DTYPES, type DType } from '../../tensor/dtype.js';
+import type { NamedValues } from '../../launch/layout/fields.js';
+import { type DType, DTYPES } from '../../tensor/dtype.js';
 import { showShape, sizeOf } from '../../tensor/shape.js';
 import { copyTensors } from '../../tensor/traverse.js';
 import { type Argument, type Part, shapeOf, tensorAt } from '../bind/argument.js';
 import { rangeOf } from '../bind/texture-argument.js';
 import type { Arg, Described } from '../cases/describe.js';
 import { entriesAt, isList, memberAt } from '../entries.js';
-import type { NamedValues } from '../options.js';
 import type { KernelSpec } from '../spec.js';
 import { errorFrom, setupError } from '../user-code.js';
 

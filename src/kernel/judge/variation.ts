@@ -1,11 +1,11 @@
 // With no reference, a result is held against the same shader's on another machine.
 import { largest } from '../../compare/perturb.js';
 import { findDifference, Mismatch } from '../../compare/values.js';
+import type { Resimulate, Run } from '../../launch/work.js';
 import { type Machine, PLAIN_MACHINE, type Trait } from '../../simulator/machines.js';
 import { DTYPES } from '../../tensor/dtype.js';
 import { tensorsIn } from '../../tensor/traverse.js';
 import type { Arg } from '../cases/describe.js';
-import type { Resimulate, Run } from '../launch/work.js';
 import type { Placed } from '../lay-out.js';
 import { tensorIn } from './memory.js';
 

@@ -1,11 +1,11 @@
 // Has the user's `verify` judge a run, for a kernel that has more than one right answer.
 import { isDiscard } from '../../core/assume.js';
 import { CheckError, failureKey, Fault, messageOf } from '../../core/errors.js';
+import type { NamedValues } from '../../launch/layout/fields.js';
 import { showInputs } from '../../report/falsified.js';
 import { indent } from '../../report/table.js';
 import { copyTensors } from '../../tensor/traverse.js';
 import type { Arg } from '../cases/describe.js';
-import type { NamedValues } from '../options.js';
 import type { KernelSpec } from '../spec.js';
 import { setupError } from '../user-code.js';
 

@@ -1,6 +1,6 @@
 // Compares WGSL, generated or hand-written, with the reference: on the simulator, and on a driver where there is one.
 import type { Sessions } from '../../check/sessions.js';
-import { Launcher } from '../../kernel/launch/launcher.js';
+import { Launcher } from '../../launch/launcher.js';
 import type { Listing } from '../../report/page/listing.js';
 import { FLOAT32 } from '../../tensor/float-format.js';
 import type { Call } from '../call.js';

@@ -1,6 +1,6 @@
 // What a suite needs from anything that runs a program.
 import type { Backend, Session } from '../../backend/backend.js';
-import type { Launcher } from '../../kernel/launch/launcher.js';
+import type { Launcher } from '../../launch/launcher.js';
 import type { HazardKind } from '../../simulator/findings.js';
 import type { Runner } from '../call.js';
 import type { StencilDType } from '../ir/dtypes.js';

@@ -1,9 +1,8 @@
 // How a field's numbers lie in the type that a hand-written shader gives its binding: an array of scalars, of vectors
 // or matrices with their padding, one member of an array of structs, or a texture.
 import { show } from '../../../core/options.js';
-import { BufferCells, type Cells, TexelCells, widthOf } from '../../../kernel/layout/cells.js';
-import { isPadding, type Leaf, leavesOf, offsetsOf } from '../../../kernel/layout/leaves.js';
-import type { KernelDType } from '../../../kernel/options.js';
+import { BufferCells, type Cells, type KernelDType, TexelCells, widthOf } from '../../../launch/layout/cells.js';
+import { isPadding, type Leaf, leavesOf, offsetsOf } from '../../../launch/layout/leaves.js';
 import { formatNamed, type TextureFormat } from '../../../simulator/textures/formats.js';
 import { sizeOf } from '../../../tensor/shape.js';
 import type { Variable } from '../../../wgsl/ir.js';

@@ -4,13 +4,12 @@ import type { Session } from '../../../backend/backend.js';
 import { CheckError } from '../../../core/errors.js';
 import { memo } from '../../../core/memo.js';
 import { show, suggest } from '../../../core/options.js';
-import type { Launcher } from '../../../kernel/launch/launcher.js';
-import { type Entry, ShaderModule } from '../../../kernel/launch/module.js';
-import type { Copy, Dispatch, Resource, Step } from '../../../kernel/launch/work.js';
-import { KERNEL_DTYPES } from '../../../kernel/layout/cells.js';
-import { fieldsOf, packByName, valueFor } from '../../../kernel/layout/fields.js';
-import type { NamedValues } from '../../../kernel/options.js';
-import { readShader } from '../../../kernel/shader-text.js';
+import type { Launcher } from '../../../launch/launcher.js';
+import { KERNEL_DTYPES } from '../../../launch/layout/cells.js';
+import { fieldsOf, type NamedValues, packByName, valueFor } from '../../../launch/layout/fields.js';
+import { type Entry, ShaderModule } from '../../../launch/module.js';
+import { readShader } from '../../../launch/shader-text.js';
+import type { Copy, Dispatch, Resource, Step } from '../../../launch/work.js';
 import type { HazardKind } from '../../../simulator/findings.js';
 import { Memory } from '../../../simulator/memory.js';
 import type { Variable } from '../../../wgsl/ir.js';
@@ -21,8 +20,15 @@ import { AXES, type Program } from '../../ir/ir.js';
 import type { Engine } from '../../targets/target.js';
 import { callWork, runnerOn, type WorkMaker } from '../../targets/wgsl/memory.js';
 import { wgsl as generated } from '../../targets/wgsl/target.js';
-import { checkSteps, type DispatchStep, fixedStepsOf, isDispatch } from './options.js';
-import type { ShaderImplementation, ShaderPass, ShaderStep } from './options.js';
+import {
+  checkSteps,
+  type DispatchStep,
+  fixedStepsOf,
+  isDispatch,
+  type ShaderImplementation,
+  type ShaderPass,
+  type ShaderStep,
+} from './options.js';
 import { Matcher, Stores } from './stores.js';
 
 type Source = ShaderPass['wgsl'];

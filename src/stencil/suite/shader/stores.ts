@@ -2,10 +2,11 @@
 // struct, or scratch.
 import { memo } from '../../../core/memo.js';
 import { show, suggest } from '../../../core/options.js';
+import { itemAt } from '../../../core/present.js';
 import { formatFor, rankOf } from '../../../kernel/bind/texture-argument.js';
-import type { Launcher } from '../../../kernel/launch/launcher.js';
-import type { Store, TextureResource } from '../../../kernel/launch/work.js';
-import type { Leaf } from '../../../kernel/layout/leaves.js';
+import type { Launcher } from '../../../launch/launcher.js';
+import type { Leaf } from '../../../launch/layout/leaves.js';
+import type { Store, TextureResource } from '../../../launch/work.js';
 import type { TextureFormat } from '../../../simulator/textures/formats.js';
 import { sizeOf } from '../../../tensor/shape.js';
 import type { Variable } from '../../../wgsl/ir.js';
@@ -13,7 +14,6 @@ import { byteSizeOf } from '../../../wgsl/layout.js';
 import { showType, type TextureType } from '../../../wgsl/types.js';
 import { argumentsOf, type Call, own, present } from '../../call.js';
 import type { Program } from '../../ir/ir.js';
-import { itemAt } from '../../../core/present.js';
 import { fieldOf } from '../../ir/walk.js';
 import { bufferOfFields, type FieldPlace, fill, poisonedBuffer } from '../../targets/wgsl/memory.js';
 import { bufferLayout, dataLeaves, type Refuse, texelCells, textureFormat } from './field-layout.js';

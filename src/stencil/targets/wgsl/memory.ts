@@ -1,17 +1,16 @@
 // A call's fields as buffers for the launcher, and the way back from a run to each field's values.
 import type { Backend, Session } from '../../../backend/backend.js';
 import type { FloatRun } from '../../../compare/float-runs.js';
-import { Launcher, raise } from '../../../kernel/launch/launcher.js';
-import { Parties } from '../../../kernel/launch/parties.js';
-import type { BufferResource, Run, Step, Store, Work } from '../../../kernel/launch/work.js';
-import { BufferCells, type Cells, widthOf } from '../../../kernel/layout/cells.js';
-import type { KernelDType } from '../../../kernel/options.js';
-import { NAN_POISON, poisoned } from '../../../kernel/poison.js';
+import { itemAt } from '../../../core/present.js';
+import { Launcher, raise } from '../../../launch/launcher.js';
+import { BufferCells, type Cells, type KernelDType, widthOf } from '../../../launch/layout/cells.js';
+import { Parties } from '../../../launch/parties.js';
+import { NAN_POISON, poisoned } from '../../../launch/poison.js';
+import type { BufferResource, Run, Step, Store, Work } from '../../../launch/work.js';
 import type { Simulation } from '../../../simulator/simulation.js';
 import type { Call, Runner } from '../../call.js';
 import { numbersOf, type Stored } from '../../ir/dtypes.js';
 import type { Program } from '../../ir/ir.js';
-import { itemAt } from '../../../core/present.js';
 import { fieldOf } from '../../ir/walk.js';
 
 /** Where a field's numbers lie in a buffer or a texture. */

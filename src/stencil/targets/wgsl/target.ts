@@ -1,15 +1,15 @@
 // The generated WGSL as an engine: it turns each call into dispatches for the launcher.
-import type { Launcher } from '../../../kernel/launch/launcher.js';
-import type { Entry } from '../../../kernel/launch/module.js';
-import type { BufferResource, Counts, Dispatch } from '../../../kernel/launch/work.js';
-import { widthOf } from '../../../kernel/layout/cells.js';
+import { itemAt } from '../../../core/present.js';
+import type { Launcher } from '../../../launch/launcher.js';
+import { widthOf } from '../../../launch/layout/cells.js';
+import type { Entry } from '../../../launch/module.js';
+import type { BufferResource, Counts, Dispatch } from '../../../launch/work.js';
 import { Memory } from '../../../simulator/memory.js';
 import { ShaderSource } from '../../../wgsl/source.js';
 import type { Call } from '../../call.js';
 import { type Kernel, type Schedule, schedule } from '../../codegen/schedule.js';
 import { isFloat } from '../../ir/dtypes.js';
 import { K, type Program } from '../../ir/ir.js';
-import { itemAt } from '../../../core/present.js';
 import { indexAt, levelsOf } from '../../ir/walk.js';
 import type { TextTarget } from '../target.js';
 import {

@@ -1,10 +1,10 @@
 // The two places where a check runs WGSL, the simulator and a real driver, and which of them are there.
-import type { Backend, Session } from '../../backend/backend.js';
-import { simulator } from '../../backend/simulator/backend.js';
-import { SimulatorSession } from '../../backend/simulator/session.js';
-import { GpuSession } from '../../backend/webgpu/session.js';
-import type { Sessions } from '../../check/sessions.js';
-import { CheckError } from '../../core/errors.js';
+import type { Backend, Session } from '../backend/backend.js';
+import { simulator } from '../backend/simulator/backend.js';
+import { SimulatorSession } from '../backend/simulator/session.js';
+import { GpuSession } from '../backend/webgpu/session.js';
+import type { Sessions } from '../check/sessions.js';
+import { CheckError } from '../core/errors.js';
 
 /** The table's row for the skipped backend says why. */
 const NO_DRIVER = 'No driver ran: only the simulator did.';

@@ -1,7 +1,7 @@
 // Has Dawn validate a user's shader, and words what it says.
-import { DeviceError, type Gpu } from '../../backend/webgpu/gpu.js';
-import { indent } from '../../report/table.js';
-import type { ShaderSource } from '../../wgsl/source.js';
+import { DeviceError, type Gpu } from '../backend/webgpu/gpu.js';
+import { indent } from '../report/table.js';
+import type { ShaderSource } from '../wgsl/source.js';
 
 function showMessage({ code, origin }: ShaderSource, { lineNum, linePos, length, message }: GPUCompilationMessage) {
   const line = code.split('\n')[lineNum - 1];

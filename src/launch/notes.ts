@@ -1,5 +1,5 @@
 // Keeps a check's notes short enough for the closing table.
-import { memo } from '../../core/memo.js';
+import { memo } from '../core/memo.js';
 
 /** A line as `ShaderSource.nameOf` gives it, with its file if it has one. */
 const LINE = /line (\d+)(?: \((.+):\1\))?/g;

@@ -1,10 +1,10 @@
 // What one case asks of a device, as plain data: its buffers, textures and samplers, and the steps to run on them.
 // `Launcher` runs it on the simulator and on a real driver.
-import type { Memory } from '../../simulator/memory.js';
-import type { Simulation, SimulationOptions } from '../../simulator/simulation.js';
-import type { TextureFormat } from '../../simulator/textures/formats.js';
-import type { Extent } from '../../simulator/textures/texture.js';
-import type { Variable } from '../../wgsl/ir.js';
+import type { Memory } from '../simulator/memory.js';
+import type { Simulation, SimulationOptions } from '../simulator/simulation.js';
+import type { TextureFormat } from '../simulator/textures/formats.js';
+import type { Extent } from '../simulator/textures/texture.js';
+import type { Variable } from '../wgsl/ir.js';
 import type { Entry } from './module.js';
 
 export interface BufferResource {

@@ -1,7 +1,7 @@
 // Takes a buffer's type apart into the numbers that it holds, and says where each lies. All figures are bytes.
 import { bytesOf, strideOf } from '../../wgsl/layout.js';
 import { elementOf, lengthOf, type ScalarName, type Type } from '../../wgsl/types.js';
-import { memberKey } from '../launch/usage.js';
+import { memberKey } from '../usage.js';
 
 /** The dtypes that WGSL itself can store. */
 export type ScalarDType = 'int32' | 'uint32' | 'float16' | 'float32';

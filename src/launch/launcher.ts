@@ -1,15 +1,15 @@
 // The one way in which users' WGSL is run, for kernels and for stencils. A case goes to the simulator first, which
 // finds its hazards and sees that it ends, and then to the real driver if there is one.
-import type { Backend } from '../../backend/backend.js';
-import type { GpuSession } from '../../backend/webgpu/session.js';
-import type { Sessions } from '../../check/sessions.js';
-import { CheckError, Fault } from '../../core/errors.js';
-import type { Listing } from '../../report/page/listing.js';
-import { type Hazard, HazardFault, type HazardKind } from '../../simulator/findings.js';
-import { type Machine, runOnMachines } from '../../simulator/machines.js';
-import { Program } from '../../simulator/program.js';
-import { Simulation } from '../../simulator/simulation.js';
-import { NotSimulated, type ShaderSource } from '../../wgsl/source.js';
+import type { Backend } from '../backend/backend.js';
+import type { GpuSession } from '../backend/webgpu/session.js';
+import type { Sessions } from '../check/sessions.js';
+import { CheckError, Fault } from '../core/errors.js';
+import type { Listing } from '../report/page/listing.js';
+import { type Hazard, HazardFault, type HazardKind } from '../simulator/findings.js';
+import { type Machine, runOnMachines } from '../simulator/machines.js';
+import { Program } from '../simulator/program.js';
+import { Simulation } from '../simulator/simulation.js';
+import { NotSimulated, type ShaderSource } from '../wgsl/source.js';
 import { driverJob } from './drive.js';
 import { runGuarded } from './guards.js';
 import type { ShaderModule } from './module.js';

@@ -1,9 +1,9 @@
 // Guard cells, for work that a driver must run without the simulator. Poison behind each array's data shows a write
 // past the end directly, and a read past the end as a wrong value. The simulator sees both for itself.
-import { Fault } from '../../core/errors.js';
-import { Memory } from '../../simulator/memory.js';
-import { strideOf } from '../../wgsl/layout.js';
-import type { Type } from '../../wgsl/types.js';
+import { Fault } from '../core/errors.js';
+import { Memory } from '../simulator/memory.js';
+import { strideOf } from '../wgsl/layout.js';
+import type { Type } from '../wgsl/types.js';
 import { type BufferResource, dispatchesOf, type Resource, type Run, type Step, type Work } from './work.js';
 
 /** WebGPU sends an access that overshoots even these to the last of them, or drops it. */

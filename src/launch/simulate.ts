@@ -1,12 +1,12 @@
 // Runs some work on the simulator. It is synchronous, and goes to the executor directly, with no device in between.
-import { Fault } from '../../core/errors.js';
-import { memo } from '../../core/memo.js';
-import type { Binding } from '../../simulator/bindings.js';
-import { Memory } from '../../simulator/memory.js';
-import type { Program } from '../../simulator/program.js';
-import type { Simulation } from '../../simulator/simulation.js';
-import { Texture } from '../../simulator/textures/texture.js';
-import type { Variable } from '../../wgsl/ir.js';
+import { Fault } from '../core/errors.js';
+import { memo } from '../core/memo.js';
+import type { Binding } from '../simulator/bindings.js';
+import { Memory } from '../simulator/memory.js';
+import type { Program } from '../simulator/program.js';
+import type { Simulation } from '../simulator/simulation.js';
+import { Texture } from '../simulator/textures/texture.js';
+import type { Variable } from '../wgsl/ir.js';
 import {
   type Counts,
   type Dispatch,

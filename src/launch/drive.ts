@@ -1,11 +1,21 @@
 // Records some work in a batch for a real driver, and reads its results back.
-import type { Batch, Slice } from '../../backend/webgpu/batch.js';
-import { type Gpu, STORAGE_USAGE, USAGE } from '../../backend/webgpu/gpu.js';
-import { memo } from '../../core/memo.js';
-import { Memory } from '../../simulator/memory.js';
+import type { Batch, Slice } from '../backend/webgpu/batch.js';
+import { type Gpu, STORAGE_USAGE, USAGE } from '../backend/webgpu/gpu.js';
+import { memo } from '../core/memo.js';
+import { Memory } from '../simulator/memory.js';
 import { textureDimension } from './simulate.js';
-import type { BufferResource, Copy, Dispatch, Resource, Run, Store, TextureResource, Work } from './work.js';
-import { dispatchesOf, writtenBy } from './work.js';
+import {
+  type BufferResource,
+  type Copy,
+  type Dispatch,
+  dispatchesOf,
+  type Resource,
+  type Run,
+  type Store,
+  type TextureResource,
+  type Work,
+  writtenBy,
+} from './work.js';
 
 /** WebGPU's flags, whose globals are absent if the user brought the device. */
 const INDIRECT_USAGE = 256;

@@ -9,10 +9,12 @@ import { isHostTensor } from '../../tensor/host-tensor.js';
 import type { Variable } from '../../wgsl/ir.js';
 import { byteSizeOf } from '../../wgsl/layout.js';
 import type { Type } from '../../wgsl/types.js';
-import { memberKey } from '../launch/usage.js';
-import type { BufferResource } from '../launch/work.js';
-import type { NamedValues } from '../options.js';
+import { memberKey } from '../usage.js';
+import type { BufferResource } from '../work.js';
 import { type Leaf, leavesOf, offsetsOf, openLevelOf, type ScalarDType } from './leaves.js';
+
+/** The dimensions, parameters, constants and derived values of a case, by name. */
+export type NamedValues = Readonly<Record<string, unknown>>;
 
 /** A part of a variable that takes one named value: a number, or a list of them for a vector, matrix or array. */
 export interface Field {

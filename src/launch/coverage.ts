@@ -1,7 +1,7 @@
 // Which lines of a check's shaders no case has reached.
-import { memo } from '../../core/memo.js';
-import type { Program } from '../../simulator/program.js';
-import type { ShaderSource, Span } from '../../wgsl/source.js';
+import { memo } from '../core/memo.js';
+import type { Program } from '../simulator/program.js';
+import type { ShaderSource, Span } from '../wgsl/source.js';
 import { showLines } from './notes.js';
 
 /** Texts that differ only in their numbers, as when sizes are baked in, are one shader with one set of lines. */

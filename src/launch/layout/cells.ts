@@ -3,7 +3,9 @@ import type { Memory } from '../../simulator/memory.js';
 import type { TextureFormat } from '../../simulator/textures/formats.js';
 import { allocate, type DataOf } from '../../tensor/dtype.js';
 import { float16Bits, float16FromBits } from '../../tensor/float-format.js';
-import type { KernelDType } from '../options.js';
+
+/** The narrow integers, and `'float16'` over a binding of integers, are packed into the binding's words. */
+export type KernelDType = 'bool' | 'int8' | 'uint8' | 'int16' | 'uint16' | 'int32' | 'uint32' | 'float16' | 'float32';
 
 export type Data = DataOf[KernelDType];
 

@@ -1,8 +1,8 @@
 // A shader that Dawn has accepted, and what the front end tells of its entry points.
-import { memo } from '../../core/memo.js';
-import type { EntryPoint, Override, Variable } from '../../wgsl/ir.js';
-import { Shader } from '../../wgsl/shader.js';
-import { NotSimulated, type ShaderSource } from '../../wgsl/source.js';
+import { memo } from '../core/memo.js';
+import type { EntryPoint, Override, Variable } from '../wgsl/ir.js';
+import { Shader } from '../wgsl/shader.js';
+import { NotSimulated, type ShaderSource } from '../wgsl/source.js';
 import { type Usage, usageOf } from './usage.js';
 
 /** What `read` gives, or the refusal that it throws. */

@@ -1,7 +1,7 @@
 // What an entry point does with its resources, as far as its text tells. Every answer errs toward "it may".
-import type { EntryPoint, Expression, Local } from '../../wgsl/ir.js';
-import { contains, isFloat, type StructType, type Type } from '../../wgsl/types.js';
-import { expressionsIn, operandsOf, statementsIn } from '../../wgsl/walk.js';
+import type { EntryPoint, Expression, Local } from '../wgsl/ir.js';
+import { contains, isFloat, type StructType, type Type } from '../wgsl/types.js';
+import { expressionsIn, operandsOf, statementsIn } from '../wgsl/walk.js';
 
 /** Names a member of a struct type, whichever variable it is in. */
 export const memberKey = (struct: StructType, member: string) => `${struct.name}.${member}`;

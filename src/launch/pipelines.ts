@@ -1,11 +1,11 @@
 // Compiles each shader and each pipeline of a check once, for the driver and for the simulator.
-import { Unavailable } from '../../backend/backend.js';
-import { DeviceError } from '../../backend/webgpu/gpu.js';
-import { CheckError } from '../../core/errors.js';
-import { memo } from '../../core/memo.js';
-import { Program } from '../../simulator/program.js';
-import { sizeOf } from '../../tensor/shape.js';
-import type { NotSimulated, ShaderSource } from '../../wgsl/source.js';
+import { Unavailable } from '../backend/backend.js';
+import { DeviceError } from '../backend/webgpu/gpu.js';
+import { CheckError } from '../core/errors.js';
+import { memo } from '../core/memo.js';
+import { Program } from '../simulator/program.js';
+import { sizeOf } from '../tensor/shape.js';
+import type { NotSimulated, ShaderSource } from '../wgsl/source.js';
 import { compileErrors, exceedsAdapter, lacksFeature, LARGEST_WORKGROUP, refusalOf } from './compile.js';
 import { Coverage } from './coverage.js';
 import { orRefusal, ShaderModule } from './module.js';
