@@ -5,6 +5,8 @@ import noImportCycles from './tools/no-import-cycles.js';
 
 const belowBackends = ['core', 'tensor', 'wgsl', 'compare', 'simulator'];
 
+const belowChecks = [...belowBackends, 'backend', 'launch', 'verdict', 'report'];
+
 /** The folders of src/ that each folder may import. Every edge points toward core/, so there are no cycles. */
 const layers = {
   core: [],
@@ -16,15 +18,16 @@ const layers = {
   compare: ['core', 'tensor', 'wgsl'],
   simulator: ['core', 'tensor', 'wgsl', 'compare'],
   backend: belowBackends,
-  report: [...belowBackends, 'backend'],
-  check: [...belowBackends, 'backend', 'report'],
-  launch: [...belowBackends, 'backend', 'report', 'check'],
-  kernel: [...belowBackends, 'backend', 'launch', 'report', 'check'],
-  gradient: [...belowBackends, 'backend', 'report', 'check'],
-  stencil: [...belowBackends, 'backend', 'launch', 'report', 'check', 'kernel'],
-  models: [...belowBackends, 'backend', 'report', 'check'],
-  audit: [...belowBackends, 'backend', 'report', 'check'],
-  cli: [...belowBackends, 'backend', 'report', 'check', 'audit'],
+  launch: [...belowBackends, 'backend'],
+  verdict: [...belowBackends, 'backend', 'launch'],
+  report: [...belowBackends, 'backend', 'verdict'],
+  check: belowChecks,
+  kernel: [...belowChecks, 'check'],
+  gradient: [...belowChecks, 'check'],
+  stencil: [...belowChecks, 'check', 'kernel'],
+  models: [...belowChecks, 'check'],
+  audit: [...belowChecks, 'check'],
+  cli: [...belowChecks, 'check', 'audit'],
 };
 
 /** Files with inner loops over typed arrays, where a check of each index would cost time. Only they may write `a[i]!`. */

@@ -7,7 +7,6 @@ import { memo } from '../src/core/memo.js';
 import { itemAt } from '../src/core/present.js';
 import { Random } from '../src/core/random.js';
 import { Launcher } from '../src/launch/launcher.js';
-import { Parties } from '../src/launch/parties.js';
 import { type BufferResource, dispatchesOf, type Resource } from '../src/launch/work.js';
 import { build } from '../src/stencil/build.js';
 import { argumentsOf, type Call, makeCall, present, spread, tightLayout } from '../src/stencil/call.js';
@@ -70,7 +69,7 @@ export async function raceJavaScript(
 /** Puts the fields on the device. What it gives submits the dispatches, and reads some bytes of the last field. */
 async function resident(session: GpuSession, engine: Engine, { program, call }: Workload) {
   const { gpu, queue } = session;
-  const workFor = await engine.compile?.(program, new Launcher('bench', Parties.of(session)));
+  const workFor = await engine.compile?.(program, new Launcher('bench', { driver: session }));
   assert.ok(workFor);
   const { work, places } = workFor(call);
   const slices = new Map<Resource, Slice>();

@@ -1,6 +1,6 @@
 export { simulator } from './backend/simulator/backend.js';
 export type { SimulatorOptions } from './backend/simulator/options.js';
-export { simulatedGpu, type SimulatedGpuOptions } from './backend/simulator/simulated-gpu.js';
+export { simulatedGpu, type SimulatedGpuOptions } from './check/simulated-gpu.js';
 export { webgpu, type WebGpuOptions } from './backend/webgpu/backend.js';
 export type { GpuTensor } from './backend/webgpu/tensor.js';
 export { toHost } from './backend/read.js';

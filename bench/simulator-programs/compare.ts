@@ -1,6 +1,6 @@
 // Runs a random program on the simulator, and holds what it leaves to what a driver left.
 import { type FloatRun, PATTERNS } from '../../src/compare/float-runs.js';
-import { describeHazard } from '../../src/simulator/findings.js';
+import { describeHazard } from '../../src/report/hazards.js';
 import { type Machine, PLAIN_MACHINE } from '../../src/simulator/machines.js';
 import { Memory } from '../../src/simulator/memory.js';
 import { Program } from '../../src/simulator/program.js';

@@ -7,15 +7,27 @@ import type { TfjsName } from '../backend/tfjs/engines.js';
 import { loadCore, type Tf } from '../backend/tfjs/load.js';
 import { BrowserLost, sharedBrowser } from '../backend/tfjs/webgl/browser.js';
 import { defaultGpu } from '../backend/webgpu/backend.js';
-import { searchDrivers, defaultAdapter } from '../backend/webgpu/drivers.js';
+import { defaultAdapter, searchDrivers } from '../backend/webgpu/drivers.js';
 import { DeviceError } from '../backend/webgpu/gpu.js';
 import { LOADER } from '../backend/webgpu/swiftshader.js';
+import { Verdicts } from '../check/verdicts.js';
 import { messageOf } from '../core/errors.js';
 import { show } from '../core/options.js';
-import { type Hazard, HazardFault, linesOf } from '../simulator/findings.js';
+import { linesOf, summaryOf } from '../report/hazards.js';
+import type { Hazard } from '../simulator/findings.js';
 import { replaceAll } from '../tensor/traverse.js';
-import { type Callee, type DriverSetup, type Greeting, isPacked } from './protocol.js';
-import type { Ending, Plain, Reply, Request, Worn } from './protocol.js';
+import { DiagnosticError, isHazard } from '../verdict/diagnostic.js';
+import {
+  type Callee,
+  type DriverSetup,
+  type Ending,
+  type Greeting,
+  isPacked,
+  type Plain,
+  type Reply,
+  type Request,
+  type Worn,
+} from './protocol.js';
 import { giveHastyPrograms, takeHastyPrograms, withHaste } from './webgl-haste.js';
 
 type Callable = (...args: unknown[]) => unknown;
@@ -122,7 +134,7 @@ async function notingKernels<R>(tf: Tf, kernels: string[], body: () => R): Promi
   }
 }
 
-const summarize = (hazard: Hazard) => `${hazard.summary.replace(/\.$/, '')}, at ${linesOf(hazard)}`;
+const summarize = (hazard: Hazard) => `${summaryOf(hazard).replace(/\.$/, '')}, at ${linesOf(hazard.spans)}`;
 
 function endingOf(error: unknown): Ending {
   if (error instanceof WebAssembly.RuntimeError) return 'trapped';
@@ -142,8 +154,8 @@ class Host {
     private session: Session<Tensor>,
   ) {}
 
-  private static open(name: TfjsName): Promise<Session<Tensor>> {
-    return tfjs(name).open({ allowed: () => true, timeoutMs: NO_TIMEOUT });
+  private static async open(name: TfjsName): Promise<Session<Tensor>> {
+    return new Verdicts().guard(await tfjs(name).open({ allowed: () => true, timeoutMs: NO_TIMEOUT }));
   }
 
   static async start(name: TfjsName): Promise<Host> {
@@ -190,8 +202,8 @@ class Host {
     } catch (error) {
       const message = messageOf(error);
       // A hazard is a finding of its own, and must not hide a wrong value.
-      if (error instanceof HazardFault && outputs)
-        return { status: 'returned', outputs, kernels, hazard: summarize(error.hazard) };
+      if (error instanceof DiagnosticError && isHazard(error.diagnostic) && outputs)
+        return { status: 'returned', outputs, kernels, hazard: summarize(error.diagnostic) };
       if (error instanceof Unusable) return { status: 'unusable', message };
       if (callee.source && reachesOutside(error)) {
         const limit = 'its run may use only its arguments and tf, which is tfjs-core with no methods such as x.add(y)';

@@ -1,12 +1,10 @@
 // What a backend is: a name that costs nothing to make, and a session that is open for one check.
 import { CheckError } from '../core/errors.js';
-import type { CaseContext } from '../core/minimize.js';
 import { show } from '../core/options.js';
-import type { Hazard } from '../simulator/findings.js';
-import type { Machine, Trait } from '../simulator/machines.js';
-import type { Simulation, SimulationOptions } from '../simulator/simulation.js';
+import type { DeviceRun } from '../simulator/device/device-run.js';
 import type { DType } from '../tensor/dtype.js';
 import type { AnyTensor } from '../tensor/host-tensor.js';
+import type { SimulatorOptions } from './simulator/options.js';
 
 export type DeviceKind = 'hardware' | 'software' | 'cpu';
 
@@ -36,6 +34,8 @@ export interface OpenRequest {
   readonly allowed: (name: string) => boolean;
   /** How long a device may take over one case. */
   readonly timeoutMs: number;
+  /** Asks for a device that nothing has used, if the backend can make one. Closing the session destroys it. */
+  readonly isFresh?: boolean;
 }
 
 /** What a backend has done for one check. */
@@ -48,25 +48,12 @@ export interface Usage {
 /** One case. `place` makes a host tensor on the backend. */
 export type Body<T, R> = (place: (tensor: AnyTensor) => T) => R | Promise<R>;
 
-export interface Simulated<R> {
-  readonly result: R;
-  readonly simulation: Simulation;
-}
-
-/** One try of a case on one of the simulator's machines. Each run that is part of it adds what it met. */
-export interface MachineAttempt {
-  readonly machine: Machine;
-  readonly traits: Set<Trait>;
-  /** Built-ins outside their domains that gave only NaN or infinities, which is a fault unless those were expected. */
-  readonly nonFinite: Hazard[];
-}
-
-/** What a check shares with a session whose device is the simulator. */
-export interface SimulatedCases {
-  /** For the closing table. */
-  readonly notes: Set<string>;
-  /** While the check has set this, runs use its machine. */
-  attempt: MachineAttempt | undefined;
+/** The ways to run a case on a WebGPU device whose calls the simulator follows. */
+export interface Mirrored<T> {
+  /** Like `Session.run`, but the simulator executes the dispatches, and what the body reads back is its result. */
+  simulate<R>(run: DeviceRun, body: Body<T, R>): Promise<R>;
+  /** Like `Session.run`. It calls `onPoison` if the body places a poisoned tensor, and reads back what looks like its bits. */
+  runWatchingPoison<R>(body: Body<T, R>, onPoison: () => void): Promise<R>;
 }
 
 /** A backend, open for the length of one check. */
@@ -77,18 +64,15 @@ export interface Session<T = unknown> {
   readonly usage: Usage;
   /**
    * Runs one case with this backend active. What `place` makes is freed afterwards, and an error on the device
-   * takes the place of the body's own outcome. Cases must not overlap. The simulator goes by `context` to
-   * choose its machines.
+   * takes the place of the body's own outcome. Cases must not overlap. It fails on no hazard: see check/verdicts.ts.
    */
-  run<R>(body: Body<T, R>, context?: CaseContext): Promise<R>;
-  /**
-   * Like `run`, but the simulator executes the dispatches, and what the body reads back is its result. Only WebGPU has
-   * it. Undefined if that cannot be done: a shader is not simulated, an object is older than tensorcheck's hold on its
-   * device, the result depends on bytes that only the driver computed, the body throws, or it dispatches nothing.
-   */
-  simulate?<R>(options: SimulationOptions, body: Body<T, R>): Promise<Simulated<R> | undefined>;
-  /** Only if its device is the simulator. `run` then throws a `HazardFault` for a hazard. */
-  readonly simulated?: SimulatedCases;
+  run<R>(body: Body<T, R>): Promise<R>;
+  /** Only WebGPU has it. */
+  readonly mirrored?: Mirrored<T>;
+  /** Only if its device is the simulator. */
+  readonly simulator?: SimulatorOptions;
+  /** Whether its backend can be opened on a fresh device. */
+  readonly isRenewable?: boolean;
   close(): Promise<void>;
 }
 

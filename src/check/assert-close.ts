@@ -1,30 +1,33 @@
-// `assertClose`, and the watch that `given` keeps over it, so that a forgotten `await` loses no failure.
+// `assertClose`, and the watch that is kept over it in a test's callbacks, so that a forgotten `await` loses no failure.
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { holdsBackendTensor, toHost } from '../backend/read.js';
-import { compareResults } from '../compare/compare.js';
-import { checkTolerance, type Tolerance } from '../compare/tolerance.js';
+import { cameFromBackend, holdsBackendTensor, toHost } from '../backend/read.js';
+import { type Pair, pairResults } from '../compare/pair.js';
+import { allowanceOf, checkTolerance, type Tolerance } from '../compare/tolerance.js';
+import { findDifference } from '../compare/values.js';
 import { placeOf } from '../core/errors.js';
+import { HeededPromise } from '../core/heeded.js';
+import { errorFor } from '../report/faults.js';
+import type { Entries } from '../tensor/dtype.js';
 import { isHostTensor } from '../tensor/host-tensor.js';
+import { tensorsIn } from '../tensor/traverse.js';
+import { diagnostic } from '../verdict/diagnostic.js';
 import { framesAbove, siteOf } from './call-sites.js';
 import { isCompared, type Output } from './evidence.js';
 import { outputsOfAgreeing } from './result-outputs.js';
 
-/** A comparison that knows whether anyone has asked for its outcome. */
-class Assertion extends Promise<void> {
-  static override readonly [Symbol.species] = Promise;
-  heeded = false;
-
-  override then<A, B>(...handlers: Parameters<typeof Promise.prototype.then<A, B>>): Promise<A | B> {
-    this.heeded = true;
-    return super.then(...handlers);
-  }
+/** What the comparisons in one call of a callback compared. */
+export interface Compared {
+  /** Of those that passed. */
+  readonly outputs: Output[];
+  /** The data of each actual value, in those that failed too. */
+  readonly data: Entries[];
+  /** Whether one of them had a side that no backend computed. */
+  hasOwnExpectation: boolean;
 }
 
-/** One call of a `given`'s body. */
 interface BodyRun {
-  readonly begun: Assertion[];
-  /** What its comparisons compared. */
-  readonly outputs: Output[];
+  readonly begun: HeededPromise<void>[];
+  readonly compared: Compared;
   ended: boolean;
 }
 
@@ -38,16 +41,32 @@ export function stopTrackingAssertions(): void {
 }
 
 /** Runs a body, and then waits for each `assertClose` that it forgot to await, which would otherwise pass unseen. */
-export async function awaitingAssertions(body: () => Promise<void>): Promise<Output[]> {
-  const run: BodyRun = { begun: [], outputs: [], ended: false };
+export async function awaitingAssertions(body: () => Promise<void>, compared: Compared): Promise<void> {
+  const run: BodyRun = { begun: [], compared, ended: false };
   bodiesRunning++;
   try {
     await current.run(run, body);
     for (const assertion of run.begun) if (!assertion.heeded) await assertion;
-    return run.outputs;
   } finally {
     run.ended = true;
     bodiesRunning--;
+  }
+}
+
+/** Whether a value holds tensors that a backend computed, and nothing else that is a tensor. */
+function isFromBackend(value: unknown): boolean {
+  const tensors = tensorsIn(value);
+  return tensors.length > 0 && tensors.every(cameFromBackend);
+}
+
+/** Throws for the first pair that differs. Finding the place of the call costs time, so it waits for a failure. */
+function checkPairs(pairs: readonly Pair[], tolerance: Tolerance, call: Error): void {
+  for (const { path, actual, expected } of pairs) {
+    const difference = findDifference(actual, expected, allowanceOf(tolerance, actual.dtype));
+    if (difference)
+      throw errorFor(
+        diagnostic('wrong-value', { difference, comparison: { of: 'assertion', call: placeOf(call), path } }),
+      );
   }
 }
 
@@ -87,7 +106,7 @@ export function assertClose(actual: unknown, expected: unknown, tolerance: Toler
     const [got, wanted] = holdsBackendTensor([actual, expected])
       ? await Promise.all([toHost(actual), toHost(expected)])
       : [actual, expected];
-    // Two calls in one body are two different failures. Finding the place costs time, so it waits for one.
+    // Two calls in one body are two different failures.
     const sides = {
       heading: 'assertClose',
       reference: false,
@@ -96,23 +115,26 @@ export function assertClose(actual: unknown, expected: unknown, tolerance: Toler
       },
     };
     try {
-      compareResults(got, wanted, checked, sides);
+      const pairs = pairResults(got, wanted, sides);
+      run?.compared.data.push(...pairs.map((pair) => pair.actual.data));
+      checkPairs(pairs, checked, call);
     } catch (error) {
       if (error instanceof Error) error.stack = `${String(error)}\n${call.stack?.split('\n').slice(2).join('\n')}`;
       throw error;
     }
     if (!title) return;
+    run.compared.hasOwnExpectation ||= !isFromBackend(got) || !isFromBackend(wanted);
     const isOneArray = typeof actual === 'object' && memoryOf(actual) === memoryOf(expected);
     for (const output of outputsOfAgreeing([wanted, got], title, checked)) {
       // Expecting zeros is how one checks a residual.
-      run.outputs.push({
+      run.compared.outputs.push({
         ...output,
         mayBeZeros: true,
         held: isOneArray && isCompared(output) ? 'itself' : output.held,
       });
     }
   };
-  const assertion = new Assertion((resolve) => resolve(compare()));
+  const assertion = HeededPromise.of(compare());
   if (run && !run.ended) {
     run.begun.push(assertion);
     // The body's runner answers for it, so Node need not report it as unhandled.

@@ -1,6 +1,7 @@
 // `defineCheck`, on which every kind of check is built.
 import { relative } from 'node:path';
-import { CheckError, messageOf } from '../core/errors.js';
+import { CheckError, messageOf, timeLimit } from '../core/errors.js';
+import { tooSlow } from '../core/minimize.js';
 import { freshSeed } from '../core/random.js';
 import {
   type CaseContext,
@@ -13,15 +14,16 @@ import {
 import { FailureFolder } from '../core/saved-failures.js';
 import type { Buildable } from '../core/source.js';
 import { writeFailureFiles } from '../report/failure-files.js';
-import { type Account, foldCause } from '../report/falsified.js';
+import { type Account, foldCause, type History } from '../report/falsified.js';
 import { type LedgerEntry, record, warn } from '../report/ledger.js';
 import type { Listing } from '../report/page/listing.js';
-import { replayCommand } from '../report/replay-command.js';
+import { replayCommand, seedCommand } from '../report/replay-command.js';
 import type { RunSummary } from '../report/summary.js';
 import { type Environment, readEnvironment } from './environment.js';
 import { Evidence, notesOnThinRun } from './evidence.js';
 import { FailureReporter } from './failure-reporter.js';
 import { enterFramework, type Framework } from './framework.js';
+import { type Afresh, historyOf } from './history.js';
 import { notesOnOutdated } from './outdated-failures.js';
 import { Replays } from './replay.js';
 import { Sessions } from './sessions.js';
@@ -58,6 +60,8 @@ export interface CheckSpec<T> {
   readonly timeoutMs?: number;
   /** If true, a skip that no framework can show is an error. */
   readonly neverIdle?: boolean;
+  /** True if the user's own code is given a device, for which it may keep things from one case to the next. */
+  readonly mayKeepState?: boolean;
   /** True if the library gives the check to `it` itself, so that the user cannot forget to run it. */
   readonly registered?: boolean;
   /**
@@ -81,6 +85,8 @@ class CheckRun<T> {
   private readonly seed: number;
   private outcome: Outcome<T> = { runs: 0, discarded: 0 };
   private replayed = false;
+  /** The command that reproduces its failure, once it has one. */
+  private command: string | undefined;
   private readonly notes: string[] = [];
 
   constructor(
@@ -91,7 +97,9 @@ class CheckRun<T> {
   ) {
     const { settings } = spec;
     this.seed = settings.seed ?? this.environment.seed ?? (this.environment.shard ? 0 : freshSeed());
-    this.sessions = new Sessions(this.environment, settings.timeoutMs ?? spec.timeoutMs ?? TIMEOUT_MS);
+    const { timeoutMs } = settings;
+    const limits = { deviceMs: timeoutMs ?? spec.timeoutMs ?? TIMEOUT_MS, caseMs: timeoutMs ?? TIMEOUT_MS };
+    this.sessions = new Sessions(this.environment, limits);
     this.replays = new Replays(spec.generator, settings, framework, spec.inputs);
   }
 
@@ -119,10 +127,13 @@ class CheckRun<T> {
   }
 
   private reporter(trial: Trial<T>, folder: FailureFolder | undefined): FailureReporter<T> {
-    const accountOf = (failure: Failure<T>): Account => {
+    const accountOf = (failure: Failure<T>, history?: History): Account => {
       const replay = this.replays.tokenFor(failure);
       const origin = this.replayed ? 'replayed' : this.outcome.runs === 0 ? 'saved' : 'generated';
-      return { summary: this.summary(), origin, replay, command: replayCommand(this.framework, replay), notes: [] };
+      const allCases = seedCommand({ ...this.framework, ...(history === 'tests' && { title: undefined }) }, this.seed);
+      const command = history === 'cases' || history === 'tests' ? allCases : replayCommand(this.framework, replay);
+      this.command = command;
+      return { summary: this.summary(), origin, replay, command, seedCommand: allCases, history, notes: [] };
     };
     const { report = this.environment.report } = this.spec.settings;
     const title = this.framework.title ?? this.spec.where;
@@ -131,44 +142,76 @@ class CheckRun<T> {
     );
   }
 
-  private async tryCases(trial: Trial<T>): Promise<void> {
-    const { generator, settings, inputs } = this.spec;
-    const { examples = [] } = settings;
-    const property = {
+  private propertyOf(trial: Trial<T>, timeoutMs: number): Property<T> {
+    const { generator, settings } = this.spec;
+    // No timer can stop the simulator. By default its counts of steps bound it, which are the same on every computer.
+    const limited = (context: CaseContext): CaseContext => {
+      if (settings.timeoutMs === undefined) return context;
+      const inTime = timeLimit(timeoutMs, tooSlow(settings.timeoutMs));
+      return { ...context, checkTime: () => [context.checkTime, inTime].forEach((check) => check?.()) };
+    };
+    return {
       generator,
       landmarks: trial.landmarks,
-      test: (value: T, context: CaseContext) => trial.test(value, context),
+      test: (value, context) => trial.test(value, limited(context)),
       get concurrency() {
         return trial.concurrency;
       },
     };
+  }
+
+  private afresh(timeoutMs: number): Afresh<T> {
+    return async (use) => {
+      const sessions = new Sessions(this.environment, this.sessions.limits, true);
+      try {
+        const trial = await this.spec.start(sessions, new Evidence());
+        return trial && (await use(this.propertyOf(trial, timeoutMs)));
+      } finally {
+        await sessions.close().catch(() => {});
+      }
+    };
+  }
+
+  private async falsified(found: Failure<T>, reporter: FailureReporter<T>, plan: RunPlan<T> & { timeoutMs: number }) {
+    const failure = await reporter.diagnosed(found, plan.shrinkTimeMs);
+    const mayHaveHistory = this.spec.mayKeepState && !this.replayed;
+    const { opened } = this.sessions;
+    const history = mayHaveHistory ? await historyOf(failure, opened, plan, this.afresh(plan.timeoutMs)) : undefined;
+    return reporter.falsified(failure, history);
+  }
+
+  private async tryCases(trial: Trial<T>): Promise<void> {
+    const { generator, settings, inputs } = this.spec;
+    const { examples = [] } = settings;
     const replayed = this.replays.requested(this.environment.replay);
     this.replayed = replayed !== undefined;
     const folder = replayed ? undefined : this.folder();
     const saved = folder?.load() ?? [];
     const reporter = this.reporter(trial, folder);
     const grace = this.sessions.opened.some(({ kind }) => kind !== 'cpu') ? GRACE_MS : 0;
-    const plan: RunPlan<T> = {
+    const timeoutMs = this.sessions.limits.caseMs + grace;
+    const property = this.propertyOf(trial, timeoutMs);
+    const plan: RunPlan<T> & { timeoutMs: number } = {
       runs: settings.runs ?? this.environment.runs ?? 100,
       seed: this.seed,
       shrinkTimeMs: settings.shrinkTimeMs ?? 30_000,
-      timeoutMs: (settings.timeoutMs ?? TIMEOUT_MS) + grace,
+      timeoutMs,
       shard: this.environment.shard,
       saved: saved.map(({ choices }) => choices),
       examples,
       onCount: ({ runs, discarded }) => (this.outcome = { runs, discarded }),
       onFailure: (best) => reporter.noteBest(best),
-      beforeShrinkStep: () => reporter.beforeShrinkStep(),
+      whileShrinking: reporter.heartbeat,
     };
     try {
       this.outcome = await (replayed ? this.replays.run(property, replayed, plan) : runProperty(property, plan));
+      if (this.outcome.failure) throw await this.falsified(this.outcome.failure, reporter, plan);
     } catch (error) {
       throw reporter.withCase(error);
     } finally {
       reporter.close();
       trial.close?.();
     }
-    if (this.outcome.failure) throw reporter.falsified(this.outcome.failure);
     if (this.outcome.runs === 0 && this.outcome.discarded > 0)
       throw new CheckError('Every example was discarded by assume(), so nothing was checked.');
     if (this.outcome.runs === 0)
@@ -185,6 +228,7 @@ class CheckRun<T> {
     const partial = this.replayed || this.environment.shard !== undefined;
     const notes = [
       ...(trial.finish?.() ?? []),
+      ...this.sessions.verdicts.describeNotes(),
       ...this.evidence.conclude(this.spec.where, { cases: this.outcome.runs, partial }),
       ...this.sessions.notes,
       ...notesOnThinRun(this.summary()),
@@ -233,8 +277,7 @@ class CheckRun<T> {
       });
       if (trial && this.outcome.runs > 0) return this.pass(trial);
     } catch (error) {
-      const message = messageOf(error);
-      const lines = [message.split('\n')[0], /^.*TENSORCHECK_REPLAY=.*/m.exec(message)?.[0].trim()];
+      const lines = [messageOf(error).split('\n')[0], this.command];
       this.enter({ outcome: 'failed', failure: lines.filter(Boolean).join(' ') });
       throw error;
     }

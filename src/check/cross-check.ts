@@ -1,22 +1,23 @@
 // `crossCheck`: the same code on several backends, held to a reference or to the first of them.
-import { isDeepStrictEqual } from 'node:util';
 import { type Backend, type Body, checkBackend, type Placed, type Session, type TensorOf } from '../backend/backend.js';
 import { toHost } from '../backend/read.js';
-import { raiseIfAny } from '../compare/compare.js';
+import { checkSimulatorOptions } from '../backend/simulator/options.js';
 import { Comparer } from '../compare/comparer.js';
-import { dataIn, pairResults } from '../compare/pair.js';
+import { dataIn } from '../compare/pair.js';
 import { checkTolerance, type Tolerance } from '../compare/tolerance.js';
 import { type Arbitraries, recordOf, type ValuesOf } from '../core/composite.js';
+import { memo } from '../core/memo.js';
 import { checkFunction, checkOptions, show } from '../core/options.js';
+import type { HazardKind } from '../simulator/findings.js';
 import { copyTensors, mapTensors } from '../tensor/traverse.js';
+import { deviceSubject } from '../verdict/device-subject.js';
+import type { Subject } from '../verdict/subject.js';
 import { type Check, defineCheck } from './check.js';
-import { onMachines } from './on-machines.js';
+import { type CrossCase, CrossOracle } from './cross-oracle.js';
 import { runAsParty } from './party.js';
-import { rerunOn } from './rerun.js';
 import { outputsOfAgreeing } from './result-outputs.js';
 import { SETTINGS, type Settings } from './settings.js';
-import { SimulatorFallback } from './simulator-fallback.js';
-import { keepResult, type KeptResult, sharedStores, snapshotInputs, withScrambled } from './snapshot.js';
+import { keepResult, type KeptResult, snapshotInputs } from './snapshot.js';
 
 export interface CrossCheckOptions<A extends Arbitraries, B extends Backend> extends Settings<NoInfer<ValuesOf<A>>> {
   readonly inputs: A;
@@ -27,6 +28,8 @@ export interface CrossCheckOptions<A extends Arbitraries, B extends Backend> ext
   readonly reference?: (values: ValuesOf<A>) => unknown;
   /** Default `'auto'`, which may call `run` and `reference` again, to learn what rounding can do. */
   readonly tolerance?: Tolerance;
+  /** Kinds of hazard that are only notes on the simulator. Default: none. */
+  readonly allow?: readonly HazardKind[];
 }
 
 /** Runs one party on a case, and leaves the inputs as they were for the next. */
@@ -37,18 +40,6 @@ async function isolated(name: string, values: unknown, compute: () => Promise<Ke
   } finally {
     restore();
   }
-}
-
-/**
- * Where two parties write into one array, the second finds the first's answer in each cell that it forgets to write.
- * So it runs again without that help, provided that the first can do without it too: the array may be a constant.
- */
-async function ownResult(expected: KeptResult, expect: () => Promise<KeptResult>, compute: () => Promise<KeptResult>) {
-  const first = await compute();
-  const shared = sharedStores(first, expected);
-  if (shared.length === 0) return first.value;
-  const again = await withScrambled(shared, expect).catch(() => undefined);
-  return isDeepStrictEqual(again?.value, expected.value) ? (await withScrambled(shared, compute)).value : first.value;
 }
 
 /**
@@ -70,7 +61,8 @@ async function ownResult(expected: KeptResult, expect: () => Promise<KeptResult>
  */
 export function crossCheck<A extends Arbitraries, B extends Backend>(options: CrossCheckOptions<A, B>): Check {
   const where = 'crossCheck';
-  checkOptions(where, options, ['inputs', 'run', 'backends', 'reference', 'tolerance', ...SETTINGS]);
+  checkOptions(where, options, ['inputs', 'run', 'backends', 'reference', 'tolerance', 'allow', ...SETTINGS]);
+  const { allow } = checkSimulatorOptions(where, { allow: options.allow });
   const { inputs, run, backends, reference } = options;
   const generator = recordOf(`${where}: inputs`, inputs);
   const tolerance = checkTolerance(where, options.tolerance ?? 'auto');
@@ -84,62 +76,18 @@ export function crossCheck<A extends Arbitraries, B extends Backend>(options: Cr
   }
   backends.forEach((backend, i) => checkBackend(where, `backends[${i}]`, backend));
 
+  type Values = ValuesOf<A>;
   const bodyOn =
-    (session: Session, values: ValuesOf<A>): Body<unknown, KeptResult> =>
-    async (place) => {
-      const placed = mapTensors(values, place) as Placed<ValuesOf<A>, TensorOf<B>>;
-      return keepResult(await toHost(await run(placed, session.backend as B)));
-    };
-  const resultOn = (session: Session, values: ValuesOf<A>) =>
-    isolated(session.backend.name, values, () => session.run(bodyOn(session, values)));
-  const simulatorFor = (session: Session, values: ValuesOf<A>) =>
-    rerunOn(session, async (place) => {
-      const { value } = await isolated(session.backend.name, values, async () => bodyOn(session, values)(place));
-      return dataIn(value);
-    });
-
-  /** `first` is the first of `open`, and stands in for a missing reference. */
-  function comparisonOf(first: Session, open: readonly Session[]) {
-    const baseline = reference ? 'the reference' : first.backend.name;
-    // The simulator goes first, so that no driver is given a shader that does not end.
-    const others = (reference ? open : open.slice(1)).toSorted((a, b) => Number(!a.simulated) - Number(!b.simulated));
-    const scout = !reference && !first.simulated && others[0]?.simulated ? others[0] : undefined;
-    const expectedOf = (values: ValuesOf<A>) =>
-      reference
-        ? isolated(baseline, values, async () => keepResult(await toHost(await reference(copyTensors(values)))))
-        : resultOn(first, values);
-    const comparer = new Comparer(tolerance, generator, async (values) => dataIn((await expectedOf(values)).value));
-    return {
-      async compare(values: ValuesOf<A>) {
-        if (scout) await resultOn(scout, values);
-        const expected = await expectedOf(values);
-        const results = reference ? [] : [expected.value];
-        for (const session of others) {
-          const { name } = session.backend;
-          const parties = {
-            heading: `${name} differs from ${baseline}`,
-            kind: name,
-            reference: reference !== undefined,
-          };
-          const actual = await ownResult(
-            expected,
-            () => expectedOf(values),
-            () => resultOn(session, values),
-          );
-          results.push(actual);
-          const pairs = pairResults(actual, expected.value, parties);
-          const disagreements = await comparer.compare(values, pairs, {
-            rerun: simulatorFor(session, values),
-            ranOn: session.simulated ? 'simulator' : 'driver',
-            expectedFrom: reference ? 'reference' : (simulatorFor(first, values) ?? 'black box'),
-          });
-          pairs.forEach((pair, i) => raiseIfAny(disagreements[i], pair, parties));
-        }
-        return outputsOfAgreeing(results, 'the result', tolerance === 'auto' ? undefined : tolerance);
-      },
-      finish: () => comparer.finish(),
-    };
-  }
+    ({ backend }: Session, values: Values): Body<unknown, KeptResult> =>
+    (place) =>
+      isolated(backend.name, values, async () => {
+        const placed = mapTensors(values, place) as Placed<Values, TensorOf<B>>;
+        return keepResult(await toHost(await run(placed, backend as B)));
+      });
+  const referenceOf =
+    reference &&
+    ((values: Values) =>
+      isolated('the reference', values, async () => keepResult(await toHost(await reference(copyTensors(values))))));
 
   return defineCheck({
     where,
@@ -148,22 +96,43 @@ export function crossCheck<A extends Arbitraries, B extends Backend>(options: Cr
     settings: options,
     identity: String(run),
     neverIdle: true,
+    mayKeepState: true,
     async start(sessions, evidence) {
       const open = await sessions.openParties<unknown>(backends);
-      const [first] = open;
-      if (!first || open.length < needed) return undefined;
-      const fallback = new SimulatorFallback(open, needed);
-      const all = comparisonOf(first, open);
-      const rest = comparisonOf(fallback.rest[0] ?? first, fallback.rest);
+      if (open.length < needed) return undefined;
+      const resultOn = (session: Session, values: Values) =>
+        sessions.verdicts.guard(session).run(bodyOn(session, values));
+      // The baseline changes in a case that the simulator cannot run, if it was the simulator.
+      const comparers = new Map<Session | undefined, Comparer<Values>>();
+      const comparerFor = (baseline: Subject<KeptResult> | undefined) => {
+        const session = baseline?.session;
+        const expect = async (values: Values) =>
+          dataIn((await (session ? resultOn(session, values) : referenceOf?.(values)))?.value);
+        return memo(comparers, session, () => new Comparer(tolerance, generator, expect));
+      };
       return {
         async test(values, context) {
-          const withSimulator = () => onMachines(open, context, () => all.compare(values));
-          evidence.add(values, await fallback.run(withSimulator, () => rest.compare(values)));
+          const test: CrossCase<Values> = {
+            values,
+            reference: referenceOf && (() => referenceOf(values)),
+            rerun: ({ session }) => resultOn(session, values),
+            comparerFor,
+          };
+          const outputsOf = ({ value }: KeptResult) => dataIn(value);
+          const subjects = open.map((session) =>
+            deviceSubject(session, { body: bodyOn(session, values), outputsOf }, allow),
+          );
+          let oracle: CrossOracle<Values> | undefined;
+          const oracleFor = (taking: readonly Subject<KeptResult>[]) => (oracle = new CrossOracle(test, taking));
+          await sessions.verdicts.decide({ subjects, needed, oracleFor }, context);
+          // Shrinking may stop short of any comparison.
+          if (oracle?.results.length)
+            evidence.add(
+              values,
+              outputsOfAgreeing(oracle.results, 'the result', tolerance === 'auto' ? undefined : tolerance),
+            );
         },
-        finish() {
-          fallback.conclude(sessions);
-          return [...all.finish(), ...rest.finish()];
-        },
+        finish: () => [...comparers.values()].flatMap((comparer) => comparer.finish()),
       };
     },
   });

@@ -1,20 +1,27 @@
 // What becomes of a failing case: it is saved as soon as it is found, so that nothing which ends the process can lose
 // it, and in the end it is told in the error that fails the test.
-import { CheckError } from '../core/errors.js';
+import { CheckError, Fault, Stopped, timeLimit } from '../core/errors.js';
+import { watched } from '../core/minimize.js';
 import type { Failure } from '../core/runner.js';
 import type { FailureFolder } from '../core/saved-failures.js';
-import { type Account, describeFailure, Falsified } from '../report/falsified.js';
+import { type Account, describeError, describeFailure, Falsified, type History } from '../report/falsified.js';
+import { indent } from '../report/table.js';
 import { encodeValues } from '../report/values-json.js';
 import { realProcess } from './framework.js';
+import { MAX_TIMEOUT } from './settings.js';
 
-/** Shrinking that has gone on for this long says so, since the user may be about to give up on it. */
+/** A failure is printed before it is shrunk and diagnosed, unless all that is done within so long of the check's start. */
 const PATIENCE_MS = 2000;
+
+/** Diagnosis gets what is left of `shrinkTimeMs`, and at least this. */
+const LEAST_DIAGNOSIS_MS = 5000;
 
 export class FailureReporter<T> {
   private best: (() => Failure<T>) | undefined;
   private savedIn: string | undefined;
   private unwritable = false;
-  private announceAt = Infinity;
+  private announceAt = performance.now() + PATIENCE_MS;
+  private foundAt = 0;
   /** True after Ctrl-C, if some other listener has kept the process alive. */
   private interrupted = false;
 
@@ -24,7 +31,7 @@ export class FailureReporter<T> {
    */
   constructor(
     private readonly folder: FailureFolder | undefined,
-    private readonly accountOf: (failure: Failure<T>) => Account,
+    private readonly accountOf: (failure: Failure<T>, history?: History) => Account,
     private readonly writeFiles: (failure: Failure<T>, account: Account) => string[],
   ) {}
 
@@ -34,18 +41,44 @@ export class FailureReporter<T> {
     this.best = failure;
     if (first) {
       this.save(failure());
-      this.announceAt = performance.now() + PATIENCE_MS;
+      this.foundAt = performance.now();
       realProcess().prependOnceListener('SIGINT', this.onInterrupt);
+      this.announceIfSlow();
     }
   }
 
-  beforeShrinkStep(): void {
-    if (this.interrupted) throw new CheckError('it was interrupted', { fatal: true });
+  private announceIfSlow(): void {
     if (!this.best || performance.now() < this.announceAt) return;
     this.announceAt = Infinity;
-    const { command, notes } = this.savedAccount(this.best());
-    const lines = ['tensorcheck: a case failed, and is being shrunk. The best so far:', command, ...notes];
-    realProcess().stderr.write(`${lines.join('\n  ')}\n`);
+    const best = this.best();
+    const { command, notes } = this.savedAccount(best);
+    const lines = [describeError(best.error), command, ...notes];
+    realProcess().stderr.write(
+      `tensorcheck: a case failed, and is being shrunk. The best so far:\n${indent(lines.join('\n'))}\n`,
+    );
+  }
+
+  /** To be called often while a failure is followed up. It throws after Ctrl-C. */
+  readonly heartbeat = (): void => {
+    if (this.interrupted) throw new Stopped('it was interrupted');
+    this.announceIfSlow();
+  };
+
+  /** Gives the failure with its cause worked out, if its error knows how. */
+  async diagnosed(failure: Failure<T>, shrinkTimeMs: number): Promise<Failure<T>> {
+    const { error } = failure;
+    if (!(error instanceof Fault) || !error.diagnose) return failure;
+    this.noteBest(() => failure);
+    const left = Math.min(shrinkTimeMs, MAX_TIMEOUT) - (performance.now() - this.foundAt);
+    const timeoutMs = Math.max(LEAST_DIAGNOSIS_MS, left);
+    const inTime = timeLimit(timeoutMs, 'Diagnosis ran out of time.');
+    const diagnosing = error.diagnose(() => [this.heartbeat, inTime].forEach((check) => check()));
+    // It stops by itself, unless it is waiting for a device or for the test's own code.
+    const diagnosed = await watched(diagnosing, { timeoutMs: timeoutMs + PATIENCE_MS }).catch((problem: unknown) => {
+      if (problem instanceof Stopped) return error;
+      throw problem;
+    });
+    return { ...failure, error: diagnosed };
   }
 
   private readonly onInterrupt = (): void => {
@@ -70,14 +103,18 @@ export class FailureReporter<T> {
     this.unwritable = !this.savedIn;
   }
 
-  private savedAccount(failure: Failure<T>): Account {
-    this.save(failure);
-    const account = this.accountOf(failure);
+  private savedAccount(failure: Failure<T>, history?: History): Account {
+    // By itself the case passes, and tried first it would change what the others find.
+    if (history === 'cases' || history === 'tests') {
+      this.folder?.withdraw();
+      this.savedIn = undefined;
+    } else this.save(failure);
+    const account = this.accountOf(failure, history);
     return { ...account, notes: this.savedIn ? [`Saved in ${this.savedIn}`] : [] };
   }
 
-  falsified(failure: Failure<T>): Falsified<T> {
-    const account = this.savedAccount(failure);
+  falsified(failure: Failure<T>, history: History | undefined): Falsified<T> {
+    const account = this.savedAccount(failure, history);
     return new Falsified(failure, { ...account, notes: [...account.notes, ...this.writeFiles(failure, account)] });
   }
 

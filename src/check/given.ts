@@ -9,20 +9,24 @@ import {
   type TensorOf,
 } from '../backend/backend.js';
 import { cpu } from '../backend/cpu.js';
+import { checkSimulatorOptions } from '../backend/simulator/options.js';
 import { discard, isDiscard } from '../core/assume.js';
 import { type Arbitraries, recordOf, type ValuesOf } from '../core/composite.js';
 import { CheckError, messageOf } from '../core/errors.js';
 import type { CaseContext } from '../core/minimize.js';
 import { checkFunction, checkOptions } from '../core/options.js';
 import { isArbitrary } from '../core/source.js';
-import type { HostTensor } from '../tensor/host-tensor.js';
+import type { HazardKind } from '../simulator/findings.js';
+import type { AnyTensor, HostTensor } from '../tensor/host-tensor.js';
 import { copyTensors, mapTensors } from '../tensor/traverse.js';
-import { awaitingAssertions, stopTrackingAssertions } from './assert-close.js';
-import { BodyResults } from './body-result.js';
+import { deviceSubject } from '../verdict/device-subject.js';
+import { toleratedBy } from '../verdict/policy.js';
+import { stopTrackingAssertions } from './assert-close.js';
+import { bodyOracle, namesBlanks } from './body-oracle.js';
+import { Callback, type Heard } from './callback.js';
 import { type Check, defineCheck } from './check.js';
 import { rollOf } from './devices.js';
 import type { Output } from './evidence.js';
-import { onMachines } from './on-machines.js';
 import type { Sessions } from './sessions.js';
 import { SETTINGS, type Settings } from './settings.js';
 import { snapshotInputs } from './snapshot.js';
@@ -36,11 +40,15 @@ export interface GivenSettings<Inputs, B extends Backend> extends Settings<Input
    * input `backend` if it is not an input already. Default: on the host.
    */
   readonly on?: B | Arbitrary<B>;
+  /** Kinds of hazard that are only notes on the simulator. `'domain-error'` says that a NaN is meant. Default: none. */
+  readonly allow?: readonly HazardKind[];
 }
 
 export interface ChoosingSettings<Inputs, B extends Backend> extends Settings<Inputs> {
   /** Picks, from each case's inputs, the backend on which its tensors are made. */
   readonly on: (inputs: Inputs) => B;
+  /** As in `GivenSettings`. */
+  readonly allow?: readonly HazardKind[];
 }
 
 type Body<A extends Arbitraries, B> = (values: Placed<ValuesOf<A>, TensorOf<B>>, backend: B) => unknown;
@@ -54,8 +62,12 @@ const UNCALLED = ['cpu', 'webgpu', 'simulator', 'tfjs', 'devices'];
 
 const HOST = cpu();
 
-/** A body that names NaN, or that expects an infinity or an empty list in so many words, is plainly about those. */
-const ABOUT_BLANKS = /\bNaN\b|[,:]\s*(-?Infinity|\[\s*\])\s*[)}]|fill\(-?Infinity/;
+/** The evidence of a case in which all that the body read of some output was poison. */
+const UNWRITTEN: Output = {
+  name: 'an output that the body read back',
+  held: 'undefined',
+  remedy: 'The kernel never wrote to it. Look at the bindings and the count of workgroups.',
+};
 
 /** An arbitrary of backends is drawn as one of the inputs, so that it is shrunk, shown and replayed with them. */
 function withBackendInput(where: string, inputs: Arbitraries, on: Arbitrary<unknown>): [Arbitraries, Chooser] {
@@ -118,7 +130,8 @@ export function given(
   const where = 'given';
   recordOf(`${where}: inputs`, inputs);
   checkFunction(where, 'the body', body);
-  checkOptions(where, settings, [...SETTINGS, 'on']);
+  checkOptions(where, settings, [...SETTINGS, 'on', 'allow']);
+  const { allow } = checkSimulatorOptions(where, { allow: settings.allow });
   const { on } = settings;
   const picks = typeof on === 'function' && !UNCALLED.includes(on.name);
   const [all, choose] = isArbitrary(on) ? withBackendInput(where, inputs, on) : [inputs, picks ? on : undefined];
@@ -129,34 +142,51 @@ export function given(
     inputs: Object.keys(all),
     settings,
     identity: String(body),
+    mayKeepState: true,
     async start(sessions, evidence) {
-      const results = new BodyResults();
-      const intended = ABOUT_BLANKS.test(String(body));
-      const call = async (values: Values, placed: unknown, backend: Backend) => {
+      const callback = new Callback(where, 'the body');
+      const intended = toleratedBy(allow).includes('domain-error') || namesBlanks(body);
+      const oracle = bodyOracle(intended);
+      const call = (values: Values, placed: unknown, backend: Backend) => {
         // An example is the user's own object, and is shown again if it fails.
         const restore = settings.examples?.includes(values) ? snapshotInputs(values) : undefined;
-        const judged = async () => results.judge(await body(placed as never, backend));
-        const outputs = await awaitingAssertions(judged).finally(restore);
-        return intended ? outputs.map((output) => ({ ...output, intended })) : outputs;
+        return callback.hear(() => body(placed as never, backend)).finally(restore);
       };
-      const runOn = (session: Session, values: Values, context: CaseContext) =>
-        onMachines(
-          [session],
+      const onHost = async (values: Values) => {
+        const { failure, outputs } = await call(values, settings.examples ? copyTensors(values) : values, HOST);
+        if (failure) throw failure.error;
+        return outputs;
+      };
+      const runOn = async (session: Session, values: Values, context: CaseContext) => {
+        const code = {
+          body: (place: (tensor: AnyTensor) => unknown) => call(values, mapTensors(values, place), session.backend),
+          outputsOf: ({ data }: Heard) => data,
+        };
+        const subjects = [deviceSubject(session, code, allow)];
+        const { result, undefinedParts } = await sessions.verdicts.decide(
+          { subjects, oracleFor: () => oracle },
           context,
-          () => session.run((place) => call(values, mapTensors(values, place), session.backend)),
-          // A body that compares nothing has not shown that it expects a NaN.
-          (outputs) => intended || outputs.length > 0,
         );
+        const unwritten = undefinedParts.filter(({ hazard }) => !hazard);
+        const isBlank = unwritten.some(({ count, size }) => count === size);
+        return [
+          ...result.outputs,
+          ...(unwritten.length > 0 ? [isBlank ? UNWRITTEN : { ...UNWRITTEN, held: 'values' as const }] : []),
+        ];
+      };
       const trial = (test: (values: Values, context: CaseContext) => Promise<Output[]>) => ({
-        test: async (values: Values, context: CaseContext) => evidence.add(values, await test(values, context)),
-        finish: () => results.notes(),
+        async test(values: Values, context: CaseContext) {
+          const outputs = await test(values, context);
+          evidence.add(values, intended ? outputs.map((output) => ({ ...output, intended })) : outputs);
+        },
+        finish: () => sessions.verdicts.note(...callback.notes()),
         close: stopTrackingAssertions,
       });
       if (choose) {
         const sessionFor = lazySessions(where, all, choose, sessions);
         return sessionFor && trial(async (values, context) => runOn(await sessionFor(values), values, context));
       }
-      if (!fixed) return trial((values) => call(values, settings.examples ? copyTensors(values) : values, HOST));
+      if (!fixed) return trial(onHost);
       const session = await sessions.open(fixed);
       return session && trial((values, context) => runOn(session, values, context));
     },

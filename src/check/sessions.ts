@@ -7,9 +7,12 @@ import {
   type Session,
   Unavailable,
 } from '../backend/backend.js';
+import { strayWork } from '../backend/webgpu/dawn.js';
 import { CheckError } from '../core/errors.js';
+import { eachOnce, printFinding } from '../report/program-findings.js';
 import { type BackendSummary, showBackend, type Skip } from '../report/summary.js';
 import type { Environment } from './environment.js';
+import { Verdicts } from './verdicts.js';
 
 function summarize({ backend, device, kind, usage }: Session): BackendSummary {
   return { name: backend.name, device, kind, ...usage };
@@ -32,20 +35,32 @@ export function isListed(backends: Environment['backends'], name: string): boole
   return !backends || backends.some((listed) => listed === name.split(':')[0] || listed.startsWith(`${name}-`));
 }
 
+export interface SessionLimits {
+  /** How long a device may take over one batch of work. */
+  readonly deviceMs: number;
+  /** How long a whole case may take, its compiling included. */
+  readonly caseMs: number;
+}
+
 /** The backends of one run of a check: those that opened, and those that were skipped. */
 export class Sessions {
   readonly opened: Session[] = [];
   readonly skipped: Skip[] = [];
   /** Remarks on the choice of backends, for the closing table. */
   readonly notes: string[] = [];
+  readonly verdicts = new Verdicts();
   /** Opened, and so to be closed, but left out of the check. */
   private readonly spare = new Set<Session>();
   private readonly known = new Map<Backend, Session | undefined>();
 
   constructor(
     private readonly environment: Pick<Environment, 'backends' | 'require'>,
-    readonly timeoutMs: number,
-  ) {}
+    readonly limits: SessionLimits,
+    /** Whether to open them on devices that nothing has used. */
+    private readonly isFresh = false,
+  ) {
+    strayWork.listener ??= eachOnce(printFinding);
+  }
 
   /** Gives undefined for a backend that is left out or missing, unless `TENSORCHECK_REQUIRE` needs it. */
   async open<T>(backend: Backend<T>): Promise<Session<T> | undefined> {
@@ -91,7 +106,7 @@ export class Sessions {
     const unmet = (problem: string) => new CheckError(`TENSORCHECK_REQUIRE=${require}, but ${problem}`);
     let session: Session;
     try {
-      session = await backend.open({ allowed, timeoutMs: this.timeoutMs });
+      session = await backend.open({ allowed, timeoutMs: this.limits.deviceMs, isFresh: this.isFresh });
     } catch (error) {
       if (!(error instanceof Unavailable)) throw error;
       if (required) throw unmet(`${backend.name} is missing: ${error.message}`);
@@ -119,14 +134,17 @@ export class Sessions {
   async close(): Promise<void> {
     const errors: unknown[] = [];
     for (const session of this.opened.toReversed()) await session.close().catch((error) => errors.push(error));
-    this.notes.push(...new Set(this.opened.flatMap(({ simulated }) => [...(simulated?.notes ?? [])])));
     if (errors.length > 0) throw errors[0];
   }
 
-  /** A GPU that ran none of the code under test has shown nothing about it. */
+  /** A GPU that ran none of the code under test has shown nothing about it. A simulator that could not is skipped. */
   assertUsed(): void {
+    for (const session of this.used()) {
+      const reason = this.verdicts.reasonIdle(session);
+      if (reason) this.setAside(session, reason);
+    }
     const idle = this.used().find(
-      ({ kind, simulated, usage }) => (kind !== 'cpu' || simulated) && usage.dispatches === 0,
+      ({ kind, simulator, usage }) => (kind !== 'cpu' || simulator) && usage.dispatches === 0,
     );
     if (!idle) return;
     throw new CheckError(

@@ -17,7 +17,7 @@ export interface Settings<Inputs = Record<string, unknown>> {
   readonly database?: string | false;
   /** How long shrinking may take before it reports the best case so far. Default 30,000. */
   readonly shrinkTimeMs?: number;
-  /** How long one case may wait for a device or a promise. Default 60,000. */
+  /** How long one case may take. Default: 60,000 of waiting for a device or a promise, and no limit on simulating. */
   readonly timeoutMs?: number;
   /** A folder for an HTML page about a failure, and its tensors as .npy files. Default: `TENSORCHECK_REPORT`, or false. */
   readonly report?: string | false;
@@ -26,7 +26,7 @@ export interface Settings<Inputs = Record<string, unknown>> {
 export const SETTINGS = ['runs', 'seed', 'replay', 'examples', 'database', 'shrinkTimeMs', 'timeoutMs', 'report'];
 
 /** Timers overflow past this. */
-const MAX_TIMEOUT = 2 ** 30;
+export const MAX_TIMEOUT = 2 ** 30;
 
 /** Checks the values, and the environment too. `inputs` are the names that each example must have. */
 export function checkSettings(where: string, settings: Settings<unknown>, inputs?: readonly string[]): void {

@@ -3,14 +3,13 @@ import { parseArgs } from 'node:util';
 import { type Backend, BACKEND_NAMES, type DeviceKind, Unavailable } from '../backend/backend.js';
 import { backendNamed } from '../backend/by-name.js';
 import { toHost } from '../backend/read.js';
-import { SimulatorSession } from '../backend/simulator/session.js';
 import { loadCore } from '../backend/tfjs/load.js';
 import { CUDA_VARIABLES } from '../backend/tfjs/native.js';
 import { refusals } from '../backend/webgpu/drivers.js';
 import { GpuSession } from '../backend/webgpu/session.js';
+import { assertClose } from '../check/assert-close.js';
 import { readEnvironment } from '../check/environment.js';
 import { unmetRequirement } from '../check/sessions.js';
-import { compareResults } from '../compare/compare.js';
 import { messageOf } from '../core/errors.js';
 import { sample } from '../core/sample.js';
 import { table } from '../report/table.js';
@@ -30,7 +29,7 @@ type Diagnosis = { readonly name: string } & (
 );
 
 /** The simulator is given its tensors by the host, so they alone do not show that it can run a shader. */
-async function dispatchSomething(session: SimulatorSession): Promise<void> {
+async function dispatchSomething(session: GpuSession): Promise<void> {
   const pipeline = await session.gpu.pipeline('@compute @workgroup_size(1) fn main() {}');
   await session.run(() =>
     session.queue.run((batch) => {
@@ -52,8 +51,10 @@ async function examine(backend: Backend): Promise<Diagnosis> {
         const tf = loadCore();
         return toHost(tf.neg(tf.neg(place(x) as never)));
       });
-      compareResults(result, x, 'exact', { heading: 'a test tensor came back wrong', kind: '', reference: false });
-      if (session instanceof SimulatorSession) await dispatchSomething(session);
+      await assertClose(result, x, 'exact').catch((cause: unknown) => {
+        throw new Error(`a test tensor came back wrong. ${messageOf(cause)}`, { cause });
+      });
+      if (session instanceof GpuSession && session.simulator) await dispatchSomething(session);
       const driver = session instanceof GpuSession ? session.gpu.origin : undefined;
       const cuda = Object.keys(CUDA_VARIABLES).map((variable) => [variable, process.env[variable]] as const);
       const variables = name === 'tfjs-tensorflow' ? Object.fromEntries(cuda) : undefined;

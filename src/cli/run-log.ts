@@ -1,7 +1,7 @@
 // How the processes and workers of a program report to `tensorcheck run`: each appends lines of JSON to one file.
 import { closeSync, fstatSync, openSync, readSync, writeSync } from 'node:fs';
 import type { SimulatorOptions } from '../backend/simulator/options.js';
-import type { Finding } from '../simulator/device/findings-once.js';
+import type { ProgramFinding } from '../report/program-findings.js';
 
 /** The variable that holds a `RunRequest`, as JSON. */
 export const RUN_VARIABLE = 'TENSORCHECK_INTERNAL_PROGRAM';
@@ -11,8 +11,13 @@ export interface RunRequest extends SimulatorOptions {
   readonly log: string;
 }
 
-/** A finding, or a number of dispatches. */
-export type LogEntry = Finding | number;
+export type LogEntry =
+  | ProgramFinding
+  | { readonly kind: 'submitted'; readonly dispatches: number }
+  | { readonly kind: 'ran'; readonly simulated: number; readonly empty: number }
+  | { readonly kind: 'refused'; readonly id: string; readonly dispatches: number; readonly cause: string }
+  /** The program has read that refusal's error from a scope. */
+  | { readonly kind: 'read'; readonly id: string };
 
 /** Each entry is written at once, so that none is lost if the program is killed. */
 export function logWriter(path: string): (entry: LogEntry) => void {

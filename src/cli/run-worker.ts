@@ -3,9 +3,11 @@
 import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { basename } from 'node:path';
-import { eachOnce } from '../simulator/device/findings-once.js';
+import { eachOnce } from '../report/program-findings.js';
 import { behindDawn, type Dawn, settingsFor } from '../simulator/device/simulated-gpu.js';
-import { logWriter, RUN_VARIABLE, type RunRequest } from './run-log.js';
+import type { Accounts } from '../simulator/device/timeline.js';
+import { toleratedBy } from '../verdict/policy.js';
+import { type LogEntry, logWriter, RUN_VARIABLE, type RunRequest } from './run-log.js';
 
 /** What a browser defines for WebGPU, each after `GPU`. */
 const GLOBALS = `Adapter AdapterInfo BindGroup BindGroupLayout Buffer BufferUsage CanvasContext ColorWrite CommandBuffer
@@ -33,9 +35,23 @@ function navigatorOfNode(): object {
   return { userAgent, platform: process.platform, language: 'en-US', hardwareConcurrency: availableParallelism() };
 }
 
+function accountsIn(log: (entry: LogEntry) => void): Accounts {
+  return {
+    submitted: (dispatches) => dispatches > 0 && log({ kind: 'submitted', dispatches }),
+    ran: (simulated, empty) => log({ kind: 'ran', simulated, empty }),
+    refused(dispatches, { cause, whenRead }) {
+      const id = crypto.randomUUID();
+      log({ kind: 'refused', id, dispatches, cause });
+      whenRead(() => log({ kind: 'read', id }));
+    },
+  };
+}
+
 function install(request: RunRequest): void {
   const log = logWriter(request.log);
-  const settings = { ...settingsFor(request, eachOnce(log)), count: log };
+  const { subgroupSize, allow } = request;
+  const standing = settingsFor({ subgroupSize, tolerated: toleratedBy(allow) }, eachOnce(log, allow));
+  const settings = { ...standing, accounts: accountsIn(log) };
   let loaded: Dawn | undefined;
 
   // Every way to load the package ends here: import, require, a bundle, and any copy or version of it.

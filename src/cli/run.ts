@@ -8,9 +8,9 @@ import { parseArgs } from 'node:util';
 import { checkSimulatorOptions, type SimulatorOptions } from '../backend/simulator/options.js';
 import { SIMULATOR } from '../backend/webgpu/drivers.js';
 import { show } from '../core/options.js';
-import { type Finding, printFinding } from '../simulator/device/findings-once.js';
 import type { HazardKind } from '../simulator/findings.js';
-import { type LogEntry, LogReader, RUN_VARIABLE, type RunRequest } from './run-log.js';
+import { LogReader, RUN_VARIABLE, type RunRequest } from './run-log.js';
+import { Tally } from './run-tally.js';
 
 const PRELOAD = new URL('../cli/run-worker.js', import.meta.url);
 const OPTIONS = { 'subgroup-size': { type: 'string' }, allow: { type: 'string', multiple: true } } as const;
@@ -32,24 +32,6 @@ function optionsFrom(args: string[]): SimulatorOptions {
     subgroupSize: (size !== undefined && /^\d+$/.test(size) ? Number(size) : size) as number | undefined,
     allow: allow.flatMap((list) => list.split(',')) as HazardKind[],
   });
-}
-
-/** What all of a program's processes have reported. */
-class Tally {
-  dispatches = 0;
-  private readonly findings = new Map<string, Finding>();
-
-  add(entry: LogEntry): void {
-    if (typeof entry === 'number') this.dispatches += entry;
-    else if (!this.findings.has(entry.key)) {
-      this.findings.set(entry.key, entry);
-      printFinding(entry);
-    }
-  }
-
-  count(kind: Finding['kind']): number {
-    return [...this.findings.values()].filter((finding) => finding.kind === kind).length;
-  }
 }
 
 /** Only `--require` reaches a worker whose code is a string, but it takes a Node that can require an ES module. */
@@ -81,28 +63,6 @@ function runProgram([file = '', ...args]: string[], request: RunRequest): Promis
   });
 }
 
-const counted = (count: number, one: string, many: string) => `${count} ${count === 1 ? one : many}`;
-
-/** Prints the last line, and gives the exit status. */
-function conclude(tally: Tally, status: number): number {
-  const say = (text: string) => console.error(`tensorcheck: ${text}`);
-  const hazards = tally.count('hazard');
-  const dispatches = counted(tally.dispatches, 'dispatch', 'dispatches');
-  if (hazards > 0) {
-    say(`${counted(hazards, 'hazard', 'hazards')} in ${dispatches}.`);
-    return 1;
-  }
-  if (tally.dispatches === 0) {
-    say(
-      'nothing was dispatched, so nothing was checked. The program must get its device from navigator.gpu or from the webgpu package.',
-    );
-    return 2;
-  }
-  const isWhole = tally.count('failure') === 0;
-  say(`no hazard in ${dispatches}${isWhole ? '' : ', but some work was not simulated'}.`);
-  return isWhole ? status : status || 2;
-}
-
 export async function run(args: string[]): Promise<number> {
   const { own, command } = splitArguments(args);
   const options = optionsFrom(own);
@@ -117,7 +77,7 @@ export async function run(args: string[]): Promise<number> {
   try {
     const status = await runProgram(command, { ...options, log });
     poll();
-    return conclude(tally, status);
+    return tally.conclude(status);
   } finally {
     clearInterval(timer);
     reader.close();

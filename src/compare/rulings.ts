@@ -15,6 +15,7 @@ export interface Provenance {
   readonly expectedFrom?: 'reference' | 'black box' | Rerun;
   /** For each pair, the step of its storage at a value, where that is coarser than its dtype, as in a texture. */
   readonly steps?: readonly (Allowance | undefined)[];
+  readonly checkTime?: () => void;
 }
 
 /** A doubt with no ruling passes. */

@@ -1,8 +1,5 @@
-import { Fault } from '../core/errors.js';
 import { DTYPES, type Entries, type Scalar } from '../tensor/dtype.js';
 import type { AnyTensor } from '../tensor/host-tensor.js';
-import { showElement, showScalar } from '../tensor/print.js';
-import { showShape, sizeOf, unravel } from '../tensor/shape.js';
 import { distance } from './doubt.js';
 import { type Allowance, EXCUSED } from './tolerance.js';
 
@@ -15,20 +12,6 @@ export interface Difference {
   readonly count: number;
   /** The element that is the most times over its allowed error. */
   readonly worst: { readonly position: number; readonly error: number; readonly allowed: number };
-}
-
-/** Wrong values. It carries both tensors, so that a report can draw them. */
-export class Mismatch extends Fault {
-  override name = 'Mismatch';
-  // Not enumerable, so that printing or serialising the error does not walk the tensors.
-  declare readonly difference: Difference;
-
-  /** `heading` says who differs from whom; `kind` is what shrinking keeps to. `remarks` are further lines. */
-  constructor(kind: string, heading: string, difference: Difference, remarks: readonly string[] = []) {
-    super(kind, [`${heading}: ${describeDifference(difference)}`, ...remarks].join('\n'));
-    const { error, allowed } = difference.worst;
-    Object.defineProperties(this, { difference: { value: difference }, severity: { value: error / allowed } });
-  }
 }
 
 /** `distance`, for 64-bit integers too. */
@@ -68,19 +51,4 @@ export function findDifference(actual: AnyTensor, expected: AnyTensor, allowance
     }
   }
   return wrong && { actual, expected, wrong, count, worst };
-}
-
-const brief = (value: number) => showScalar(Number(value.toPrecision(3)), 'float64');
-
-function describeDifference({ actual, expected, count, worst }: Difference): string {
-  const { position, error, allowed } = worst;
-  const size = sizeOf(actual.shape);
-  const margin =
-    allowed > 0 ? `, ${brief(error / allowed)} times the allowed ${brief(allowed)}` : ', where no error is allowed';
-  return (
-    `${count} of ${size} ${size === 1 ? 'cell' : 'cells'} ${count === 1 ? 'differs' : 'differ'}. ` +
-    `The worst is at ${showShape(unravel(position, actual.shape))}: ` +
-    `got ${showElement(actual, position)}, expected ${showElement(expected, position)}` +
-    `${error < Infinity ? ` (off by ${brief(error)}${margin})` : ''}.`
-  );
 }

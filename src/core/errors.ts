@@ -34,6 +34,10 @@ export class Fault extends Error {
   override name = 'Fault';
   /** How many times over its allowed error it is, if it has one. Shrinking keeps a clear fault clear. */
   declare readonly severity?: number;
+  /** True if the same inputs are sure to give it again, so that shrinking need not try. */
+  declare readonly isRepeatable?: boolean;
+  /** Works out why the case fails, and gives the error to report. It is called for the last case alone. */
+  declare readonly diagnose?: (checkTime: () => void) => Promise<unknown>;
 
   constructor(
     readonly kind: string,
@@ -44,6 +48,21 @@ export class Fault extends Error {
     // Where in the harness it was noticed tells the user nothing.
     this.stack = this.stack?.split('\n    at ')[0];
   }
+}
+
+/** Work that was stopped, by a time limit or by Ctrl-C. */
+export class Stopped extends CheckError {
+  constructor(message: string) {
+    super(message, { fatal: true });
+  }
+}
+
+/** Gives a function that throws once so many milliseconds have passed. Work that never awaits calls it as it goes. */
+export function timeLimit(ms: number, message: string): () => void {
+  const deadline = performance.now() + ms;
+  return () => {
+    if (performance.now() >= deadline) throw new Stopped(message);
+  };
 }
 
 export function messageOf(error: unknown): string {

@@ -1,6 +1,6 @@
 interface Table<K, V> {
   get(key: K): V | undefined;
-  set(key: K, value: V): unknown;
+  set(key: K, value: NoInfer<V>): unknown;
 }
 
 /** The table's value for a key, made and stored on first use. */

@@ -1,7 +1,7 @@
 // Runs the test on the shrinker's candidates, and decides which of them fail in the same way as the first case.
 import { isDiscard } from './assume.js';
 import { type Span, store, type Stored } from './choice.js';
-import { CheckError, failureKey, Fault } from './errors.js';
+import { CheckError, failureKey, Fault, Stopped } from './errors.js';
 import { Shrinker } from './shrinker.js';
 import { type Buildable, Source } from './source.js';
 import { withHistory } from './stateful.js';
@@ -13,6 +13,10 @@ export interface CaseContext {
    * or replayed case and an attempt at shrinking have none, and are to be run in every way.
    */
   readonly turn?: number;
+  /** For an attempt at shrinking: the latest error that was kept. The test need look only for its like. */
+  readonly pursued?: unknown;
+  /** Throws if the case is to stop. Long work that never awaits should call it now and then. */
+  readonly checkTime?: () => void;
 }
 
 export interface Property<T> {
@@ -63,14 +67,23 @@ export async function tryCase<T>(property: Property<T>, value: T, context: CaseC
   }
 }
 
+export const tooSlow = (timeoutMs: number) =>
+  `A case did not finish within ${timeoutMs} ms. If it is only slow, raise timeoutMs.`;
+
 /** The framework's own timeout is off during a check, so without this a promise that never settles would go unseen. */
-export function watched<T>(work: Promise<T>, { timeoutMs = 60_000 }: Pick<Limits, 'timeoutMs'>): Promise<T> {
+export function watched<T>(
+  work: Promise<T>,
+  { timeoutMs = 60_000 }: Pick<Limits, 'timeoutMs'>,
+  message = tooSlow(timeoutMs),
+): Promise<T> {
   return new Promise((resolve, reject) => {
-    const message = `A case did not finish within ${timeoutMs} ms. If it is only slow, raise timeoutMs.`;
-    const timer = setTimeout(() => reject(new CheckError(message, { fatal: true })), timeoutMs);
+    const timer = setTimeout(() => reject(new Stopped(message)), timeoutMs);
     void work.then(resolve, reject).finally(() => clearTimeout(timer));
   });
 }
+
+/** A case that is waiting when the time for shrinking ends may finish within this, so that little is left running. */
+const OVERTIME_MS = 1000;
 
 const REPEATS = { before: 2, after: 4, perUnstableCandidate: 3 };
 
@@ -89,36 +102,44 @@ export async function minimize<T>(property: Property<T>, first: Span, error: unk
   const repeats = { failed: 1, of: 1 };
   let lastFailed: T | undefined;
 
+  const outOfTime = `its ${limits.shrinkTimeMs} ms (shrinkTimeMs) ran out`;
   const mustStop = () => {
-    if (performance.now() >= deadline) unfinished ??= `its ${limits.shrinkTimeMs} ms (shrinkTimeMs) ran out`;
+    if (performance.now() >= deadline) unfinished ??= outOfTime;
     return unfinished !== undefined;
+  };
+  const checkTime = () => {
+    if (mustStop()) throw new Stopped(outOfTime);
   };
   const valueOf = (record: Span) => Source.replay(property.generator, store(record)).value;
   const fails = async (value: T) => {
     calls++;
     try {
-      const result = await watched(tryCase(property, value), limits);
+      const { timeoutMs = 60_000 } = limits;
+      const left = deadline - performance.now() + OVERTIME_MS;
+      const running = tryCase(property, value, { pursued: error, checkTime });
+      const result = await watched(running, { timeoutMs: Math.min(timeoutMs, left) }, tooSlow(timeoutMs));
       if (result.status !== 'failed' || failureKey(result.error) !== key) return false;
       if (severityOf(result.error) < leastSeverity) return false;
       error = result.error;
       lastFailed = value;
       return true;
     } catch (other) {
-      if ((other as CheckError).fatal) unfinished = `a smaller case ended the run: ${(other as CheckError).message}`;
+      if ((other as CheckError).fatal && !mustStop())
+        unfinished = `a smaller case ended the run: ${(other as CheckError).message}`;
       return false;
     }
   };
   const repeat = async (record: Span, times: number) => {
-    for (let i = 0; i < times && !unfinished; i++) {
+    for (let i = 0; i < times && !unfinished && performance.now() < deadline; i++) {
       const failed = await fails(valueOf(record));
       if (unfinished) return;
       repeats.of++;
       if (failed) repeats.failed++;
-      if (performance.now() >= deadline) return;
     }
   };
 
-  await repeat(first, REPEATS.before);
+  // The first case may be large. The last is tried again whatever it is, since the test's own code may vary.
+  if (!(error instanceof Fault && error.isRepeatable)) await repeat(first, REPEATS.before);
   const tries = repeats.failed < repeats.of ? REPEATS.perUnstableCandidate : 1;
   const shrinker = new Shrinker(property.generator, first, mustStop);
   const candidates = shrinker.candidates();

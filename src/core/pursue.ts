@@ -2,7 +2,15 @@
 // inputs brought about, such as a dispatch that is too large, is shrunk like any other failure.
 import { type Span, store } from './choice.js';
 import { CheckError, Fault } from './errors.js';
-import { type CaseResult, type Failure, minimize, type Property, tryCase, watched } from './minimize.js';
+import {
+  type CaseContext,
+  type CaseResult,
+  type Failure,
+  minimize,
+  type Property,
+  tryCase,
+  watched,
+} from './minimize.js';
 import { Source } from './source.js';
 
 export interface Pursuit<T> {
@@ -11,8 +19,8 @@ export interface Pursuit<T> {
   readonly timeoutMs?: number;
   /** Hears of a failure when it is found, and of each smaller one. Calling `best` generates its inputs again. */
   readonly onFailure?: (best: () => Failure<T>) => void;
-  /** Called before each case that shrinking tries. It stops the shrinking by throwing a fatal `CheckError`. */
-  readonly beforeShrinkStep?: () => void;
+  /** Called before each case that shrinking tries, and during it. It stops the shrinking by throwing a fatal `CheckError`. */
+  readonly whileShrinking?: () => void;
 }
 
 const isOfCase = (error: unknown): error is CheckError => error instanceof CheckError && error.ofCase;
@@ -53,14 +61,15 @@ export async function pursue<T>(property: Property<T>, record: Span, error: unkn
   if (isOfCase(error) && error.fatal) return found();
 
   let yielded = performance.now();
-  const test = async (value: T) => {
+  const test = async (value: T, { pursued, checkTime }: CaseContext) => {
     if (performance.now() - yielded > YIELD_EVERY_MS) {
       await process.getBuiltinModule('node:timers/promises').setImmediate();
       yielded = performance.now();
     }
-    limits.beforeShrinkStep?.();
+    limits.whileShrinking?.();
+    const checkBoth = () => [limits.whileShrinking, checkTime].forEach((check) => check?.());
     // Going through tryCase again keeps this function out of the frames by which failures are told apart.
-    const result = await tryCase(property, value).catch(asFailed);
+    const result = await tryCase(property, value, { pursued, checkTime: checkBoth }).catch(asFailed);
     if (result.status !== 'failed') return;
     throw isOfCase(result.error) && !result.error.fatal ? new Shrinkable(result.error) : result.error;
   };

@@ -1,7 +1,7 @@
 // Runs a property: saved records, then examples, then generated cases, until one fails.
 import { isDiscard } from './assume.js';
 import { type Span, store, type Stored } from './choice.js';
-import { CheckError } from './errors.js';
+import { CheckError, Stopped } from './errors.js';
 import { type CaseResult, type Failure, type Property, tryCase, watched } from './minimize.js';
 import { asFailed, pursue, type Pursuit, tryAlone, unshrunk } from './pursue.js';
 import { Random } from './random.js';
@@ -51,6 +51,12 @@ interface Pending {
 class Run<T> {
   runs = 0;
   discarded = 0;
+  private hasFailed = false;
+
+  /** Once a case has failed, those that were begun with it need not finish. */
+  private readonly stopIfFailed = () => {
+    if (this.hasFailed) throw new Stopped('An earlier case has failed.');
+  };
 
   constructor(
     private readonly property: Property<T>,
@@ -107,7 +113,9 @@ class Run<T> {
         const generator = landmark && attempt === 0 ? landmark : this.property.generator;
         const { value, record } = Source.generate(generator, new Random(...keys, position, attempt));
         drawn(record);
-        const result = await tryCase(this.property, value, { turn: position }).catch(asFailed);
+        const result = await tryCase(this.property, value, { turn: position, checkTime: this.stopIfFailed }).catch(
+          asFailed,
+        );
         if (result.status !== 'discarded') return result;
       } catch (error) {
         if (!isDiscard(error)) throw error;
@@ -151,6 +159,11 @@ class Run<T> {
     if (batch.length === 1) return this.pursue(record, error);
     if (error instanceof CheckError && error.fatal)
       return asFound(`the run could not go on. ${batch.length} cases were running, so a later one may be the cause`);
+    if (!(error instanceof CheckError)) {
+      this.hasFailed = true;
+      this.plan.onCount?.(this);
+      this.plan.onFailure?.(() => unshrunk(this.property, record, error));
+    }
     const rest = await watched(Promise.all(batch.map(({ settled }) => settled)), this.plan).catch(() => undefined);
     if (!rest) return asFound('a later case did not finish');
     return (error instanceof CheckError && (await this.culpritAmong(batch))) || this.pursue(record, error);

@@ -136,6 +136,12 @@ export class FailureFolder {
     return path;
   }
 
+  /** Removes what `improve` saved. */
+  withdraw(): void {
+    if (this.draft) rmSync(this.draft, { force: true });
+    this.draft = undefined;
+  }
+
   /** Returns the file's path, if it could be written. */
   save(choices: readonly Stored[], values: unknown): string | undefined {
     const path = this.pathFor(choices);

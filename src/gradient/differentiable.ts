@@ -2,15 +2,15 @@
 import type { Tensor } from '@tensorflow/tfjs-core';
 import type { Body, Session } from '../backend/backend.js';
 import type { Tf } from '../backend/tfjs/load.js';
+import { runAsParty } from '../check/party.js';
+import { rerunOn } from '../check/verdicts.js';
+import type { Rerun } from '../compare/float-runs.js';
 import { CheckError } from '../core/errors.js';
 import { isPlainObject, show } from '../core/options.js';
 import { itemAt, present } from '../core/present.js';
 import { mix32 } from '../core/random.js';
 import { type HostTensor, isHostTensor, type LazyTensor, wrap } from '../tensor/host-tensor.js';
 import { mapTensors, replaceAll } from '../tensor/traverse.js';
-import { runAsParty } from '../check/party.js';
-import { rerunOn } from '../check/rerun.js';
-import type { Rerun } from '../compare/float-runs.js';
 
 /** One of the inputs with respect to which the gradient is taken. */
 export interface Variable {

@@ -3,18 +3,18 @@ import type { Tensor } from '@tensorflow/tfjs-core';
 import { type Backend, checkBackend, type Placed } from '../backend/backend.js';
 import { tfjs } from '../backend/tfjs/backend.js';
 import { loadLayers } from '../backend/tfjs/load.js';
+import { type Check, defineCheck } from '../check/check.js';
+import { heldIn } from '../check/evidence.js';
+import { SETTINGS, type Settings } from '../check/settings.js';
 import { Comparer } from '../compare/comparer.js';
 import { checkTolerance, type Tolerance } from '../compare/tolerance.js';
 import { learnTypical, type Typical } from '../compare/typical.js';
 import { type Arbitraries, recordOf, type ValuesOf } from '../core/composite.js';
 import { checkFunction, checkInteger, checkOneOf, checkOptions, show } from '../core/options.js';
-import { type Check, defineCheck } from '../check/check.js';
-import { heldIn } from '../check/evidence.js';
 import { Differentiable } from './differentiable.js';
 import { Evidence } from './evidence.js';
 import { againstDifferences, Rival, type Tally } from './judge.js';
 import { ignoreUnlessFatal, Point, type Setup } from './point.js';
-import { SETTINGS, type Settings } from '../check/settings.js';
 
 export interface GradCheckOptions<A extends Arbitraries> extends Settings<NoInfer<ValuesOf<A>>> {
   readonly inputs: A;
@@ -84,7 +84,9 @@ export function gradCheck<A extends Arbitraries>(options: GradCheckOptions<A>): 
     identity: String(run),
     neverIdle: true,
     async start(sessions, outputs) {
-      const [baseline, ...others] = await sessions.openParties(backends);
+      const [baseline, ...others] = (await sessions.openParties(backends)).map((session) =>
+        sessions.verdicts.guard(session),
+      );
       if (!baseline) return undefined;
 
       const code = new Differentiable<ValuesOf<A>>(loadLayers(where).tf, run as (placed: unknown) => unknown, wrt);

@@ -3,7 +3,7 @@ import type { Tensor } from '@tensorflow/tfjs-core';
 import type { Session } from '../backend/backend.js';
 import { BASE_ULPS } from '../compare/black-box/estimate.js';
 import type { Comparer } from '../compare/comparer.js';
-import { type Disagreement, mismatchOf } from '../compare/disagreement.js';
+import type { Disagreement } from '../compare/disagreement.js';
 import { relativeError } from '../compare/doubt.js';
 import type { Pair } from '../compare/pair.js';
 import { largest } from '../compare/perturb.js';
@@ -11,9 +11,12 @@ import type { Tolerance } from '../compare/tolerance.js';
 import type { Typical } from '../compare/typical.js';
 import { Fault } from '../core/errors.js';
 import { itemAt, present } from '../core/present.js';
+import { errorFor } from '../report/faults.js';
 import { FLOAT32 } from '../tensor/float-format.js';
 import { showScalar } from '../tensor/print.js';
 import { showShape, unravel } from '../tensor/shape.js';
+import { explainMeasured } from '../verdict/diagnose.js';
+import { diagnostic } from '../verdict/diagnostic.js';
 import { type Estimate, VAGUE } from './differences.js';
 import { type Cell, ignoreUnlessFatal, type Point, type Setup } from './point.js';
 
@@ -116,7 +119,7 @@ export class Rival<V> {
     return this.persists(point, cell);
   }
 
-  /** Throws a `Mismatch` if the gradients differ at a point. */
+  /** Throws if the gradients differ at a point. */
   async check(point: Point<V>): Promise<Tally> {
     const tally = { cells: 0, setAside: 0 };
     for (const [variable, { path, actual, expected, disagreement }] of (await this.compare(point)).entries()) {
@@ -125,9 +128,12 @@ export class Rival<V> {
         const got = Number(actual.data[position]);
         const wanted = Number(expected.data[position]);
         if (disagreement && wrong?.[position] && (await this.isFault(point, { variable, position }, got, wanted))) {
-          const [name, baseline] = [this.session, this.setup.baseline].map(({ backend }) => backend.name);
-          const heading = `The gradient for ${path} on ${name} differs from ${baseline}`;
-          throw mismatchOf(disagreement, `${name} value`, heading);
+          const names = { actual: this.session.backend.name, expected: this.setup.baseline.backend.name };
+          const failure = diagnostic('wrong-value', {
+            ...disagreement,
+            comparison: { of: 'gradients', ...names, path },
+          });
+          throw errorFor(failure, explainMeasured(disagreement));
         }
         tally.cells++;
         if (wrong?.[position] || !(Math.abs(got - wanted) <= VAGUE * (point.scales[variable] || 1))) tally.setAside++;

@@ -1,10 +1,10 @@
 // `kernelCheck`: puts a kernel's options, cases and trial together as a check.
 import { Unavailable } from '../backend/backend.js';
 import { type Check, defineCheck } from '../check/check.js';
+import { Launches } from '../check/launches.js';
 import type { Settings } from '../check/settings.js';
 import type { Arbitraries } from '../core/composite.js';
 import type { Buildable } from '../core/source.js';
-import { Launcher } from '../launch/launcher.js';
 import { CaseBuilder } from './cases/cases.js';
 import type { Case } from './cases/describe.js';
 import { completeExample } from './cases/examples.js';
@@ -70,13 +70,14 @@ export function kernelCheck<
     identity: `${spec.signatureText} ${String(spec.reference ?? spec.verify ?? options.passes ?? options.workgroups)}`,
     timeoutMs: 15_000,
     async start(sessions, evidence) {
-      const launcher = await Launcher.open(WHERE, sessions, spec.on, spec.allow);
-      if (!launcher) return undefined;
+      const launches = await Launches.open(WHERE, sessions, spec.on, spec.allow);
+      if (!launches) return undefined;
+      const { launcher } = launches;
       const planner = new Planner(spec, launcher);
       try {
         const setup = await Setup.of(spec, launcher, planner);
         cases = new CaseBuilder(spec, setup.usual);
-        return new KernelTrial({ spec, launcher, planner, setup, examples: examples ?? [] }, cases, evidence);
+        return new KernelTrial({ spec, launcher, planner, setup, examples: examples ?? [] }, cases, launches, evidence);
       } catch (error) {
         if (!(error instanceof Unavailable)) throw error;
         for (const session of sessions.opened) sessions.setAside(session, error.message);

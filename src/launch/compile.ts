@@ -1,6 +1,5 @@
 // Has Dawn validate a user's shader, and words what it says.
 import { DeviceError, type Gpu } from '../backend/webgpu/gpu.js';
-import { indent } from '../report/table.js';
 import type { ShaderSource } from '../wgsl/source.js';
 
 function showMessage({ code, origin }: ShaderSource, { lineNum, linePos, length, message }: GPUCompilationMessage) {
@@ -9,7 +8,7 @@ function showMessage({ code, origin }: ShaderSource, { lineNum, linePos, length,
   const marker =
     line.slice(0, linePos - 1).replace(/[^\t]/g, ' ') +
     '^'.repeat(Math.max(1, Math.min(length, line.length - linePos + 1)));
-  return `${origin.file ? `${origin.file}:` : 'line '}${lineNum}:${linePos}: ${message}\n${indent(`${line}\n${marker}`)}`;
+  return `${origin.file ? `${origin.file}:` : 'line '}${lineNum}:${linePos}: ${message}\n  ${line}\n  ${marker}`;
 }
 
 /** What the device refused, if it did. Any other error is thrown. */
@@ -31,14 +30,3 @@ export async function compileErrors(gpu: Gpu, source: ShaderSource): Promise<str
   const shown = messages.filter(({ type }) => type !== 'warning').map((message) => showMessage(source, message));
   return shown.length > 0 ? shown.join('\n') : made.message;
 }
-
-/** No adapter is known to offer a larger workgroup, so a shader that needs one is wrong, and not just demanding. */
-export const LARGEST_WORKGROUP = 1024;
-
-/** Whether the compiler refused an extension or a format that another adapter may offer. */
-export const lacksFeature = (errors: string) =>
-  /not allowed in the current environment|requires .*feature/i.test(errors);
-
-/** Whether a pipeline was refused for a limit or a feature that another adapter may offer. */
-export const exceedsAdapter = ({ message }: DeviceError) =>
-  /exceeds? the max|larger than the max|does not support storage|feature/i.test(message);

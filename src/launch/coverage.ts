@@ -1,8 +1,8 @@
 // Which lines of a check's shaders no case has reached.
 import { memo } from '../core/memo.js';
-import type { Program } from '../simulator/program.js';
+import type { Coverage as Counters } from '../simulator/coverage.js';
+import type { Simulation } from '../simulator/simulation.js';
 import type { ShaderSource, Span } from '../wgsl/source.js';
-import { showLines } from './notes.js';
 
 /** Texts that differ only in their numbers, as when sizes are baked in, are one shader with one set of lines. */
 const familyOf = ({ code }: ShaderSource) => code.replace(/\d+/g, '0');
@@ -10,17 +10,32 @@ const familyOf = ({ code }: ShaderSource) => code.replace(/\d+/g, '0');
 /** Whether each statement was reached, by its line and its place among those of that line. */
 type Statements = Map<number, boolean[]>;
 
+/** Counters are put in terms of lines only when they are asked for, or when so many programs have some. */
+const MAX_PENDING = 128;
+
 export class Coverage {
   private readonly families = new Map<string, { readonly source: ShaderSource; readonly statements: Statements }>();
+  private readonly pending = new Map<Counters, Uint8Array>();
 
-  /** Adds what a program has reached so far. It may be added again later. */
-  add(program: Program): void {
-    const { source } = program.entry;
+  /** Adds what one run has reached. */
+  add({ reached }: Simulation): void {
+    for (const [counters, flags] of reached) {
+      const all = memo(this.pending, counters, () => counters.newCounters());
+      for (const [i, flag] of flags.entries()) all[i] ||= flag;
+    }
+    if (this.pending.size > MAX_PENDING) this.settle();
+  }
+
+  private settle(): void {
+    for (const [counters, flags] of this.pending) this.addLines(counters.entry.source, counters.spans(flags));
+    this.pending.clear();
+  }
+
+  private addLines(source: ShaderSource, { all, reached }: ReturnType<Counters['spans']>): void {
     const { statements } = memo(this.families, familyOf(source), () => ({
       source,
       statements: new Map<number, boolean[]>(),
     }));
-    const { all, reached } = program.coverage();
     const hit = new Set(reached.map(({ start }) => start));
     const byLine = new Map<number, Span[]>();
     for (const span of all) memo(byLine, source.lineOf(span), () => []).push(span);
@@ -36,17 +51,15 @@ export class Coverage {
 
   /** The lines with a statement that never ran, in order. */
   unreachedIn(source: ShaderSource): number[] {
+    this.settle();
     const statements = [...(this.families.get(familyOf(source))?.statements ?? [])];
     return statements.flatMap(([line, reached]) => (reached.includes(false) ? [line] : [])).sort((a, b) => a - b);
   }
 
-  /** For the closing table. */
-  notes(): string[] {
-    const notes = [...this.families.values()].flatMap(({ source }) => {
-      const lines = this.unreachedIn(source);
-      const name = source.origin.file ?? source.origin.label ?? 'the shader';
-      return lines.length > 0 ? [`No case reached the code at ${showLines(lines)} of ${name}.`] : [];
-    });
-    return [...new Set(notes)];
+  /** Each shader that has such lines. */
+  unreached(): { source: ShaderSource; lines: number[] }[] {
+    this.settle();
+    const all = [...this.families.values()].map(({ source }) => ({ source, lines: this.unreachedIn(source) }));
+    return all.filter(({ lines }) => lines.length > 0);
   }
 }

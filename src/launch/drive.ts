@@ -167,10 +167,7 @@ export function driverJob(gpu: Gpu, work: Work, pipelineOf: (dispatch: Dispatch)
       .map((store) => [store, placed.read(store)] as const);
     return (bytes: ArrayBuffer): Run => {
       const results = new Map(readers.map(([store, read]) => [store, new Memory(read(bytes))]));
-      return {
-        simulation: undefined,
-        memoryOf: (store) => results.get(store) ?? new Memory(store.initial.bytes),
-      };
+      return { memoryOf: (store) => results.get(store) ?? new Memory(store.initial.bytes) };
     };
   };
 }

@@ -1,6 +1,5 @@
 // Guard cells, for work that a driver must run without the simulator. Poison behind each array's data shows a write
 // past the end directly, and a read past the end as a wrong value. The simulator sees both for itself.
-import { Fault } from '../core/errors.js';
 import { Memory } from '../simulator/memory.js';
 import { strideOf } from '../wgsl/layout.js';
 import type { Type } from '../wgsl/types.js';
@@ -38,8 +37,8 @@ function lengthened(buffer: BufferResource, stride: number, poison: number): Buf
   return { ...buffer, initial };
 }
 
-/** Runs work with guard cells, and throws if one has changed. The run that it gives is of the work as it was. */
-export async function runGuarded(work: Work, run: (guarded: Work) => Promise<Run>): Promise<Run> {
+/** Runs work with guard cells. Gives the run as of the work without them, and the first buffer whose guard has changed. */
+export async function runGuarded(work: Work, run: (guarded: Work) => Promise<Run>) {
   // Each buffer has a poison of its own, so that a copy from one's guard to another's still shows.
   const longer = new Map<Resource, BufferResource>(
     [...guardable(work)].map(([buffer, stride], i) => [buffer, lengthened(buffer, stride, work.poison + i)]),
@@ -52,14 +51,14 @@ export async function runGuarded(work: Work, run: (guarded: Work) => Promise<Run
     return { ...step, bindings, workgroups: 'buffer' in counts ? { ...counts, buffer: swap(counts.buffer) } : counts };
   });
   const ran = await run({ ...work, steps, results: [...new Set([...work.results.map(swap), ...longer.values()])] });
-  for (const [original, buffer] of longer) {
-    const end = original.kind === 'buffer' ? original.initial.size : 0;
-    if (Buffer.compare(ran.memoryOf(buffer).bytes.subarray(end), buffer.initial.bytes.subarray(end)) === 0) continue;
-    throw new Fault(
-      'write past the end',
-      `Write past the end: the kernel wrote to the guard cells behind the ${end} bytes of ${buffer.name}. ` +
-        'WebGPU would drop such a write or move it onto a real cell. Look for a missing bounds guard.',
-    );
-  }
-  return { ...ran, memoryOf: (store) => new Memory(ran.memoryOf(swap(store)).bytes.subarray(0, store.initial.size)) };
+  const overruns = [...longer].flatMap(([original, buffer]) => {
+    const size = original.kind === 'buffer' ? original.initial.size : 0;
+    const isIntact =
+      Buffer.compare(ran.memoryOf(buffer).bytes.subarray(size), buffer.initial.bytes.subarray(size)) === 0;
+    return isIntact ? [] : [{ buffer: buffer.name, size }];
+  });
+  const unguarded: Run = {
+    memoryOf: (store) => new Memory(ran.memoryOf(swap(store)).bytes.subarray(0, store.initial.size)),
+  };
+  return { run: unguarded, overrun: overruns[0] };
 }

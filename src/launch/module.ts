@@ -40,7 +40,8 @@ export class Entry {
     this.workgroupSize = ir?.workgroupSize ?? [1, 1, 1];
     this.usage = ir && usageOf(ir);
     // A resource that the front end leaves out is one that no check could give.
-    if (read instanceof NotSimulated && /^(texture|sampler)_\w+ is not/.test(read.message)) throw read;
+    if (read instanceof NotSimulated && read.place && /^(texture|sampler)_/.test(module.source.textOf(read.place.span)))
+      throw read;
   }
 
   withConstants(constants: Readonly<Record<string, number>>): EntryPoint {

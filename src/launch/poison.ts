@@ -1,6 +1,6 @@
 // What fills the cells that a kernel must not depend on. The simulator knows them by their marks, so the bits matter
 // to a driver and to `verify`.
-import { Memory } from '../simulator/memory.js';
+import { Memory, POISON } from '../simulator/memory.js';
 import type { ScalarDType } from './layout/leaves.js';
 
 export type Poison = Readonly<Record<ScalarDType, number>>;
@@ -16,12 +16,10 @@ export const POISONS: readonly Poison[] = [
   { float32: 0x3f35a500, float16: 0x39803980, int32: 3, uint32: 3 },
 ];
 
-const ORIGIN = { kind: 'poison' } as const;
-
 /** Memory of which nothing has been written yet. */
 export function poisoned(size: number, word: number): Memory {
   const memory = new Memory(size);
   new Uint32Array(memory.bytes.buffer, 0, size >> 2).fill(word);
-  memory.markUndefined(0, size, ORIGIN);
+  memory.markUndefined(0, size, POISON);
   return memory;
 }

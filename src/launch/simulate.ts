@@ -1,5 +1,4 @@
 // Runs some work on the simulator. It is synchronous, and goes to the executor directly, with no device in between.
-import { Fault } from '../core/errors.js';
 import { memo } from '../core/memo.js';
 import type { Binding } from '../simulator/bindings.js';
 import { Memory } from '../simulator/memory.js';
@@ -7,18 +6,7 @@ import type { Program } from '../simulator/program.js';
 import type { Simulation } from '../simulator/simulation.js';
 import { Texture } from '../simulator/textures/texture.js';
 import type { Variable } from '../wgsl/ir.js';
-import {
-  type Counts,
-  type Dispatch,
-  type Resource,
-  type SimulatedRun,
-  type Store,
-  type Work,
-  writtenBy,
-} from './work.js';
-
-/** WebGPU skips an indirect dispatch that asks for more workgroups than this on some axis. */
-export const MAX_WORKGROUPS = 65_535;
+import { type Counts, type Dispatch, type Resource, type Run, type Store, type Work, writtenBy } from './work.js';
 
 export const textureDimension = (view: GPUTextureViewDimension) => (view === '1d' || view === '3d' ? view : '2d');
 
@@ -53,22 +41,11 @@ class State {
 
 function countsOf({ workgroups }: Dispatch, state: State, simulation: Simulation): Counts {
   if (!('buffer' in workgroups)) return workgroups;
-  const memory = state.memoryOf(workgroups.buffer);
-  simulation.observe(memory, workgroups.offset, 12);
-  const [x = 0, y = 0, z = 0] = new Uint32Array(memory.bytes.buffer, workgroups.offset, 3);
-  const unwritten = memory.undefinedIn(workgroups.offset, 12).some(({ origin }) => origin.kind === 'poison');
-  if (unwritten) throw unwrittenCounts(workgroups.buffer.name);
-  return Math.max(x, y, z) > MAX_WORKGROUPS ? [0, 0, 0] : [x, y, z];
+  return simulation.readCounts(state.memoryOf(workgroups.buffer), workgroups.offset, workgroups.buffer.name);
 }
 
-const unwrittenCounts = (name: string) =>
-  new Fault(
-    `never written ${name}`,
-    `Never written: an indirect dispatch takes its three counts from ${name}, and the passes before it did not write them all.`,
-  );
-
 /** Stops at the first step that has a hazard, since later ones would only work on its garbage. */
-export function simulate(work: Work, programOf: (dispatch: Dispatch) => Program, simulation: Simulation): SimulatedRun {
+export function simulate(work: Work, programOf: (dispatch: Dispatch) => Program, simulation: Simulation): Run {
   const written = writtenBy(work);
   const state = new State((store) => !written.has(store) && !simulation.floats);
   for (const step of work.steps) {
@@ -83,13 +60,8 @@ export function simulate(work: Work, programOf: (dispatch: Dispatch) => Program,
       throw new RangeError(`Nothing is bound to ${name}.`);
     };
     const workgroups = countsOf(step, state, simulation);
-    if (workgroups.includes(0)) continue;
-    const program = programOf(step);
-    program.dispatch({ workgroups, bindingOf }, simulation);
-    if (simulation.hazards.length > 0) break;
+    programOf(step).dispatch({ workgroups, bindingOf }, simulation);
+    if (simulation.hazards.some(({ code }) => !simulation.tolerates(code))) break;
   }
-  return {
-    simulation,
-    memoryOf: (store) => state.memoryOf(store),
-  };
+  return { memoryOf: (store) => state.memoryOf(store) };
 }

@@ -1,7 +1,6 @@
 // What one case asks of a device, as plain data: its buffers, textures and samplers, and the steps to run on them.
 // `Launcher` runs it on the simulator and on a real driver.
 import type { Memory } from '../simulator/memory.js';
-import type { Simulation, SimulationOptions } from '../simulator/simulation.js';
 import type { TextureFormat } from '../simulator/textures/formats.js';
 import type { Extent } from '../simulator/textures/texture.js';
 import type { Variable } from '../wgsl/ir.js';
@@ -65,16 +64,7 @@ export interface Work {
 export interface Run {
   /** One of `Work.results`, which must not be changed. Only the simulator marks what is undefined in it. */
   memoryOf(store: Store): Memory;
-  /** Undefined for a run on a driver. */
-  readonly simulation: Simulation | undefined;
 }
-
-export interface SimulatedRun extends Run {
-  readonly simulation: Simulation;
-}
-
-/** Runs the same work on the simulator again, as a wide or shaken run or on another machine. */
-export type Resimulate = (options: Pick<SimulationOptions, 'machine' | 'floats'>) => SimulatedRun;
 
 export const dispatchesOf = ({ steps }: Work) => steps.filter((step) => step.kind === 'dispatch');
 

@@ -1,14 +1,15 @@
 // Writes the HTML page about a failure and its .npy files.
 import { join } from 'node:path';
-import { Mismatch } from '../compare/values.js';
 import { digest } from '../core/digest.js';
-import { Fault, messageOf } from '../core/errors.js';
+import { messageOf } from '../core/errors.js';
 import type { Failure } from '../core/minimize.js';
 import { isPlainObject } from '../core/options.js';
 import { writeAtomically } from '../core/text-file.js';
-import { HazardFault } from '../simulator/findings.js';
 import { type AnyTensor, isHostTensor } from '../tensor/host-tensor.js';
-import { type Account, showInputs } from './falsified.js';
+import { DiagnosticError, differenceIn, isHazard } from '../verdict/diagnostic.js';
+import { type Account, describeError } from './falsified.js';
+import { marksOf } from './hazards.js';
+import { showInputs } from './inputs.js';
 import { encodeNpy } from './npy.js';
 import type { Listing } from './page/listing.js';
 import { renderPage } from './page/page.js';
@@ -43,7 +44,8 @@ export function writeFailureFiles(
   account: Account,
 ): string {
   const { error, value } = failure;
-  const difference = error instanceof Mismatch ? error.difference : undefined;
+  const found = error instanceof DiagnosticError ? error.diagnostic : undefined;
+  const difference = found && differenceIn(found);
   const stem = join(folder, `${slug(title, 'check')}-${digest(account.replay)}`);
   try {
     const tensors = new Map(namedTensors(value));
@@ -61,10 +63,10 @@ export function writeFailureFiles(
       files.set(name, tensor);
     }
     for (const [name, tensor] of files) writeAtomically(`${stem}.${name}.npy`, encodeNpy(tensor));
-    const message = error instanceof Fault ? error.message : String(error);
+    const message = describeError(error);
     const backends = account.summary.backends.map(showBackend);
     const { command } = account;
-    const marks = error instanceof HazardFault ? error.hazard.marks : [];
+    const marks = found && isHazard(found) ? marksOf(found) : [];
     writeAtomically(
       `${stem}.html`,
       renderPage({

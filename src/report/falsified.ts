@@ -1,11 +1,11 @@
 // The error for a property that does not hold, and the wording of its message.
 import { inspect } from 'node:util';
-import { Mismatch } from '../compare/values.js';
 import { fieldsOf } from '../core/choice.js';
 import { CheckError, Fault } from '../core/errors.js';
 import type { Failure } from '../core/minimize.js';
-import { isPlainObject } from '../core/options.js';
+import { DiagnosticError, differenceIn } from '../verdict/diagnostic.js';
 import { showDifference } from './cell-map.js';
+import { showInputs } from './inputs.js';
 import { type RunSummary, showBackend } from './summary.js';
 import { indent } from './table.js';
 
@@ -69,23 +69,22 @@ export function foldCause(error: unknown, framework: string | undefined): void {
   else error.cause = cause;
 }
 
+/** @internal */
+export type History = 'cases' | 'tests' | 'unknown';
+
 /** @internal What there is to say about a failure besides the failure itself. */
 export interface Account {
   readonly summary: RunSummary;
   readonly origin: 'generated' | 'saved' | 'replayed';
   readonly replay: string;
+  /** It reproduces the failure. */
   readonly command: string;
+  /** It runs all the test's cases again. */
+  readonly seedCommand: string;
+  /** What the failure needs to have run before it, if anything. It is `'unknown'` if it may, and that could not be tried. */
+  readonly history?: History;
   /** Closing lines, such as where it was saved. */
   readonly notes: readonly string[];
-}
-
-/** @internal Each input on a line of its own. */
-export function showInputs(inputs: unknown): string {
-  const text = (value: unknown) => inspect(value, { depth: 8, breakLength: 100, maxStringLength: 4000 });
-  if (!isPlainObject(inputs)) return text(inputs);
-  return Object.entries(inputs)
-    .map(([name, value]) => `${name}: ${text(value)}`)
-    .join('\n');
 }
 
 function headline({ example, calls }: Failure<unknown>, { summary, origin }: Account): string {
@@ -96,12 +95,25 @@ function headline({ example, calls }: Failure<unknown>, { summary, origin }: Acc
   return calls > 0 ? `${found}, and was shrunk in ${calls} calls.` : `${found}.`;
 }
 
+/** @internal What a test threw. */
+export function describeError(error: unknown): string {
+  return error instanceof Fault ? error.message : error instanceof Error ? String(error) : `Threw ${inspect(error)}`;
+}
+
+const HISTORIES = {
+  cases: 'It depends on what ran before: this case passes on a fresh device, and fails after the earlier cases.',
+  tests:
+    "It depends on what ran before: on a fresh device all of this test's cases pass, so an earlier test has a part in it.",
+};
+
 /** @internal The whole message about a failing case. */
 export function describeFailure(failure: Failure<unknown>, account: Account): string {
   const { error, unstable, unfinished } = failure;
-  const { backends, skipped } = account.summary;
-  const what =
-    error instanceof Fault ? error.message : error instanceof Error ? String(error) : `Threw ${inspect(error)}`;
+  const {
+    history,
+    summary: { backends, skipped },
+  } = account;
+  const difference = error instanceof DiagnosticError ? differenceIn(error.diagnostic) : undefined;
   const paragraphs = [
     // No check could be made, and why matters more than on what.
     error instanceof CheckError ? [error.message] : [],
@@ -109,17 +121,25 @@ export function describeFailure(failure: Failure<unknown>, account: Account): st
       headline(failure, account),
       unstable &&
         `It is unstable: with the same inputs it failed ${unstable.failed} of ${unstable.of} times. Look for a race or for state kept between cases.`,
+      (history === 'cases' || history === 'tests') &&
+        `${HISTORIES[history]} Look for state that is kept between calls, such as a cache of pipelines with an incomplete key.`,
       unfinished && `This is the best case so far. Shrinking stopped because ${unfinished}.`,
     ],
-    error instanceof CheckError ? [] : [what],
-    error instanceof Mismatch ? showDifference(error.difference) : [],
+    error instanceof CheckError ? [] : [describeError(error)],
+    difference ? showDifference(difference) : [],
     ['Inputs:', indent(showInputs(failure.value))],
     [
       backends.length + skipped.length > 0 && 'Backends:',
       ...backends.map((backend) => indent(showBackend(backend))),
       ...skipped.map(({ name, reason }) => indent(`${name} was skipped: ${reason}`)),
     ],
-    ['Replay:', indent(account.command), ...account.notes],
+    [
+      'Replay:',
+      indent(account.command),
+      history === 'unknown' &&
+        `If that passes, the failure depends on what ran before. This runs the earlier cases too:\n${indent(account.seedCommand)}`,
+      ...account.notes,
+    ],
   ];
   return paragraphs
     .map((lines) => lines.filter(Boolean).join('\n'))

@@ -58,9 +58,10 @@ function local(path: string): string {
   return near.startsWith('-') ? `./${near}` : near;
 }
 
-function words({ framework, title = '', file }: TestIdentity): string[] {
+function words({ framework, title, file }: TestIdentity): string[] {
   const files = file ? [local(file)] : [];
-  if (framework === 'mocha') return ['npx', 'mocha', ...mochaOptions(), ...files, '--grep', `^${patternFor(title)}$`];
+  const only = title === undefined ? [] : ['--grep', `^${patternFor(title)}$`];
+  if (framework === 'mocha') return ['npx', 'mocha', ...mochaOptions(), ...files, ...only];
   if (framework === 'vitest') return ['npx', 'vitest', 'run', ...files];
   if (framework === 'jest') {
     const viaNode = process.execArgv.includes('--experimental-vm-modules');
@@ -76,15 +77,23 @@ function words({ framework, title = '', file }: TestIdentity): string[] {
   return ['node', ...nodeOptions(), ...(script ? [local(script)] : []), ...args];
 }
 
-/** A shell command that runs just the failing case again, from the current folder. */
-export function replayCommand(test: TestIdentity, token: string): string {
-  const carried = ['NODE_OPTIONS', 'TENSORCHECK_ADAPTER', 'TENSORCHECK_BACKENDS'].filter((name) => process.env[name]);
-  const variables = [
-    ...carried.map((name) => [name, process.env[name] ?? ''] as const),
-    ['TENSORCHECK_REPLAY', token] as const,
-  ];
+function commandWith(test: TestIdentity, own: Readonly<Record<string, string>>, carry: readonly string[] = []): string {
+  const carried = ['NODE_OPTIONS', 'TENSORCHECK_ADAPTER', 'TENSORCHECK_BACKENDS', ...carry].filter(
+    (name) => process.env[name],
+  );
+  const variables = [...carried.map((name) => [name, process.env[name] ?? ''] as const), ...Object.entries(own)];
   const settings = variables.map(([name, value]) =>
     POWERSHELL ? `$env:${name}='${value.replaceAll("'", "''")}';` : `${name}=${quote(value)}`,
   );
   return [...settings, ...words(test).map(quote)].join(' ');
+}
+
+/** A shell command that runs just the failing case again, from the current folder. */
+export function replayCommand(test: TestIdentity, token: string): string {
+  return commandWith(test, { TENSORCHECK_REPLAY: token });
+}
+
+/** One that runs all of a test's cases again. With no title, it runs the other tests of its file too. */
+export function seedCommand(test: TestIdentity, seed: number): string {
+  return commandWith(test, { TENSORCHECK_SEED: String(seed) }, ['TENSORCHECK_RUNS', 'TENSORCHECK_SHARD']);
 }

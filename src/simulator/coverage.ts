@@ -2,16 +2,18 @@ import type { Block, EntryPoint, Statement } from '../wgsl/ir.js';
 import type { Span } from '../wgsl/source.js';
 import { blocksOf } from '../wgsl/walk.js';
 
-/** Which statements of an entry point have run. A stretch of statements with no branch between them has one counter. */
+/** Tells which statements of an entry point have run. A stretch of statements with no branch between them has one counter. */
 export class Coverage {
-  /** Generated code sets a counter to 1. */
-  readonly counters: Uint8Array;
   private readonly stretches: Span[][] = [];
   private readonly starts = new Map<Statement, number>();
 
-  constructor(entry: EntryPoint) {
+  constructor(readonly entry: EntryPoint) {
     for (const { body } of entry.functions) this.divide(body);
-    this.counters = new Uint8Array(this.stretches.length);
+  }
+
+  /** Generated code sets a counter to 1. */
+  newCounters(): Uint8Array {
+    return new Uint8Array(this.stretches.length);
   }
 
   private divide(block: Block): void {
@@ -31,7 +33,7 @@ export class Coverage {
     return this.starts.get(statement);
   }
 
-  spans(): { all: Span[]; reached: Span[] } {
-    return { all: this.stretches.flat(), reached: this.stretches.filter((_, i) => this.counters[i]).flat() };
+  spans(counters: Uint8Array): { all: Span[]; reached: Span[] } {
+    return { all: this.stretches.flat(), reached: this.stretches.filter((_, i) => counters[i]).flat() };
   }
 }

@@ -1,7 +1,7 @@
 // The limits that a compute shader can run into, and what it needs of each.
 import type { EntryPoint, Variable } from '../wgsl/ir.js';
 import { byteSizeOf } from '../wgsl/layout.js';
-import type { Simulation } from './simulation.js';
+import type { Remark } from './findings.js';
 
 /** What a device has unless it asks for more. */
 export const DEFAULT_LIMITS = {
@@ -56,18 +56,12 @@ export function exceeded(needs: Partial<Limits>, limits: Limits = DEFAULT_LIMITS
   return LIMIT_NAMES.filter((name) => (needs[name] ?? 0) > limits[name]);
 }
 
-const notes = new WeakMap<EntryPoint, string[]>();
-
-/** Adds a note for each of WebGPU's default limits that the entry point goes past. */
-export function noteLimits(entry: EntryPoint, simulation: Simulation): void {
-  if (!notes.has(entry)) {
-    const needs = needsOf(entry);
-    const { file, label } = entry.source.origin;
-    const shader = file ?? (label ? JSON.stringify(label) : 'The shader');
-    const noteOn = (name: LimitName) =>
-      `${shader} needs a ${name} of ${needs[name]}, past WebGPU's default limit of ${DEFAULT_LIMITS[name]}. ` +
-      'It will not run on a device that did not ask for that.';
-    notes.set(entry, exceeded(needs).map(noteOn));
-  }
-  for (const note of notes.get(entry) ?? []) simulation.notes.add(note);
+/** A remark for each of WebGPU's default limits that the entry point goes past. */
+export function remarksOnLimits(entry: EntryPoint): Remark[] {
+  const needs = needsOf(entry);
+  return exceeded(needs).map((limit) => ({
+    code: 'past-default-limit',
+    spans: [],
+    data: { shader: entry.source.origin, limit, needed: needs[limit], byDefault: DEFAULT_LIMITS[limit] },
+  }));
 }

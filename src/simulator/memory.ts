@@ -1,10 +1,16 @@
 import type { Alternatives } from './alternatives.js';
-import type { Hazard } from './findings.js';
+import type { OpenValue } from './findings.js';
 
-/** Why some bytes are undefined: a check poisoned them, or they were computed from something undefined. */
+/**
+ * Why some bytes are undefined: a check poisoned them, only a real driver computed them, or they were computed from
+ * something undefined.
+ */
 export type Origin =
-  | { readonly kind: 'poison'; /** Follows "which", as in "nothing had written". */ readonly why?: string }
-  | { readonly kind: 'hazard'; readonly hazard: Hazard; readonly alternatives?: Alternatives };
+  | { readonly kind: 'poison' }
+  | { readonly kind: 'driver' }
+  | { readonly kind: 'hazard'; readonly hazard: OpenValue; readonly alternatives?: Alternatives };
+
+export const POISON: Origin = { kind: 'poison' };
 
 /** A run of undefined bytes with one origin. */
 export interface UndefinedRange {

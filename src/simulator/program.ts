@@ -4,13 +4,15 @@ import { CheckError } from '../core/errors.js';
 import { FLOAT16 } from '../tensor/float-format.js';
 import type { EntryPoint, Variable } from '../wgsl/ir.js';
 import { byteSizeOf } from '../wgsl/layout.js';
-import { NotSimulated, type Span } from '../wgsl/source.js';
-import { contains, showType } from '../wgsl/types.js';
+import { NotSimulated } from '../wgsl/source.js';
+import { contains, isFloat, showType } from '../wgsl/types.js';
+import { expressionsIn } from '../wgsl/walk.js';
 import type { Binding, DispatchRequest } from './bindings.js';
 import { compile, type Compiled } from './compile/compile.js';
 import type { Variant } from './compile/unit.js';
 import { Coverage } from './coverage.js';
-import { noteLimits } from './limits.js';
+import type { Remark } from './findings.js';
+import { remarksOnLimits } from './limits.js';
 import { type Dispatch, Run } from './run/run.js';
 import type { Simulation } from './simulation.js';
 import { Snapshot } from './snapshot.js';
@@ -27,17 +29,25 @@ function checkSize({ name, type }: Variable, binding: Binding): void {
   throw new CheckError(`${name} is bound to ${binding.size} bytes, but ${showType(type)} needs ${byteSizeOf(type)}.`);
 }
 
+function addRun(simulation: Simulation, { compiled: { unit }, ended, steps }: Run): void {
+  for (const trait of unit.traits) simulation.traits.add(trait);
+  for (const call of unit.subgroupCalls) simulation.subgroupCalls.add(call);
+  simulation.isComplete &&= ended;
+  simulation.steps += steps.total;
+}
+
 export class Program {
   private readonly variants = new Map<Variant, Compiled>();
   private readonly statements: Coverage;
+  private readonly pastLimits: readonly Remark[];
+  private readonly hasFloats: boolean;
 
   constructor(readonly entry: EntryPoint) {
     this.statements = new Coverage(entry);
-  }
-
-  /** The spans of all statements, and of those that a dispatch has reached. */
-  coverage(): { all: Span[]; reached: Span[] } {
-    return this.statements.spans();
+    this.pastLimits = remarksOnLimits(entry);
+    this.hasFloats = entry.functions.some(({ body }) =>
+      expressionsIn(body).some(({ type }) => contains(type, (part) => 'scalar' in part && isFloat(part.scalar))),
+    );
   }
 
   private compiled(variant: Variant): Compiled {
@@ -65,12 +75,13 @@ export class Program {
   /**
    * Runs a dispatch on the bound memory, and adds what it shows to the simulation. A race that matters, a write out of
    * bounds and a loop with no end are reported at once. An undefined value marks the bytes that depend on it, and is
-   * reported when they are observed.
+   * for whoever reads them to report.
    */
   dispatch(request: DispatchRequest, simulation: Simulation): void {
     if (request.workgroups.includes(0)) return;
     const bound = { workgroups: request.workgroups, bindings: this.bind(request), simulation };
     simulation.dispatches++;
+    simulation.hasFloats ||= this.hasFloats;
     if (simulation.floats) this.measureFloats(bound);
     else this.check(bound);
   }
@@ -83,7 +94,7 @@ export class Program {
     if (compiled.unit.roundsToHalf) simulation.precision = FLOAT16;
     simulation.callsCoarseBuiltin ||= compiled.unit.callsCoarseBuiltin;
     const run = new Run({ ...request, compiled }).execute();
-    simulation.isComplete &&= run.ended;
+    addRun(simulation, run);
     const loss = run.losses?.worst(simulation.precision);
     if (loss && loss.factor > (simulation.worstLoss?.factor ?? 1)) {
       const { span } = run.reporter.site(loss.site);
@@ -93,7 +104,6 @@ export class Program {
 
   private check(request: Request): void {
     const { simulation, bindings } = request;
-    noteLimits(this.entry, simulation);
     const before = new Snapshot(bindings);
     let dispatch = { ...request, compiled: this.compiled('plain') };
     let run = new Run(dispatch).execute();
@@ -105,14 +115,12 @@ export class Program {
       run = new Run(dispatch).execute();
     }
 
-    const { hazards, notes } = run.reporter;
-    const kinds = [...hazards.values(), ...run.undefinedValues.found.values()].map(({ kind }) => kind);
-    for (const trait of dispatch.compiled.unit.traits) simulation.traits.add(trait);
-    for (const line of dispatch.compiled.unit.subgroupLines) simulation.subgroupLines.add(line);
-    if (kinds.includes('race') && simulation.allows('race')) simulation.traits.add('order');
+    const { hazards, remarks } = run.reporter;
+    const found = [...hazards.values(), ...[...run.undefinedValues.found.values()].map(({ hazard }) => hazard)];
+    if (simulation.tolerates('race') && found.some(({ code }) => code === 'race')) simulation.traits.add('order');
     for (const hazard of hazards.values()) simulation.report(hazard);
-    for (const note of notes.values()) simulation.notes.add(note);
-    simulation.isComplete &&= run.ended;
+    simulation.remarks.push(...this.pastLimits, ...remarks.values());
+    addRun(simulation, run);
     if (run.ended) judgeSuspects(dispatch, run, before);
   }
 }

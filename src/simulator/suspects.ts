@@ -1,8 +1,9 @@
-// Learns which of the open values that a dispatch met change what it writes, by running it again with others in their
-// place. This costs nothing for the usual dispatch, which meets none, where tracking every value would slow them all.
+// Learns which of the open values that a dispatch met matter, by running it again with others in their place. One
+// matters if it changes what the dispatch writes, or leads to another hazard. This costs nothing for the usual
+// dispatch, which meets none, where tracking every value would slow them all.
 import { NotSimulated } from '../wgsl/source.js';
 import { Alternatives } from './alternatives.js';
-import { linesOf } from './findings.js';
+import type { Hazard, OpenValue } from './findings.js';
 import { type Dispatch, Run } from './run/run.js';
 import { ROUNDS, type Substitution, type Suspect } from './run/undefined-values.js';
 import { type Extent, Snapshot } from './snapshot.js';
@@ -10,9 +11,29 @@ import { type Extent, Snapshot } from './snapshot.js';
 /** Each costs several runs. What still changes after so many is put down to the last. */
 const MAX_CULPRITS = 4;
 
+/** A run with substitutes is cut short once it has taken this many times the steps of the first. */
+const PATIENCE = 4;
+
 type Includes = Substitution['includes'];
 
+/** What came of one substitution. */
+interface Effect {
+  readonly substitution: Substitution;
+  /** The last value that was replaced, if the substitution's limit was reached. */
+  readonly last: Suspect | undefined;
+  readonly changes: readonly Extent[];
+  /** One that the first run did not have. It is a loop with no end if the run was cut short. */
+  readonly hazard: Hazard | undefined;
+}
+
+const isCutShort = ({ hazard }: Effect) => hazard?.code === 'no-end';
+
+/** Whether the run's own result shows a difference, which one that was cut short does not. */
+const isHarmful = (effect: Effect) => effect.changes.length > 0 || (effect.hazard !== undefined && !isCutShort(effect));
+
 class Inquiry {
+  /** What the integers that were written could have been. */
+  readonly alternatives = new Alternatives();
   private readonly result: Snapshot;
 
   constructor(
@@ -23,42 +44,53 @@ class Inquiry {
     this.result = new Snapshot(dispatch.bindings);
   }
 
-  private rerun(substitution: Substitution, alternatives?: Alternatives): { run: Run; changes: Extent[] } {
+  private rerun(substitution: Substitution, { toTheEnd = false } = {}): Effect {
+    const { dispatch, first, alternatives } = this;
     this.before.restore();
-    const run = new Run(this.dispatch, { substitution, first: this.first });
-    // A made-up loop count may be huge, where no value that a GPU could give is. Such a round shows nothing.
-    run.steps.limitTo(4 * this.first.steps.total);
-    const onWord = alternatives?.add.bind(alternatives);
+    const run = new Run(dispatch, { substitution, first });
+    if (!toTheEnd) run.steps.limitTo(PATIENCE * first.steps.total);
     try {
-      return { run, changes: run.execute().ended ? this.result.changes(onWord) : [] };
+      run.execute();
     } catch (error) {
-      if (error instanceof NotSimulated) return { run, changes: [] };
-      throw error;
+      if (!(error instanceof NotSimulated)) throw error;
     }
+    const isNew = ([key, { code }]: [string, Hazard]) =>
+      !first.reporter.hazards.has(key) && !dispatch.simulation.tolerates(code);
+    const onWord = substitution.limit === Infinity ? alternatives.add.bind(alternatives) : undefined;
+    return {
+      substitution,
+      last: run.undefinedValues.last,
+      changes: run.ended ? this.result.changes(onWord) : [],
+      hazard: [...run.reporter.hazards].find(isNew)?.[1],
+    };
   }
 
-  /** What changes in each round. */
-  changesFrom(includes: Includes, alternatives: Alternatives): Extent[][] {
-    return Array.from(
-      { length: ROUNDS },
-      (_, round) => this.rerun({ round, includes, limit: Infinity }, alternatives).changes,
-    );
+  /** Replaces all of some values, in each round. */
+  effectsOf(includes: Includes): Effect[] {
+    return Array.from({ length: ROUNDS }, (_, round) => this.rerun({ round, includes, limit: Infinity }));
   }
 
-  /** The first open value that makes a difference, in a round where some do. */
-  culprit(round: number, includes: Includes): Suspect | undefined {
+  /** Replaces as few values as still have an effect, so that the last of them is the one to blame. */
+  narrow(effect: Effect, hasEffect: (effect: Effect) => boolean): Effect {
     let harmless = 0;
     let harmful = Infinity;
-    let culprit: Suspect | undefined;
     while (harmful - harmless > 1) {
       const limit = harmful === Infinity ? 2 * harmless + 1 : (harmless + harmful) >> 1;
-      const { run, changes } = this.rerun({ round, includes, limit });
-      if (changes.length > 0) {
+      const tried = this.rerun({ ...effect.substitution, limit });
+      if (hasEffect(tried)) {
         harmful = limit;
-        culprit = run.undefinedValues.last;
+        effect = tried;
       } else harmless = limit;
     }
-    return culprit;
+    return effect;
+  }
+
+  /** Finds a value that keeps a loop from ending. A loop that is only long is given the steps that it needs. */
+  endless(round: number, includes: Includes): Effect | undefined {
+    const all = this.rerun({ round, includes, limit: Infinity });
+    if (!isCutShort(all)) return undefined;
+    const whole = this.rerun(this.narrow(all, isCutShort).substitution, { toTheEnd: true });
+    return whole.hazard || whole.changes.length > 0 ? whole : undefined;
   }
 
   finish(): void {
@@ -66,47 +98,61 @@ class Inquiry {
   }
 }
 
+/** The first of some open values that matters, with all that they change together. */
+function findCulprit(inquiry: Inquiry, open: ReadonlyMap<number, Suspect>, includes: Includes): Effect | undefined {
+  const effects = inquiry.effectsOf(includes);
+  const changes = effects.flatMap((effect) => effect.changes);
+  const harmful = effects.find(isHarmful);
+  if (harmful) return { ...inquiry.narrow(harmful, isHarmful), changes };
+  // A made-up loop count may be huge where no value that a GPU could give is, unless that could be any bits.
+  const isAnyBits = (key: number) => includes(key) && open.get(key)?.anyBits === true;
+  for (const { substitution } of effects.filter(isCutShort)) {
+    const endless = inquiry.endless(substitution.round, isAnyBits);
+    if (endless) return endless;
+  }
+  return undefined;
+}
+
+const leadingTo = (hazard: OpenValue, leadsTo: Hazard | undefined) =>
+  leadsTo && hazard.code !== 'race' ? ({ ...hazard, data: { ...hazard.data, leadsTo } } as OpenValue) : hazard;
+
 /**
- * Reports the races that matter, marks the bytes that depend on undefined values, and notes the rest. Leaves memory as
- * the first run did.
+ * Reports the races that matter and the values that lead to other hazards, marks the bytes that depend on undefined
+ * values, and remarks on the rest. Leaves memory as the first run did.
  */
 export function judgeSuspects(dispatch: Dispatch, first: Run, before: Snapshot): void {
   const { simulation } = dispatch;
   const open = new Map(first.undefinedValues.found);
   const settled = new Set<number>();
-  for (const [key, hazard] of open) {
-    if (!simulation.allows(hazard.kind)) continue;
-    simulation.report(hazard);
+  const settle = (key: number) => {
     settled.add(key);
     open.delete(key);
+  };
+  for (const { key, hazard } of open.values()) {
+    if (!simulation.tolerates(hazard.code)) continue;
+    simulation.report(hazard);
+    settle(key);
   }
   if (open.size === 0) return;
 
   const inquiry = new Inquiry(dispatch, first, before);
-  const unsettled = (key: number) => !settled.has(key);
-  const alternatives = new Alternatives();
-  const culprits: (Suspect & { changes: Extent[] })[] = [];
+  const culprits: (Effect & { readonly last: Suspect })[] = [];
   while (open.size > 0 && culprits.length < MAX_CULPRITS) {
-    const rounds = inquiry.changesFrom(unsettled, alternatives);
-    const round = rounds.findIndex((changes) => changes.length > 0);
-    const culprit = round < 0 ? undefined : inquiry.culprit(round, unsettled);
-    if (!culprit) {
-      for (const hazard of open.values())
-        simulation.notes.add(
-          `${hazard.kind === 'race' ? 'A racy' : 'An undefined'} value at ${linesOf(hazard)} is discarded.`,
-        );
+    const effect = findCulprit(inquiry, open, (key) => !settled.has(key));
+    if (!effect?.last) {
+      for (const { hazard } of open.values())
+        simulation.remarks.push({ code: 'discarded', spans: hazard.spans, data: { isRacy: hazard.code === 'race' } });
       break;
     }
     // Later culprits take over the bytes that they change, so two values that matter only together are not lost.
-    culprits.push({ ...culprit, changes: rounds.flat() });
-    settled.add(culprit.key);
-    open.delete(culprit.key);
+    culprits.push({ ...effect, last: effect.last });
+    settle(effect.last.key);
   }
   inquiry.finish();
 
-  for (const { hazard, changes } of culprits) {
-    const origin = { kind: 'hazard', hazard, alternatives } as const;
-    if (hazard.kind === 'race') simulation.report(hazard);
+  for (const { last, changes, hazard } of culprits) {
+    const origin = { kind: 'hazard', hazard: last.hazard, alternatives: inquiry.alternatives } as const;
+    if (hazard || last.hazard.code === 'race') simulation.report(leadingTo(last.hazard, hazard));
     else for (const { memory, offset, size } of changes) memory.markUndefined(offset, size, origin);
   }
 }

@@ -1,15 +1,16 @@
 // `compileStencil`: one variant of a stencil, to run or to print outside a suite.
 import { type Backend, checkBackend } from '../backend/backend.js';
 import { cpu } from '../backend/cpu.js';
+import { Verdicts } from '../check/verdicts.js';
 import { CheckError } from '../core/errors.js';
 import { checkOneOf, checkOptions, show } from '../core/options.js';
+import { itemAt } from '../core/present.js';
 import { type AnyTensor, type HostTensor, wrap } from '../tensor/host-tensor.js';
 import { build, checkWritesSomething } from './build.js';
 import { argumentsOf, makeCall, own, placeArgument, present, type StencilInputs } from './call.js';
 import { axesOf, type Stencil } from './definition.js';
 import { dtypeChoices, type StencilDTypes } from './dtype-groups.js';
 import { type Pair, type Program, triple } from './ir/ir.js';
-import { itemAt } from '../core/present.js';
 import { needsVetting } from './ir/walk.js';
 import { Reference } from './reference/reference.js';
 import { type FieldSymbol, type GlobalSymbol, type ParameterSymbol, type Symbols, symbolsOf } from './symbols.js';
@@ -108,7 +109,7 @@ async function run(program: Program, args: Readonly<Record<string, unknown>>, op
   if (needsVetting(program)) Reference.of(program).bounds(call);
   const session = await backend.open({ allowed: () => true, timeoutMs: TIMEOUT_MS });
   try {
-    const arrays = await (await target.load(program, session))(call);
+    const arrays = await (await target.load(program, target.compile ? session : new Verdicts().guard(session)))(call);
     return Object.fromEntries(
       fields.map(({ name, dtype }, n) => [name, wrap(dtype, itemAt(call.tensors, n).shape, itemAt(arrays, n).slice())]),
     );

@@ -7,6 +7,12 @@ export interface Span {
   readonly end: number;
 }
 
+/** A span of one shader. */
+export interface Place {
+  readonly source: ShaderSource;
+  readonly span: Span;
+}
+
 /** A line longer than this, as in minified code, is quoted only around the place. */
 const QUOTED_WIDTH = 160;
 
@@ -60,8 +66,19 @@ export class ShaderSource {
 export class NotSimulated extends CheckError {
   override name = 'NotSimulated';
 
+  constructor(
+    /** One sentence or two, with no quotation of the shader. */
+    readonly reason: string,
+    /** Where the shader has something that is not simulated, if that is the reason. */
+    readonly place?: Place,
+  ) {
+    super(place ? `${reason}:\n${place.source.quote(place.span)}` : reason);
+    // Printing the error must not print the whole shader.
+    Object.defineProperty(this, 'place', { enumerable: false });
+  }
+
   /** `what` names the construct, such as "texture_cube". */
   static at(source: ShaderSource, span: Span, what: string): NotSimulated {
-    return new NotSimulated(`${what} is not simulated, at ${source.nameOf(span)}:\n${source.quote(span)}`);
+    return new NotSimulated(`${what} is not simulated, at ${source.nameOf(span)}`, { source, span });
   }
 }

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
-import { describeHazard } from '../../src/simulator/findings.js';
+import { describeHazard } from '../../src/report/hazards.js';
+import { describeNote } from '../../src/report/notes.js';
 import { Memory } from '../../src/simulator/memory.js';
 import { Program } from '../../src/simulator/program.js';
 import { Simulation } from '../../src/simulator/simulation.js';
@@ -26,7 +27,12 @@ export function simulate(code, { words = 8, workgroups = [1, 1, 1], constants = 
   program.dispatch({ workgroups, bindingOf }, simulation);
   simulation.observe(memory, 0, memory.size);
   const hazards = simulation.hazards.map(describeHazard);
-  return { words: [...new Uint32Array(memory.bytes.buffer)], hazards, notes: [...simulation.notes], simulation };
+  return {
+    words: [...new Uint32Array(memory.bytes.buffer)],
+    hazards,
+    notes: simulation.remarks.map(describeNote),
+    simulation,
+  };
 }
 
 /** Asserts that a shader has no hazard, and that its words start with these. */

@@ -1,12 +1,10 @@
 /// <reference types="@webgpu/types" preserve="true" />
 import type { Backend } from '../backend.js';
-import { Workshop } from '../webgpu/batch.js';
 import { SIMULATOR } from '../webgpu/drivers.js';
-import { Gpu } from '../webgpu/gpu.js';
+import { GpuSession } from '../webgpu/session.js';
 import type { GpuTensor } from '../webgpu/tensor.js';
 import { GPU_DTYPES } from '../webgpu/words.js';
 import { checkSimulatorOptions, type SimulatorOptions } from './options.js';
-import { SimulatorSession } from './session.js';
 
 /**
  * WebGPU with no driver: tensorcheck runs the WGSL itself, and fails a case on a data race, a write out of bounds, an
@@ -30,9 +28,7 @@ export function simulator(options: SimulatorOptions = {}): Backend<GpuTensor> {
     dtypes: [...GPU_DTYPES, 'float16'],
     requiredBy: [],
     variant: checked.subgroupSize || checked.allow?.length ? JSON.stringify(checked) : undefined,
-    async open({ timeoutMs }) {
-      return new SimulatorSession(backend, await Workshop.of(await Gpu.shared(SIMULATOR)), timeoutMs, checked);
-    },
+    open: (request) => GpuSession.open(backend, SIMULATOR, request, checked),
   };
   return backend;
 }

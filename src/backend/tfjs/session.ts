@@ -1,11 +1,18 @@
 // Runs a check's cases on one of TensorFlow.js's backends, and counts the work that it does for them.
 import type { WebGPUBackend } from '@tensorflow/tfjs-backend-webgpu';
 import type { DataType, Tensor } from '@tensorflow/tfjs-core';
-import { type AnyTensor, type HostTensor } from '../../tensor/host-tensor.js';
+import type { AnyTensor, HostTensor } from '../../tensor/host-tensor.js';
 import { withoutLayout } from '../../tensor/layout/laid-out.js';
 import { sizeOf } from '../../tensor/shape.js';
 import { copyTensors } from '../../tensor/traverse.js';
-import { type Backend, type Body as CaseBody, type OpenRequest, type Session, unsupportedDType } from '../backend.js';
+import {
+  type Backend,
+  type Body as CaseBody,
+  type Mirrored,
+  type OpenRequest,
+  type Session,
+  unsupportedDType,
+} from '../backend.js';
 import { webgpu } from '../webgpu/backend.js';
 import type { GpuTensor } from '../webgpu/tensor.js';
 import { activate, type Engine, ENGINES, ON_DEVICE_FLAGS, type TfjsName } from './engines.js';
@@ -17,7 +24,20 @@ import type { RemoteContext } from './webgl/context.js';
 type Body<R> = CaseBody<Tensor, R>;
 
 /** The part of a session that differs from one engine to the next. */
-type Runner = Pick<Session<Tensor>, 'usage' | 'run' | 'simulate' | 'simulated' | 'close'>;
+type Runner = Pick<Session<Tensor>, 'usage' | 'run' | 'mirrored' | 'simulator' | 'close'>;
+
+/** The same ways to run a case, with each body passed through `adapt` first. */
+function adapted<T>(
+  inner: Mirrored<T> | undefined,
+  adapt: <R>(body: Body<R>) => CaseBody<T, R> | Promise<CaseBody<T, R>>,
+): Mirrored<Tensor> | undefined {
+  return (
+    inner && {
+      simulate: async (run, body) => inner.simulate(run, await adapt(body)),
+      runWatchingPoison: async (body, onPoison) => inner.runWatchingPoison(await adapt(body), onPoison),
+    }
+  );
+}
 
 function upload(tf: Tf, tensor: AnyTensor): Tensor {
   // TensorFlow.js keeps the array that it is given.
@@ -87,9 +107,9 @@ function gpuRunner(tf: Tf, session: Session<GpuTensor>): Runner {
   flush();
   return {
     usage: session.usage,
-    simulated: session.simulated,
-    run: (body, context) => session.run(onGpu(body), context),
-    simulate: async (options, body) => session.simulate?.(options, onGpu(body)),
+    simulator: session.simulator,
+    run: (body) => session.run(onGpu(body)),
+    mirrored: adapted(session.mirrored, onGpu),
     close: () => session.close(),
   };
 }
@@ -156,9 +176,9 @@ export async function openTfjs(
       device: engine.device,
       kind: engine.kind,
       usage: runner.usage,
-      simulated: runner.simulated,
-      run: async (body, context) => runner.run(await prepared(body), context),
-      simulate: runner.simulate && (async (options, body) => runner.simulate?.(options, await prepared(body))),
+      simulator: runner.simulator,
+      run: async (body) => runner.run(await prepared(body)),
+      mirrored: adapted(runner.mirrored, prepared),
       close: () => runner.close().finally(restore),
     };
   } catch (error) {

@@ -1,10 +1,8 @@
 /// <reference types="@webgpu/types" preserve="true" />
-import { defaultAdapter } from './drivers.js';
 import { checkOptions, show } from '../../core/options.js';
 import { Mirror } from '../../simulator/device/mirror.js';
 import type { Backend } from '../backend.js';
-import { SimulatorSession } from '../simulator/session.js';
-import { Workshop } from './batch.js';
+import { defaultAdapter } from './drivers.js';
 import { Gpu } from './gpu.js';
 import { GpuSession } from './session.js';
 import type { GpuTensor } from './tensor.js';
@@ -55,11 +53,7 @@ export function webgpu(options: WebGpuOptions = {}): Backend<GpuTensor> {
     dtypes: GPU_DTYPES,
     requiredBy: ['webgpu', 'hardware'],
     ownDevice: device,
-    async open({ timeoutMs }) {
-      const gpu = device ? Gpu.of(device) : await defaultGpu(adapter);
-      const Session = gpu.mirror.isAlone ? SimulatorSession : GpuSession;
-      return new Session(backend, await Workshop.of(gpu), timeoutMs);
-    },
+    open: (request) => GpuSession.open(backend, adapter ?? defaultAdapter(), request),
   };
   return backend;
 }

@@ -1,7 +1,7 @@
 // Loads Dawn, the WebGPU implementation in the `webgpu` package, and asks it for a device.
 import { messageOf } from '../../core/errors.js';
 import { show } from '../../core/options.js';
-import { eachOnce, printFinding } from '../../simulator/device/findings-once.js';
+import type { DeviceRun } from '../../simulator/device/device-run.js';
 import { createSimulatedGpu, type Dawn, settingsFor } from '../../simulator/device/simulated-gpu.js';
 import { Unavailable } from '../backend.js';
 import { type Driver, refusals, searchDrivers } from './drivers.js';
@@ -10,6 +10,9 @@ import { withNativeEnv } from './native-env.js';
 
 /** Dawn's instance must outlive its devices, and nothing else refers to it. */
 const instances = new WeakMap<GPUDevice, GPU>();
+
+/** Hears of the work that a simulated device of ours is given outside any case, as by a test's hook. */
+export const strayWork: { listener?: (run: DeviceRun) => void } = {};
 
 export async function loadDawn() {
   try {
@@ -54,7 +57,10 @@ async function deviceOf(dawn: Dawn, driver: Driver): Promise<GPUDevice | undefin
   // Dawn reads the environment before it returns its promise.
   const [instance, request] = await withNativeEnv(driver.env ?? {}, () => {
     const gpu = driver.isSimulator
-      ? createSimulatedGpu(dawn, settingsFor({}, eachOnce(printFinding)))
+      ? createSimulatedGpu(
+          dawn,
+          settingsFor({}, (run) => strayWork.listener?.(run)),
+        )
       : dawn.create([...driver.flags, ...TOGGLES]);
     return [gpu, gpu.requestAdapter(driver.request ?? {})] as const;
   });

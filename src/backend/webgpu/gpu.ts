@@ -1,6 +1,8 @@
 // Wraps a GPUDevice, so that its errors, its loss and a shader that never ends each fail the check.
 import { types } from 'node:util';
-import { CheckError } from '../../core/errors.js';
+import { LRUCache } from 'lru-cache';
+import { CheckError, messageOf } from '../../core/errors.js';
+import { memo } from '../../core/memo.js';
 import { Mirror } from '../../simulator/device/mirror.js';
 import type { DeviceKind, Usage } from '../backend.js';
 import { requestDevice } from './dawn.js';
@@ -17,6 +19,9 @@ export const STORAGE_USAGE = USAGE.storage | USAGE.copySource | USAGE.copyTarget
 export class DeviceError extends CheckError {
   override name = 'DeviceError';
 }
+
+/** The device found a pipeline not valid, as one that is past its limits is. */
+export class InvalidPipeline extends DeviceError {}
 
 const SCOPES = ['internal', 'out-of-memory', 'validation'] as const;
 const MAX_PIPELINES = 256;
@@ -37,7 +42,7 @@ export class Gpu {
   readonly mirror: Mirror;
   private lost: DeviceError | undefined;
   private readonly waiting = new Set<(error: DeviceError) => void>();
-  private readonly pipelines = new Map<string, Promise<GPUComputePipeline>>();
+  private readonly pipelines = new LRUCache<string, Promise<GPUComputePipeline>>({ max: MAX_PIPELINES });
 
   private constructor(
     readonly device: GPUDevice,
@@ -66,6 +71,12 @@ export class Gpu {
     return gpu;
   }
 
+  /** A device that is the caller's alone. */
+  static async fresh(adapter?: string): Promise<Gpu> {
+    const { device, origin } = await requestDevice(adapter);
+    return Gpu.of(device, origin);
+  }
+
   /** The process's device for an adapter. After a loss, the next call makes a new one. */
   static async shared(adapter?: string): Promise<Gpu> {
     const current = Gpu.opened.get(adapter);
@@ -73,7 +84,7 @@ export class Gpu {
     // Another caller may have replaced it in the meantime.
     const latest = Gpu.opened.get(adapter);
     if (latest && latest !== current) return latest;
-    const fresh = requestDevice(adapter).then(({ device, origin }) => Gpu.of(device, origin));
+    const fresh = Gpu.fresh(adapter);
     Gpu.opened.set(adapter, fresh);
     return fresh;
   }
@@ -100,12 +111,10 @@ export class Gpu {
   }
 
   /** Waits for the device, but not past its loss, nor past the time limit, after which it is never used again. */
-  wait<T>(work: Promise<T>, timeoutMs?: number): Promise<T> {
+  wait<T>(work: Promise<T>, timeoutMs?: number, advice = 'Look for a loop that never ends'): Promise<T> {
     return new Promise((resolve, reject) => {
       const giveUp = () => {
-        this.abandon(
-          `The device did not finish within ${timeoutMs} ms. Look for a loop that never ends, or raise timeoutMs.`,
-        );
+        this.abandon(`The device did not finish within ${timeoutMs} ms. ${advice}, or raise timeoutMs.`);
         exitDespiteHang(this.device);
         if (this.onSwiftShader) Gpu.leaveSwiftShader();
       };
@@ -153,19 +162,21 @@ export class Gpu {
     return outcome();
   }
 
-  /** Compiles once for each distinct request. The error holds the compiler's message, with its line. */
-  pipeline(code: string, entryPoint?: string, constants?: Record<string, number>): Promise<GPUComputePipeline> {
-    const key = `${entryPoint} ${JSON.stringify(constants)} ${code}`;
-    const known = this.pipelines.get(key);
-    if (known) return known;
-    const [oldest] = this.pipelines.keys();
-    if (oldest && this.pipelines.size === MAX_PIPELINES) this.pipelines.delete(oldest);
-    const compiled = this.guard(() => {
-      const module = this.device.createShaderModule({ code });
-      return this.device.createComputePipeline({ layout: 'auto', compute: { module, entryPoint, constants } });
+  /**
+   * Compiles once for each distinct request. A driver may take minutes over it, so it does so on a thread of its own,
+   * within the time limit.
+   */
+  pipeline(code: string, entryPoint?: string, constants?: Record<string, number>, timeoutMs?: number) {
+    return memo(this.pipelines, `${entryPoint} ${JSON.stringify(constants)} ${code}`, async () => {
+      const module = await this.guard(() => this.device.createShaderModule({ code }));
+      const compiling = this.device
+        .createComputePipelineAsync({ layout: 'auto', compute: { module, entryPoint, constants } })
+        .catch((error: GPUPipelineError) => {
+          const Refusal = error.reason === 'validation' ? InvalidPipeline : DeviceError;
+          throw new Refusal(messageOf(error).trim(), { ofCase: true });
+        });
+      return this.wait(compiling, timeoutMs, 'It was compiling a shader. Make that simpler');
     });
-    this.pipelines.set(key, compiled);
-    return compiled;
   }
 
   /** Refuses a buffer that the device could not bind, before anything is allocated. */

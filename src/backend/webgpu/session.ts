@@ -1,65 +1,82 @@
-import { CheckError } from '../../core/errors.js';
-import { DeviceRun } from '../../simulator/device/device-run.js';
-import type { SimulationOptions } from '../../simulator/simulation.js';
+import type { DeviceRun } from '../../simulator/device/device-run.js';
 import type { AnyTensor } from '../../tensor/host-tensor.js';
+import { holdsPoisonBits, PoisonedTensor } from '../../tensor/poisoned.js';
 import {
   type Backend,
   type Body,
   type DeviceKind,
+  type Mirrored,
+  type OpenRequest,
   type Session,
-  type Simulated,
   unsupportedDType,
   type Usage,
 } from '../backend.js';
-import type { Workshop } from './batch.js';
+import type { SimulatorOptions } from '../simulator/options.js';
+import { Workshop } from './batch.js';
 import { freeDroppedBuffers } from './garbage.js';
-import { DeviceError, type Gpu } from './gpu.js';
+import { DeviceError, Gpu } from './gpu.js';
 import { JobQueue, meter } from './queue.js';
 import { buffersOf, type GpuTensor, placeOnGpu } from './tensor.js';
 import { holds } from './words.js';
 
-/** A WebGPU device, open for one check. */
-export class GpuSession implements Session<GpuTensor> {
+/** A WebGPU device, real or simulated, open for one check. */
+export class GpuSession implements Session<GpuTensor>, Mirrored<GpuTensor> {
   readonly gpu: Gpu;
   readonly device: string;
   readonly kind: DeviceKind;
   readonly usage: Usage = { dispatches: 0, bytesUploaded: 0 };
   /** For the harness's own cases, which may overlap and are then batched. `run` is for the user's code. */
   readonly queue: JobQueue;
+  readonly mirrored = this;
+  readonly simulator: SimulatorOptions | undefined;
+  readonly isRenewable: boolean;
+  private readonly timeoutMs: number;
   private readonly straysBefore: number;
 
-  constructor(
+  private constructor(
     readonly backend: Backend<GpuTensor>,
     private readonly shop: Workshop,
-    private readonly timeoutMs: number,
+    private readonly request: OpenRequest,
+    options: SimulatorOptions,
   ) {
     this.gpu = shop.gpu;
+    this.timeoutMs = request.timeoutMs;
+    this.simulator = this.gpu.mirror.isAlone ? options : undefined;
+    this.isRenewable = !backend.ownDevice;
     this.device = this.gpu.description;
     this.kind = this.gpu.kind;
     this.straysBefore = this.gpu.strays.count;
-    this.queue = new JobQueue(shop, this.usage, timeoutMs);
+    this.queue = new JobQueue(shop, this.usage, this.timeoutMs);
   }
 
-  run<R>(body: Body<GpuTensor, R>): Promise<R> {
-    return this.runOnDevice(body);
+  /** On the backend's own device, or else on the one of this adapter. `options` are for the simulator, if it is that. */
+  static async open(
+    backend: Backend<GpuTensor>,
+    adapter: string | undefined,
+    request: OpenRequest,
+    options: SimulatorOptions = {},
+  ) {
+    const own = backend.ownDevice as GPUDevice | undefined;
+    const gpu = own ? Gpu.of(own) : await (request.isFresh ? Gpu.fresh(adapter) : Gpu.shared(adapter));
+    return new GpuSession(backend, await Workshop.of(gpu), request, options);
   }
 
-  async simulate<R>(options: SimulationOptions, body: Body<GpuTensor, R>): Promise<Simulated<R> | undefined> {
-    const run = new DeviceRun(options);
-    try {
-      const result = await this.runSimulated(run, body);
-      return run.isStopped || run.simulation.dispatches === 0 ? undefined : { result, simulation: run.simulation };
-    } catch (error) {
-      if (error instanceof CheckError && error.fatal) throw error;
-      return undefined;
-    }
+  simulate<R>(run: DeviceRun, body: Body<GpuTensor, R>): Promise<R> {
+    return this.gpu.mirror.timeline.during(run, () => this.run(body));
   }
 
-  protected runSimulated<R>(run: DeviceRun, body: Body<GpuTensor, R>): Promise<R> {
-    return this.gpu.mirror.timeline.during(run, () => this.runOnDevice(body));
+  async runWatchingPoison<R>(body: Body<GpuTensor, R>, onPoison: () => void): Promise<R> {
+    const { readers } = this.gpu.mirror.timeline;
+    const reader = (bytes: Uint8Array) => holdsPoisonBits(bytes) && onPoison();
+    const watching: Body<GpuTensor, R> = (place) =>
+      body((tensor) => {
+        if (tensor instanceof PoisonedTensor) readers.add(reader);
+        return place(tensor);
+      });
+    return this.run(watching).finally(() => readers.delete(reader));
   }
 
-  private async runOnDevice<R>(body: Body<GpuTensor, R>): Promise<R> {
+  async run<R>(body: Body<GpuTensor, R>): Promise<R> {
     await freeDroppedBuffers();
     const placed: GpuTensor[] = [];
     const place = (tensor: AnyTensor) => {
@@ -86,6 +103,7 @@ export class GpuSession implements Session<GpuTensor> {
   async close(): Promise<void> {
     await this.gpu.wait(this.gpu.device.queue.onSubmittedWorkDone(), this.timeoutMs);
     await freeDroppedBuffers();
+    if (this.request.isFresh && this.isRenewable) this.gpu.device.destroy();
     const { count, message } = this.gpu.strays;
     if (count > this.straysBefore) throw new DeviceError(`WebGPU reported an error outside any case:\n${message}`);
   }

@@ -53,7 +53,8 @@ function bufferOf(shop: Workshop, tensor: HostTensor<GpuDType>): GPUBuffer {
   batch.submit();
   // The queue runs in order, so later writes to the pooled buffers cannot overtake this submit.
   batch.release(true);
-  if (tensor instanceof PoisonedTensor) shop.gpu.mirror.poison(buffer);
+  // What fills the buffer up to a whole word is no part of the tensor.
+  if (tensor instanceof PoisonedTensor) shop.gpu.mirror.poison(buffer, sizeOf(shape) * (dtype === 'float16' ? 2 : 4));
   return buffer;
 }
 

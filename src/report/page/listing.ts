@@ -1,6 +1,6 @@
 // A shader's text on the page about a failure, with the lines of a hazard marked and those that never ran shaded.
-import type { Mark } from '../../simulator/findings.js';
 import type { ShaderSource } from '../../wgsl/source.js';
+import type { Mark } from '../hazards.js';
 
 export interface Listing {
   readonly source: ShaderSource;

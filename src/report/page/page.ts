@@ -1,6 +1,6 @@
 import type { Difference } from '../../compare/values.js';
-import type { Mark } from '../../simulator/findings.js';
 import type { AnyTensor } from '../../tensor/host-tensor.js';
+import type { Mark } from '../hazards.js';
 import { escape, type Listing, renderListings } from './listing.js';
 import { SCRIPT } from './script.js';
 import { STYLE } from './style.js';

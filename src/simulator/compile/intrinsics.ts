@@ -1,6 +1,6 @@
 // Barriers, atomics, subgroup operations and buffer views. An invocation that must wait for others yields.
-import type { Expression } from '../../wgsl/ir.js';
 import { itemAt } from '../../core/present.js';
+import type { Expression } from '../../wgsl/ir.js';
 import { alignOf, byteSizeOf } from '../../wgsl/layout.js';
 import { scalarCount, scalarOf, scalarsOf } from '../../wgsl/types.js';
 import { ATOMIC_UPDATES } from '../run/atomics.js';
@@ -59,8 +59,7 @@ function writeSubgroupOperation(context: Context, { name, args, type, span }: In
   const mailbox = code.hoisted('mailbox', 'self.mailbox');
   unit.traits.add('subgroupSize');
   unit.hasSubgroupOperations = true;
-  const { source } = unit.entry;
-  unit.subgroupLines.push(`${name} is called at ${source.nameOf(span)}:\n${source.quote(span)}`);
+  unit.subgroupCalls.push({ builtin: name, source: unit.entry.source, span });
   value?.forEach((atom, i) => code.line(`${mailbox}[${i}] = +${atom};`));
   context.extendPath();
   code.line(`self.join(${site}, ${context.pathEnd} + 1, ${lane?.[0] ?? 0});`);

@@ -4,6 +4,7 @@ import type { Span } from '../../wgsl/source.js';
 import type { ScalarName } from '../../wgsl/types.js';
 import type { Coverage } from '../coverage.js';
 import type { Trait } from '../machines.js';
+import type { SubgroupCall } from '../simulation.js';
 
 /**
  * How floats are computed. Each is compiled apart, so that the plain one pays nothing for the rest. Only `plain` and
@@ -48,8 +49,7 @@ export class Unit {
   readonly read = new Set<Variable>();
   readonly written = new Set<Variable>();
   readonly traits = new Set<Trait>();
-  /** See `Simulation.subgroupLines`. */
-  readonly subgroupLines: string[] = [];
+  readonly subgroupCalls: SubgroupCall[] = [];
   /** The intrinsics that it calls. */
   readonly intrinsics = new Set<string>();
   hasStorageAtomics = false;

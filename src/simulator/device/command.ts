@@ -1,4 +1,4 @@
-// One step of a device's queue, as the mirror holds it until its turn comes.
+// One step of a device's queue, as the mirror holds it until it is submitted.
 import type { Contents, Region } from './contents.js';
 import type { DeviceRun } from './device-run.js';
 
@@ -14,6 +14,7 @@ export interface Transfer {
 /** Makes new bytes, which the mirror knows only if it does the work itself. */
 export interface Work {
   readonly kind: 'work';
+  readonly isDispatch?: boolean;
   targets(): readonly Region[] | 'anything';
   execute(run: DeviceRun): void;
 }

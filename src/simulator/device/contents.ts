@@ -3,7 +3,7 @@ import { NotSimulated } from '../../wgsl/source.js';
 import { Memory, type Origin } from '../memory.js';
 
 /** Marks bytes that the mirror did not compute. */
-export const DRIVER_ONLY: Origin = { kind: 'poison', why: 'only the driver had computed' };
+export const DRIVER_ONLY: Origin = { kind: 'driver' };
 
 /** Counts the times that a device did something which may have changed any of its bytes. */
 export interface Epoch {

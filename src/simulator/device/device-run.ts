@@ -1,9 +1,8 @@
 // A stretch of a device's work that the simulator executes, such as one case of a check, and what came of it.
 import { NotSimulated } from '../../wgsl/source.js';
-import { hazardKey } from '../findings.js';
-import type { Memory, UndefinedRange } from '../memory.js';
+import type { Memory, Origin, UndefinedRange } from '../memory.js';
 import { Simulation, type SimulationOptions } from '../simulation.js';
-import { type Contents, DRIVER_ONLY, type Region } from './contents.js';
+import type { Contents, Region } from './contents.js';
 
 /** Whether every value in a range is NaN or an infinity. A buffer has no type, so they may be f32 or f16. */
 function isNonFinite({ bytes }: Memory, { offset, size }: UndefinedRange): boolean {
@@ -19,19 +18,39 @@ function isNonFinite({ bytes }: Memory, { offset, size }: UndefinedRange): boole
   );
 }
 
+/** Some undefined bytes that the host has read. */
+export interface UndefinedRead {
+  readonly origin: Exclude<Origin, { kind: 'driver' }>;
+  /** Within what was read. */
+  readonly offset: number;
+  readonly size: number;
+  /** The size of all that was read with them. */
+  readonly readSize: number;
+  readonly isNonFinite: boolean;
+}
+
+/** Other bytes for the host to read, which show whether its result depends on those that nothing wrote. */
+export interface StandIn {
+  /** Only the poison, or all of each read that has some. */
+  readonly replaces: 'poison' | 'everything';
+  readonly word: number;
+}
+
 export class DeviceRun {
   readonly simulation: Simulation;
   /** Whether a real driver does the same work, so that some bytes may be known to it alone. */
   isBesideDriver = false;
   /** Why the simulator could not go on, if it could not. */
   failure: Error | undefined;
-  /** The keys of hazards that gave the host a finite value, which no NaN in a reference can excuse. */
-  readonly finiteHazards = new Set<string>();
+  readonly undefinedReads: UndefinedRead[] = [];
   /** Beside a driver: what the simulator has computed, and the driver will have computed a little differently. */
   readonly computed: Region[] = [];
   private readonly holdsComputed = new Set<Contents | undefined>();
 
-  constructor(options: SimulationOptions) {
+  constructor(
+    options: SimulationOptions,
+    private readonly standIn?: StandIn,
+  ) {
     this.simulation = new Simulation(options);
   }
 
@@ -53,15 +72,32 @@ export class DeviceRun {
     this.failure ??= error instanceof Error ? error : new Error(String(error));
   }
 
-  /** Says that some bytes reach the host, or set the size of a dispatch. */
-  observe(memory: Memory, offset: number, size: number): void {
-    for (const range of memory.undefinedIn(offset, size)) {
-      const { origin } = range;
-      if (origin === DRIVER_ONLY)
-        this.fail(new NotSimulated('A result depends on bytes that only the driver computed.'));
-      if (origin.kind === 'hazard' && origin.hazard.outsideDomain && !isNonFinite(memory, range))
-        this.finiteHazards.add(hazardKey(origin.hazard));
+  /** Fails the run if the simulator does not know some bytes on which a result depends. */
+  requireKnown(memory: Memory, offset: number, size: number): UndefinedRange[] {
+    const ranges = memory.undefinedIn(offset, size);
+    if (ranges.some(({ origin }) => origin.kind === 'driver'))
+      this.fail(new NotSimulated('A result depends on bytes that only the driver computed.'));
+    return ranges;
+  }
+
+  /** Gives the host some bytes. */
+  read(memory: Memory, start: number, into: Uint8Array): void {
+    const { standIn } = this;
+    into.set(memory.bytes.subarray(start, start + into.length));
+    for (const range of this.requireKnown(memory, start, into.length)) {
+      const { origin, size } = range;
+      if (origin.kind === 'driver') continue;
+      const offset = range.offset - start;
+      this.undefinedReads.push({
+        origin,
+        offset,
+        size,
+        readSize: into.length,
+        isNonFinite: isNonFinite(memory, range),
+      });
+      if (origin.kind !== 'poison' || !standIn) continue;
+      const [from, to] = standIn.replaces === 'poison' ? [offset, offset + size] : [0, into.length];
+      for (let at = from; at < to; at++) into[at] = standIn.word >>> (8 * (at & 3));
     }
-    this.simulation.observe(memory, offset, size);
   }
 }

@@ -21,13 +21,11 @@ export interface PassState {
 
 type Workgroups = DispatchRequest['workgroups'];
 
-/** WebGPU's `maxComputeWorkgroupsPerDimension`. */
-const MAX_WORKGROUPS = 65535;
-
 /** Where an indirect dispatch finds its three counts. */
 export interface IndirectCounts {
   readonly contents: Contents;
   readonly offset: number;
+  readonly label: string;
 }
 
 /** Undefined if the mirror does not know it, or does not know which binding a dynamic offset is for. */
@@ -40,6 +38,7 @@ function resourceIn(group: BoundGroup | undefined, binding: number): Resource | 
 
 export class Dispatch implements Work {
   readonly kind = 'work';
+  readonly isDispatch = true;
 
   constructor(
     private readonly state: PassState,
@@ -61,12 +60,9 @@ export class Dispatch implements Work {
 
   private workgroups(run: DeviceRun): Workgroups {
     if (!('contents' in this.counts)) return this.counts;
-    const { contents, offset } = this.counts;
-    run.observe(contents.memory, offset, 3 * Uint32Array.BYTES_PER_ELEMENT);
-    const [x = 0, y = 0, z = 0] = new Uint32Array(contents.memory.bytes.buffer, offset, 3);
-    if (Math.max(x, y, z) <= MAX_WORKGROUPS) return [x, y, z];
-    run.simulation.notes.add('An indirect dispatch was past maxComputeWorkgroupsPerDimension, so it did nothing.');
-    return [0, 0, 0];
+    const { contents, offset, label } = this.counts;
+    run.requireKnown(contents.memory, offset, 3 * Uint32Array.BYTES_PER_ELEMENT);
+    return run.simulation.readCounts(contents.memory, offset, label || 'a buffer');
   }
 
   private bindingOf({ name, space, group = 0, binding = 0 }: Variable): Binding {

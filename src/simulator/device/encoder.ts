@@ -38,7 +38,7 @@ function followPass(pass: GPUComputePassEncoder, objects: DeviceObjects, command
     commands.push(new Dispatch(state, [count(x), count(y), count(z)]));
   });
   watch(pass, 'dispatchWorkgroupsIndirect', (_, buffer, offset) => {
-    commands.push(new Dispatch(state, { contents: objects.buffer(buffer), offset }));
+    commands.push(new Dispatch(state, { contents: objects.buffer(buffer), offset, label: buffer.label }));
   });
 }
 

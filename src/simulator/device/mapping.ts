@@ -23,9 +23,9 @@ export function followMapping(
     const wasUnmapped = buffer.mapState === 'unmapped';
     const mapped = mapAsync(...args);
     if (wasUnmapped) [mode] = args;
-    // Beside a driver, commands are done at once, and a run that fails is just thrown away.
+    // Beside a driver, a run that fails is just thrown away.
     if (!timeline.standing) return mapped;
-    return Promise.all([mapped, timeline.settled()]).then(() => {
+    return mapped.then(() => {
       try {
         timeline.assertSound();
       } catch (error) {
@@ -42,8 +42,7 @@ export function followMapping(
     if (timeline.standing || mode === MAP.read) timeline.read(contents, offset, bytes);
   });
   replace(buffer, 'unmap', (unmap) => {
-    const kept = (bytes: Uint8Array) => (timeline.standing ? bytes.slice() : bytes);
-    timeline.submit(written.splice(0).map(({ offset, bytes }) => writeBytes(contents, offset, kept(bytes))));
+    timeline.submit(written.splice(0).map(({ offset, bytes }) => writeBytes(contents, offset, bytes)));
     return unmap();
   });
 }

@@ -4,10 +4,12 @@
 // - On a real device it only takes note, until `timeline.during` is called. Then it executes the same work beside the driver,
 //   and what the host maps is the simulator's result.
 import { NotSimulated } from '../../wgsl/source.js';
+import { POISON } from '../memory.js';
 import { type Command, impossible, writeBytes } from './command.js';
 import { Contents, madeEarlier } from './contents.js';
 import type { DeviceRun } from './device-run.js';
 import { followEncoder } from './encoder.js';
+import type { Refusal } from './error-scopes.js';
 import { bytesIn, replace, watch } from './intercept.js';
 import { followMapping } from './mapping.js';
 import { DeviceObjects } from './objects.js';
@@ -16,8 +18,8 @@ import { type Standing, Timeline } from './timeline.js';
 
 /** For a device that has no driver. */
 export interface Driverless extends Standing {
-  /** Makes a call, and later says whether the device accepted it. */
-  validate(call: () => void): Promise<boolean>;
+  /** Makes a call, and tells whether the device refused it. */
+  validate(call: () => void): Refusal | undefined;
 }
 
 export class Mirror {
@@ -28,6 +30,7 @@ export class Mirror {
   /** Makes an encoder that the mirror does not follow. */
   readonly unfollowedEncoder: () => GPUCommandEncoder;
   private queueCalls = 0;
+  private isDestroyed = false;
 
   private constructor(
     device: GPUDevice,
@@ -40,11 +43,12 @@ export class Mirror {
     watch(device, 'createBuffer', (buffer, descriptor) => {
       const contents = objects.buffer(buffer);
       followMapping(buffer, descriptor, contents, timeline);
-      watch(buffer, 'destroy', () => timeline.release(contents));
+      watch(buffer, 'destroy', () => contents.forget());
     });
     watch(device, 'createTexture', (texture) => {
-      watch(texture, 'destroy', () => timeline.release(objects.texture(texture)));
+      watch(texture, 'destroy', () => objects.texture(texture).forget());
     });
+    watch(device, 'destroy', () => void (this.isDestroyed = true));
     if (!driverless) this.followErrors(device);
     this.followQueue(device.queue);
   }
@@ -82,19 +86,20 @@ export class Mirror {
     device.addEventListener('uncapturederror', ({ error }) => distrust(error, this.timeline.current));
   }
 
-  /** Says that what a buffer holds now is poison, on which no result may depend. */
-  poison(buffer: GPUBuffer): void {
+  /** Says that the first bytes of a buffer are poison, on which no result may depend. */
+  poison(buffer: GPUBuffer, size: number): void {
     const contents = this.objects.buffer(buffer);
-    const apply = () => contents.memory.markUndefined(0, contents.size, { kind: 'poison' });
-    // Beside a driver the simulator only measures rounding, and looks for no hazard.
-    if (this.isAlone) this.timeline.submit([{ kind: 'transfer', target: { contents }, apply }]);
+    const apply = () => contents.memory.markUndefined(0, size, POISON);
+    if (this.timeline.isExecuting) this.timeline.submit([{ kind: 'transfer', target: { contents }, apply }]);
   }
 
   /** Makes a call on the queue, and follows it with the commands that it stands for. */
   private enqueue(call: () => void, commands: () => readonly Command[]): undefined {
     this.queueCalls++;
-    const accepted = this.driverless ? this.driverless.validate(call) : void call();
-    this.timeline.submit(commands(), accepted);
+    const refusal = this.driverless ? this.driverless.validate(call) : void call();
+    // A destroyed device reports nothing, and does nothing.
+    if (refusal || this.isDestroyed) this.timeline.drop(commands(), refusal);
+    else this.timeline.submit(commands());
   }
 
   private followQueue(queue: GPUQueue): void {
@@ -108,12 +113,9 @@ export class Mirror {
     );
     replace(queue, 'writeBuffer', (writeBuffer, ...args) => {
       const [buffer, offset, data, dataOffset, length] = args;
-      // With no driver the write waits for Dawn's answer, and the caller may change its array meanwhile.
-      const bytes = () =>
-        this.isAlone ? bytesIn(data, dataOffset, length).slice() : bytesIn(data, dataOffset, length);
       return this.enqueue(
         () => writeBuffer(...args),
-        () => [writeBytes(objects.buffer(buffer), offset, bytes())],
+        () => [writeBytes(objects.buffer(buffer), offset, bytesIn(data, dataOffset, length))],
       );
     });
     replace(queue, 'writeTexture', (writeTexture, place, data, layout, size) =>
@@ -130,8 +132,5 @@ export class Mirror {
     watch(queue, 'copyExternalImageToTexture', () => {
       timeline.submit([impossible(new NotSimulated('copyExternalImageToTexture is not simulated.'))]);
     });
-    replace(queue, 'onSubmittedWorkDone', (done) =>
-      this.isAlone ? Promise.all([done(), timeline.settled()]).then(() => undefined) : done(),
-    );
   }
 }

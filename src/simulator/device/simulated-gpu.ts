@@ -1,13 +1,13 @@
 // Turns an instance of Dawn's null backend into a `GPU` whose devices compute on the simulator.
 import { types } from 'node:util';
-import type { HazardKind } from '../findings.js';
-import { exceeded, LIMIT_NAMES, DEFAULT_LIMITS, type Limits, SIMULATOR_LIMITS } from '../limits.js';
+import type { HazardCode } from '../findings.js';
+import { DEFAULT_LIMITS, exceeded, LIMIT_NAMES, type Limits, SIMULATOR_LIMITS } from '../limits.js';
 import { PLAIN_MACHINE, SUBGROUP_SIZES } from '../machines.js';
 import { refuseRenderPass } from './encoder.js';
+import { keepErrorScopes } from './error-scopes.js';
 import { bytesIn, replace, watch } from './intercept.js';
 import { Mirror } from './mirror.js';
 import { raiseLimits } from './raised-limits.js';
-import { validator } from './refusals.js';
 import type { Standing } from './timeline.js';
 
 /** What the `webgpu` package exports. */
@@ -21,13 +21,13 @@ export interface SimulatedGpuSettings extends Standing {
   readonly subgroupSize: number | undefined;
 }
 
-/** For a program, which runs once, and so on one machine. */
+/** For a program, which runs once, and so on one machine and with one input. */
 export function settingsFor(
-  { subgroupSize, allow }: { subgroupSize?: number; allow?: readonly HazardKind[] },
+  { subgroupSize, tolerated }: { subgroupSize?: number; tolerated?: readonly HazardCode[] },
   report: Standing['report'],
 ): SimulatedGpuSettings {
   const machine = { ...PLAIN_MACHINE, subgroupSize: subgroupSize ?? PLAIN_MACHINE.subgroupSize };
-  return { subgroupSize, options: { machine, allow }, report };
+  return { subgroupSize, options: { machine, tolerated, isOnlyInput: true }, report };
 }
 
 function override(object: object, values: object): void {
@@ -65,13 +65,12 @@ function acceptAnyBytes(queue: GPUQueue): void {
 /** Dawn's instance must outlive its devices. */
 const instances = new WeakMap<GPUDevice, GPU>();
 
-function simulateDevice(device: GPUDevice, limits: Limits, dawn: Dawn, settings: SimulatedGpuSettings): void {
+function simulateDevice(device: GPUDevice, limits: Limits, settings: SimulatedGpuSettings): void {
   describe(device.adapterInfo, settings);
   override(device.limits, limits);
   acceptAnyBytes(device.queue);
   if (exceeded(limits).length > 0) raiseLimits(device, limits, () => mirror.objects);
-  const UncapturedError = Reflect.get(dawn.globals, 'GPUUncapturedErrorEvent') as typeof GPUUncapturedErrorEvent;
-  const mirror = Mirror.of(device, { ...settings, validate: validator(device, UncapturedError) });
+  const mirror = Mirror.of(device, { ...settings, validate: keepErrorScopes(device) });
   watch(device, 'createCommandEncoder', (encoder) => {
     encoder.beginRenderPass = () => {
       const error = refuseRenderPass();
@@ -117,7 +116,7 @@ export function createSimulatedGpu(dawn: Dawn, settings: SimulatedGpuSettings, f
   if (outer) {
     // The program that asks is itself under `tensorcheck run`, which must hear of its work too.
     const report: Standing['report'] = (run) => [settings, outer.settings].forEach((each) => each.report(run));
-    return createSimulatedGpu(outer.dawn, { ...settings, report, count: outer.settings.count }, flags);
+    return createSimulatedGpu(outer.dawn, { ...settings, report, accounts: outer.settings.accounts }, flags);
   }
   const kept = flags.filter((flag) => /^(en|dis)able-dawn-features=/.test(flag) && !flag.includes('skip_validation'));
   const gpu = dawn.create(['backend=null', ...kept]);
@@ -131,7 +130,7 @@ export function createSimulatedGpu(dawn: Dawn, settings: SimulatedGpuSettings, f
       const requiredFeatures = [...(descriptor.requiredFeatures ?? [])];
       const device = await requestDevice({ ...descriptor, requiredFeatures, requiredLimits: dawns });
       instances.set(device, gpu);
-      simulateDevice(device, ours, dawn, settings);
+      simulateDevice(device, ours, settings);
       return device;
     });
     return adapter;

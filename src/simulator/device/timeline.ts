@@ -5,15 +5,26 @@ import type { SimulationOptions } from '../simulation.js';
 import type { Command, Transfer } from './command.js';
 import type { Contents, Epoch, Region } from './contents.js';
 import { DeviceRun } from './device-run.js';
+import type { Refusal } from './error-scopes.js';
 
 /** What a device with no driver does with work that comes outside any run, as in a program. */
 export interface Standing {
   readonly options: SimulationOptions;
   /** Called after each step of the queue, with what that step showed. */
   report(run: DeviceRun): void;
-  /** Is told of all dispatches, those in runs too. */
-  count?(dispatches: number): void;
+  readonly accounts?: Accounts;
 }
+
+/** Hears what becomes of each dispatch. One that is submitted, and then neither run nor refused, was abandoned. */
+export interface Accounts {
+  submitted(dispatches: number): void;
+  /** `empty` is how many had no workgroup to run. */
+  ran(simulated: number, empty: number): void;
+  /** A write is refused with no dispatch in it. */
+  refused(dispatches: number, refusal: Refusal): void;
+}
+
+const isDispatch = (command: Command) => command.kind === 'work' && command.isDispatch === true;
 
 /** Beside a real driver, no copy is kept of a larger resource. */
 const MAX_KEPT_BYTES = 16 * 2 ** 20;
@@ -29,7 +40,8 @@ export class Timeline {
   private readonly active = new Set<DeviceRun>();
   /** Why work outside any run was not done. The next read tells its caller. */
   private unheard: Error | undefined;
-  private last: Promise<void> | undefined;
+  /** They are shown what the host reads from a real driver. */
+  readonly readers = new Set<(bytes: Uint8Array) => void>();
 
   constructor(
     private readonly epoch: Epoch,
@@ -62,50 +74,45 @@ export class Timeline {
       // Before Node 24 the storage slows every promise in the process.
       if (this.active.size === 0) this.caller.disable();
       this.forget(run.computed);
-      await this.settled();
     }
-  }
-
-  /** Resolves when all commands so far are done. */
-  async settled(): Promise<void> {
-    await this.last;
-  }
-
-  /** Does `step` after all earlier ones, and at once if there are none. If `accepted` gives false, it is left out. */
-  private inOrder(step: () => void, accepted?: Promise<boolean>): void {
-    if (!this.last && !accepted) return step();
-    const last = Promise.all([accepted ?? true, this.last]).then(([isAccepted]) => {
-      if (this.last === last) this.last = undefined;
-      if (isAccepted) step();
-    });
-    this.last = last;
   }
 
   /** Lets `step` add to a run, or if there is none to one of its own, which is reported. */
   private inRun(given: DeviceRun | undefined, step: (run: DeviceRun) => void): void {
     const run = given ?? new DeviceRun(this.standing?.options ?? {});
-    const before = run.simulation.dispatches;
     try {
       step(run);
     } catch (error) {
       run.fail(error);
     }
-    if (run.simulation.dispatches > before) this.standing?.count?.(run.simulation.dispatches - before);
     if (given) return;
     this.unheard ??= run.failure;
     this.standing?.report(run);
   }
 
-  submit(commands: readonly Command[], accepted?: Promise<boolean>): void {
-    const { current } = this;
-    if (!this.standing) return commands.forEach((command) => this.followDriver(command, current));
-    const step = () => commands.forEach((command) => this.inRun(current, (run) => execute(command, run)));
-    this.inOrder(step, accepted);
+  submit(commands: readonly Command[]): void {
+    const { current, standing } = this;
+    if (!standing) return commands.forEach((command) => this.followDriver(command, current));
+    // A check answers for its own runs, some of which it means to cut short.
+    if (!current) standing.accounts?.submitted(commands.filter(isDispatch).length);
+    for (const command of commands) {
+      this.inRun(current, (run) => {
+        const before = run.simulation.dispatches;
+        execute(command, run);
+        if (!isDispatch(command)) return;
+        const simulated = run.simulation.dispatches - before;
+        if (current) standing.accounts?.submitted(1);
+        standing.accounts?.ran(simulated, 1 - simulated);
+      });
+    }
   }
 
-  /** Frees a resource once the work that was submitted before its end is done. */
-  release(contents: Contents): void {
-    this.inOrder(() => contents.forget());
+  /** Accounts for commands that the device will not run. */
+  drop(commands: readonly Command[], refusal: Refusal | undefined): void {
+    const accounts = this.standing?.accounts;
+    const dispatches = commands.filter(isDispatch).length;
+    accounts?.submitted(dispatches);
+    if (refusal) accounts?.refused(dispatches, refusal);
   }
 
   /** Puts the simulator's bytes in a range that the host has mapped, if it is to see those. */
@@ -113,12 +120,9 @@ export class Timeline {
     if (!this.isExecuting) {
       const missed = [...this.active].filter((run) => run.hasComputed(contents));
       for (const run of missed) run.fail(new Error('A result was read by code that the run did not call.'));
-      return;
+      return this.readers.forEach((reader) => reader(into));
     }
-    this.inRun(this.current, (run) => {
-      into.set(contents.memory.bytes.subarray(offset, offset + into.length));
-      run.observe(contents.memory, offset, into.length);
-    });
+    this.inRun(this.current, (run) => run.read(contents.memory, offset, into));
   }
 
   /** Says that the simulator was asked for something that it cannot do. */

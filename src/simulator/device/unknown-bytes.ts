@@ -67,7 +67,7 @@ export function dispatchOverUnknown(
 
   for (const { memory, offset, size } of unknown)
     for (let at = offset; at < offset + size; at++) memory.bytes[at] = LARGE[mix32(at >> 2) & 1]!;
-  const trial = new Simulation({ machine: simulation.machine, floats: simulation.floats });
+  const trial = new Simulation(simulation.options);
   // The count of dispatches seeds a shaken run, and both must be shaken alike.
   trial.dispatches = simulation.dispatches;
   dispatch(trial);

@@ -117,11 +117,7 @@ export class Atomics {
     if (changed) {
       this.noteProgress();
       const wait = this.waits.size > 0 ? this.waits.get(key) : undefined;
-      if (wait && wait.group !== self.group.index) {
-        const say = (line: string) =>
-          `A workgroup waits for another at ${line}. Not every GPU promises that this ends.`;
-        this.services.reporter.note('wait', wait.site, say);
-      }
+      if (wait && wait.group !== self.group.index) this.services.reporter.remark('workgroup-wait', wait.site, {});
       return;
     }
     this.idle++;

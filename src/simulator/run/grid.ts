@@ -1,3 +1,5 @@
+import type { InvocationId } from '../findings.js';
+
 type Triple = readonly [x: number, y: number, z: number];
 
 export function coordinatesOf(index: number, [width, height]: Triple): Triple {
@@ -46,8 +48,10 @@ export class Grid {
     return this.groups[clock >> this.indexBits]!;
   }
 
-  describe(clock: number): string {
-    const local = coordinatesOf(clock & (2 ** this.indexBits - 1), this.size);
-    return `Invocation (${local.join(', ')}) of workgroup (${coordinatesOf(this.groupOf(clock), this.counts).join(', ')})`;
+  invocationAt(clock: number): InvocationId {
+    return {
+      local: coordinatesOf(clock & (2 ** this.indexBits - 1), this.size),
+      workgroup: coordinatesOf(this.groupOf(clock), this.counts),
+    };
   }
 }

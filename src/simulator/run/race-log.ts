@@ -1,6 +1,7 @@
-// What the races on one variable come to: hazards, suspects and notes.
+// What the races on one variable come to: hazards, suspects and remarks.
 import type { Variable } from '../../wgsl/ir.js';
-import type { Hazard } from '../findings.js';
+import type { Hazard, SharedSpace } from '../findings.js';
+import type { Simulation } from '../simulation.js';
 import type { Reporter } from './reporter.js';
 import type { UndefinedValues } from './undefined-values.js';
 
@@ -17,15 +18,18 @@ export type RacyWrites = Map<number, Access[]>;
 const MAX_RACY_CELLS = 2 ** 18;
 const MAX_WRITES_OF_A_CELL = 16;
 
-const BARRIERS: Readonly<Record<string, string>> = {
+export const BARRIERS: Readonly<Record<SharedSpace, string>> = {
   workgroup: 'workgroupBarrier',
   storage: 'storageBarrier',
   handle: 'textureBarrier',
 };
 
+const SHARED_SPACES = Object.keys(BARRIERS) as SharedSpace[];
+
 export class RaceLog {
   constructor(
     readonly variable: Variable,
+    readonly simulation: Simulation,
     private readonly reporter: Reporter,
     private readonly undefinedValues: UndefinedValues,
     readonly racyWrites: RacyWrites,
@@ -35,28 +39,21 @@ export class RaceLog {
     private readonly nameAt: (offset: number) => string,
   ) {}
 
-  private remedy(first: Access, second: Access, bothWrite: boolean): string {
-    const { grid, unit } = this.reporter;
-    if (grid.groupOf(first.clock) !== grid.groupOf(second.clock)) {
-      return (
-        'Nothing orders two workgroups of a dispatch: no barrier does, and an atomic orders only its own location. ' +
-        'Make both accesses atomic, or put them in separate dispatches.'
-      );
-    }
-    const needed = BARRIERS[this.variable.space];
-    const other = Object.entries(BARRIERS).find(([, name]) => name !== needed && unit.intrinsics.has(name));
-    const aside = other ? ` ${other[1]}() orders only ${other[0] === 'handle' ? 'texture' : other[0]} memory.` : '';
-    return `A ${needed}() is missing between them${bothWrite ? ', or they need to be atomic' : ''}.${aside}`;
-  }
-
-  describe(offset: number, write: Access, other: Access, otherWrites: boolean): Hazard {
-    const name = this.nameAt(offset);
-    const marks = [
-      this.reporter.mark(write.site, write.clock, `writes ${name}`),
-      this.reporter.mark(other.site, other.clock, otherWrites ? `writes another value to ${name}` : `reads ${name}`),
-    ];
-    const summary = `Data race on ${name}: two invocations use it, and nothing orders them.`;
-    return { kind: 'race', summary, marks, remedy: this.remedy(write, other, otherWrites) };
+  describe(offset: number, write: Access, other: Access, bothWrite: boolean): Hazard<'race'> {
+    const { reporter } = this;
+    const { grid, unit } = reporter;
+    return {
+      code: 'race',
+      spans: [reporter.placeOf(write.site), reporter.placeOf(other.site)],
+      data: {
+        element: this.nameAt(offset),
+        space: this.variable.space as SharedSpace,
+        writer: grid.invocationAt(write.clock),
+        other: grid.invocationAt(other.clock),
+        bothWrite,
+        barriers: SHARED_SPACES.filter((space) => unit.intrinsics.has(BARRIERS[space])),
+      },
+    };
   }
 
   twoWrites(offset: number, first: Access, second: Access): void {
@@ -67,7 +64,7 @@ export class RaceLog {
   writeAndRead(offset: number, key: number, write: Access, read: Access): void {
     if (this.replays) return;
     this.undefinedValues.suspect(read.site, 'race', () => this.describe(offset, write, read, false));
-    if (this.reporter.allows('race')) return;
+    if (this.simulation.tolerates('race')) return;
     const writes = this.racyWrites.get(key);
     if (!writes && this.racyWrites.size < MAX_RACY_CELLS) this.racyWrites.set(key, [write]);
     else if (writes && writes.length < MAX_WRITES_OF_A_CELL && writes.at(-1)?.clock !== write.clock) writes.push(write);
@@ -75,7 +72,6 @@ export class RaceLog {
 
   /** A write that races, but stores the value that is there already. */
   sameValue(site: number): void {
-    const { name } = this.variable;
-    this.reporter.note('same', site, (line) => `Invocations race on ${name} at ${line}, but write one value.`);
+    this.reporter.remark('same-value-race', site, { variable: this.variable.name });
   }
 }

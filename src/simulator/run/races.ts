@@ -15,7 +15,7 @@ const OTHER_READ = 6;
 
 export class Races {
   /** Set by `read` in a later run: the race that makes the value just read an open one. */
-  racy: (() => Hazard) | undefined;
+  racy: (() => Hazard<'race'>) | undefined;
   private readonly cells: Int32Array;
   /** The log2 of the words in a cell's record. */
   private readonly recordBits: number;
@@ -23,6 +23,7 @@ export class Races {
   /** Workgroup memory is seen by one workgroup, so there only the phase matters. */
   private readonly isShared: boolean;
   private readonly hasRacyWrites: boolean;
+  private readonly isOnlyInput: boolean;
 
   /** `cellBits` is the log2 of the least distance between two cells, in bytes. */
   constructor(
@@ -38,6 +39,7 @@ export class Races {
     this.indexBits = grid.indexBits;
     this.isShared = log.variable.space !== 'workgroup';
     this.hasRacyWrites = log.replays && log.racyWrites.size > 0;
+    this.isOnlyInput = log.simulation.options.isOnlyInput ?? false;
   }
 
   private unordered(earlier: number, clock: number): boolean {
@@ -96,6 +98,10 @@ export class Races {
   write(offset: number, clock: number, site: number, changes: boolean): void {
     const { cells, recordBits } = this;
     const at = (offset >> this.cellBits) << recordBits;
+    // With other inputs this store may change the value, and there will be no others to show that. One that joins a
+    // racing store of the same value is still a rewrite.
+    if (!changes && this.isOnlyInput)
+      changes = !this.unordered(cells[at + WRITE]!, clock) && !this.unordered(cells[at + REWRITE]!, clock);
     for (let slot = 0; slot < 1 << recordBits; slot += 2)
       if (this.unordered(cells[at + slot]!, clock)) this.writeAfter(offset, at, slot, { clock, site }, changes);
     const slot = at + (changes ? WRITE : REWRITE);

@@ -4,11 +4,11 @@ import { pathTo } from '../../wgsl/layout.js';
 import { f16FromBits, f32FromBits, roundToF16 } from '../../wgsl/operations/float-bits.js';
 import type { ScalarName } from '../../wgsl/types.js';
 import type { BufferBinding } from '../bindings.js';
+import type { OpenValue } from '../findings.js';
 import type { Memory, Origin } from '../memory.js';
 import type { Invocation } from './invocation.js';
 import type { Races } from './races.js';
 import type { Services } from './services.js';
-import { undefinedValue } from './undefined-values.js';
 
 /** Gives the value to go on with, for one that was read from undefined bytes. `name` is such as `y[3]`. */
 export function readUndefined(
@@ -19,15 +19,11 @@ export function readUndefined(
   site: number,
   self: Invocation,
 ): number {
-  const describe = () => {
+  const describe = (): OpenValue => {
     // Bytes that an earlier dispatch computed from something undefined keep the line where that arose.
     if (origin.kind === 'hazard') return origin.hazard;
-    const mark = reporter.mark(
-      site,
-      self.storageClock,
-      `reads ${name()}, which ${origin.why ?? 'nothing had written'}`,
-    );
-    return undefinedValue('a stale read', mark, 'Write the cell before reading it, or give it a value at the start.');
+    const by = reporter.grid.invocationAt(self.storageClock);
+    return { code: 'stale-read', spans: [reporter.placeOf(site)], data: { by, element: name() } };
   };
   const alternatives = origin.kind === 'hazard' ? origin.alternatives : undefined;
   return undefinedValues.meet(value, scalar, site, 'unwritten', describe, alternatives);

@@ -1,10 +1,12 @@
 // One execution of one dispatch. Generated code reaches everything that it calls through the fields of `Run`.
+import { memo } from '../../core/memo.js';
 import { itemAt } from '../../core/present.js';
 import { FLOAT16, FLOAT32 } from '../../tensor/float-format.js';
 import type { Variable } from '../../wgsl/ir.js';
 import { byteSizeOf, cellSizeOf, pathTo } from '../../wgsl/layout.js';
 import type { Binding } from '../bindings.js';
 import type { Compiled } from '../compile/compile.js';
+import type { Coverage } from '../coverage.js';
 import type { Machine } from '../machines.js';
 import { Memory } from '../memory.js';
 import type { Simulation } from '../simulation.js';
@@ -23,7 +25,7 @@ import { Scratch } from './scratch.js';
 import type { Services } from './services.js';
 import { NoEnd, Steps } from './steps.js';
 import { Subgroups } from './subgroups.js';
-import { TextureRegion, texelName } from './texture-region.js';
+import { texelName, TextureRegion } from './texture-region.js';
 import { type Substitution, UndefinedValues } from './undefined-values.js';
 
 export interface Dispatch {
@@ -66,6 +68,7 @@ export class Run implements Services, Schedule {
   sawSubnormal: boolean;
   /** False if it was stopped as endless. */
   ended = false;
+  private readonly simulation: Simulation;
   private readonly scratch = new Scratch();
   private readonly hostRegions = new Map<Variable, object>();
 
@@ -75,22 +78,25 @@ export class Run implements Services, Schedule {
   ) {
     const { unit } = compiled;
     this.compiled = compiled;
+    this.simulation = simulation;
     this.machine = simulation.machine;
     this.fused = this.machine.fused;
     this.reciprocal = this.machine.reciprocal;
     this.subgroupSize = unit.entry.subgroupSize ?? this.machine.subgroupSize;
     this.grid = new Grid(workgroups, unit.entry.workgroupSize, replay?.first.grid);
-    this.reporter = new Reporter(unit, this.grid, (kind) => simulation.allows(kind));
+    this.reporter = new Reporter(unit, this.grid);
     this.undefinedValues = new UndefinedValues(this.reporter, replay?.substitution);
     this.bounds = new Bounds(this.reporter, this.undefinedValues);
     this.floats = new Floats(simulation.floats, simulation.dispatches << 24, simulation.precision);
-    this.steps = new Steps(this.reporter);
+    this.steps = new Steps(this.reporter, simulation.options.checkTime);
     this.atomics = new Atomics(this, this.machine);
     this.subgroups = new Subgroups(this, this.subgroupSize);
     this.constants = Float64Array.from(unit.inexactConstants, (constant, i) => this.floats.constant(constant, i));
     this.losses =
       unit.variant === 'traced' ? new Losses(this.constants, parametersOf(unit.entry, bindings)) : undefined;
-    this.reached = replay ? unit.coverage.counters.slice() : unit.coverage.counters;
+    this.reached = memo(replay ? new Map<Coverage, Uint8Array>() : simulation.reached, unit.coverage, () =>
+      unit.coverage.newCounters(),
+    );
     this.racyWrites = replay?.first.racyWrites ?? new Map<Variable, RacyWrites>();
     this.sawSubnormal = unit.hasSubnormalConstant;
     for (const [variable, binding] of bindings) this.hostRegions.set(variable, this.regionOf(variable, binding));
@@ -111,7 +117,15 @@ export class Run implements Services, Schedule {
     if (!unit.checks || !unit.written.has(variable)) return undefined;
     const writes = this.racyWrites.get(variable) ?? new Map<number, []>();
     this.racyWrites.set(variable, writes);
-    const log = new RaceLog(variable, this.reporter, this.undefinedValues, writes, this.replay !== undefined, nameAt);
+    const log = new RaceLog(
+      variable,
+      this.simulation,
+      this.reporter,
+      this.undefinedValues,
+      writes,
+      this.replay !== undefined,
+      nameAt,
+    );
     const allocate = (words: number) => this.scratch.take(words);
     return new Races(this.grid, log, Math.log2(cellSize), bytes, unit.read.has(variable), allocate);
   }
@@ -160,14 +174,11 @@ export class Run implements Services, Schedule {
   /** Called for a result that is subnormal or infinite. */
   sawUnusual(size: number, site: number, x: number, y = 0): void {
     if (size < 1) this.sawSubnormal = true;
-    else if (Number.isFinite(x) && Number.isFinite(y))
-      this.reporter.note('overflow', site, (line) => `A result is infinite at ${line}. GPUs follow IEEE 754 there.`);
+    else if (Number.isFinite(x) && Number.isFinite(y)) this.reporter.remark('overflow', site, {});
   }
 
   /** WGSL lets `tanh` be a quotient of exponentials, and some drivers do give NaN where those overflow. */
   sawTanh(x: number, isHalf: boolean, site: number): void {
-    if (Math.abs(x) <= Math.log((isHalf ? FLOAT16 : FLOAT32).max)) return;
-    const say = (line: string) => `tanh at ${line} has an argument so large that some GPUs give NaN. Clamp it first.`;
-    this.reporter.note('tanh', site, say);
+    if (!(Math.abs(x) <= Math.log((isHalf ? FLOAT16 : FLOAT32).max))) this.reporter.remark('large-tanh', site, {});
   }
 }

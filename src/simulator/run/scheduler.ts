@@ -81,6 +81,7 @@ export class Scheduler {
   private prepareNext(slot: Slot): void {
     const { grid, steps } = this.schedule;
     const { group } = slot;
+    steps.checkTime();
     group.index = this.groupAt(this.started++);
     [group.x, group.y, group.z] = coordinatesOf(group.index, grid.counts);
     group.live = group.members.length;

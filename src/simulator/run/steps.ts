@@ -28,7 +28,10 @@ export class Steps {
   private grace = GRACE;
   private endless: { site: number; depth: number; clock: number } | undefined;
 
-  constructor(private readonly reporter: Reporter) {}
+  constructor(
+    private readonly reporter: Reporter,
+    readonly checkTime: () => void = () => {},
+  ) {}
 
   /** Lowers the limits to about this many steps. */
   limitTo(steps: number): void {
@@ -47,13 +50,9 @@ export class Steps {
   stopIfEndless(): void {
     if (!this.endless) return;
     const { site, clock } = this.endless;
-    const { invocation, workgroup } = STEP_LIMITS;
-    this.reporter.hazard('no end', () => ({
-      kind: 'no-end',
-      summary: `No end: a loop that never ends, or takes over ${invocation} steps (${workgroup} for a whole workgroup).`,
-      marks: [this.reporter.mark(site, clock, 'is still in this loop')],
-      remedy: 'Look at its condition, and at unsigned counters that wrap. If it waits, look for what it waits for.',
-    }));
+    const { reporter } = this;
+    const by = reporter.grid.invocationAt(clock);
+    reporter.hazard('no end', () => ({ code: 'no-end', spans: [reporter.placeOf(site)], data: { by } }));
     throw new NoEnd();
   }
 

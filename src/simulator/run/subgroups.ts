@@ -1,9 +1,9 @@
 // Subgroup and quad operations. Lanes are not in lockstep: each runs alone until it reaches one, and waits there.
 import { FLOAT_FUNCTIONS } from '../../wgsl/operations/scalar-functions.js';
 import { isFloat, type ScalarName } from '../../wgsl/types.js';
+import type { OpenValue } from '../findings.js';
 import type { Invocation } from './invocation.js';
 import type { Services } from './services.js';
-import { undefinedValue } from './undefined-values.js';
 
 type Combine = (a: number, b: number) => number;
 
@@ -118,16 +118,10 @@ export class Subgroups {
     const isUneven = differs && NEED_UNIFORM_ARGUMENT.includes(name);
     for (const self of active) {
       const source = sourceOf(self.index % size, self.laneArgument);
-      const describe = () => {
-        const problem = isUneven
-          ? 'an argument that differs between lanes'
-          : `lane ${source}, which is ${source >= 0 && source < size ? 'inactive' : `outside its subgroup of ${size}`}`;
-        const mark = reporter.mark(site, self.storageClock, `calls ${name} with ${problem}`);
-        return undefinedValue(
-          `${name} of a lane that gives no value`,
-          mark,
-          'Use the result only where that lane is active.',
-        );
+      const describe = (): OpenValue => {
+        const by = reporter.grid.invocationAt(self.storageClock);
+        const data = { by, builtin: name, lane: isUneven ? undefined : source, subgroupSize: size };
+        return { code: 'inactive-lane', spans: [reporter.placeOf(site)], data };
       };
       self.mailbox[component] =
         isActive[source] && !isUneven

@@ -1,6 +1,7 @@
 import type { Variable } from '../../wgsl/ir.js';
-import { scalarOf, type ScalarName } from '../../wgsl/types.js';
+import { type ScalarName, scalarOf } from '../../wgsl/types.js';
 import type { SamplePoint, SamplerBinding, Texel, TextureBinding } from '../bindings.js';
+import type { Missing } from '../findings.js';
 import type { Invocation } from './invocation.js';
 import type { Races } from './races.js';
 import { readUndefined } from './region.js';
@@ -51,17 +52,17 @@ export class TextureRegion {
     if (this.scalar === 'f32') for (let i = 0; i < 4; i++) texel[i] = this.services.floats.round(texel[i]!, false);
   }
 
-  private missing(what: () => string, scalar: ScalarName, site: number, self: Invocation): void {
+  private missing(what: () => Missing, scalar: ScalarName, site: number, self: Invocation): void {
     this.map(this.texel, () => this.services.bounds.readOf(what, false, scalar, site, self));
   }
 
-  private noLevel(level: number): string {
-    return `level ${level} of ${this.variable.name}, which has ${this.view.levels}`;
+  private noLevel(kind: 'level' | 'level size', index: number): Missing {
+    return { kind, texture: this.variable.name, index, count: this.view.levels };
   }
 
   dimensions(level: number, site: number, self: Invocation): void {
     if (level >= 0 && level < this.view.levels) this.texel.set(this.view.sizeAt(level));
-    else this.missing(() => `the size of ${this.noLevel(level)}`, 'u32', site, self);
+    else this.missing(() => this.noLevel('level size', level), 'u32', site, self);
   }
 
   loadTexel(x: number, y: number, z: number, layer: number, level: number, site: number, self: Invocation): void {
@@ -71,12 +72,12 @@ export class TextureRegion {
       this.read(offset, this.texel, site, self);
       return this.roundTexel();
     }
-    const what = () => {
-      if (level < 0 || level >= view.levels) return this.noLevel(level);
-      if (layer < 0 || layer >= view.layers) return `layer ${layer} of ${variable.name}, which has ${view.layers}`;
+    const what = (): Missing => {
+      const texture = variable.name;
+      if (level < 0 || level >= view.levels) return this.noLevel('level', level);
+      if (layer < 0 || layer >= view.layers) return { kind: 'layer', texture, index: layer, count: view.layers };
       const axes = view.sizeAt(level)[2] > 1 || z !== 0 ? 3 : 2;
-      const size = view.sizeAt(level).slice(0, axes).join(' × ');
-      return `${variable.name} at (${[x, y, z].slice(0, axes).join(', ')}), but its size is ${size}`;
+      return { kind: 'texel', texture, at: [x, y, z].slice(0, axes), size: view.sizeAt(level).slice(0, axes) };
     };
     this.missing(what, this.scalar, site, self);
   }

@@ -4,7 +4,7 @@ import { mix32 } from '../../core/random.js';
 import { formatOf } from '../../wgsl/operations/float-bits.js';
 import { isFloat, type ScalarName } from '../../wgsl/types.js';
 import type { Alternatives } from '../alternatives.js';
-import type { Hazard, Mark } from '../findings.js';
+import type { OpenValue } from '../findings.js';
 import type { Invocation } from './invocation.js';
 import type { Reporter } from './reporter.js';
 
@@ -34,7 +34,9 @@ export interface Substitution {
 
 export interface Suspect {
   readonly key: number;
-  readonly hazard: Hazard;
+  readonly hazard: OpenValue;
+  /** False if it can only be one of the values that its variable holds, which a substitute need not be. */
+  readonly anyBits: boolean;
 }
 
 /** `noise` keeps two substitutes from cancelling. A large one can still be squared. */
@@ -47,18 +49,9 @@ function substitute(natural: number, scalar: ScalarName, round: number, anyBits:
   return format.round([large, -large][round] ?? (anyBits ? NaN : natural / 2 + 0.25 + noise / 512));
 }
 
-export function undefinedValue(origin: string, mark: Mark, remedy: string): Hazard {
-  return {
-    kind: 'undefined-value',
-    summary: `An undefined value changes the result: ${origin}.`,
-    marks: [mark],
-    remedy,
-  };
-}
-
 export class UndefinedValues {
   /** In a first run, the first open value with each key. */
-  readonly found = new Map<number, Hazard>();
+  readonly found = new Map<number, Suspect>();
   /** In a later run, how many were replaced, and the one at the limit. */
   replaced = 0;
   last: Suspect | undefined;
@@ -71,9 +64,10 @@ export class UndefinedValues {
   private static keyOf = (site: number, cause: Cause) => 4 * site + CAUSES[cause].id;
 
   /** Takes note of a value that has been used already. */
-  suspect(site: number, cause: Cause, describe: () => Hazard): void {
+  suspect(site: number, cause: Cause, describe: () => OpenValue): void {
     const key = UndefinedValues.keyOf(site, cause);
-    if (!this.substitution && this.reporter.unit.checks && !this.found.has(key)) this.found.set(key, describe());
+    if (!this.substitution && this.reporter.unit.checks && !this.found.has(key))
+      this.found.set(key, { key, hazard: describe(), anyBits: CAUSES[cause].anyBits });
   }
 
   /** Gives the value to go on with. */
@@ -82,14 +76,14 @@ export class UndefinedValues {
     scalar: ScalarName,
     site: number,
     cause: Cause,
-    describe: () => Hazard,
+    describe: () => OpenValue,
     alternatives?: Alternatives,
   ): number {
     const { substitution } = this;
     const key = UndefinedValues.keyOf(site, cause);
     this.suspect(site, cause, describe);
     if (!substitution?.includes(key) || this.replaced >= substitution.limit) return natural;
-    if (++this.replaced === substitution.limit) this.last = { key, hazard: describe() };
+    if (++this.replaced === substitution.limit) this.last = { key, hazard: describe(), anyBits: CAUSES[cause].anyBits };
     const other =
       scalar === 'i32' || scalar === 'u32'
         ? alternatives?.pick(natural, substitution.round + this.replaced)
@@ -98,12 +92,11 @@ export class UndefinedValues {
   }
 
   outsideDomain(natural: number, scalar: ScalarName, site: number, self: Invocation): number {
-    return this.meet(natural, scalar, site, 'indeterminate', () => {
-      const why = this.reporter.site(site).text ?? '';
-      const mark = this.reporter.mark(site, self.storageClock, `computes ${why}`);
-      const remedy =
-        'WGSL lets each GPU give its own value there. Keep the arguments inside the domain, or do not use the result.';
-      return { ...undefinedValue(why, mark, remedy), outsideDomain: true };
-    });
+    const { reporter } = this;
+    return this.meet(natural, scalar, site, 'indeterminate', () => ({
+      code: 'domain-error',
+      spans: [reporter.placeOf(site)],
+      data: { by: reporter.grid.invocationAt(self.storageClock), call: reporter.site(site).text ?? '' },
+    }));
   }
 }

@@ -2,16 +2,18 @@
 import { defineCheck, type Trial } from '../../check/check.js';
 import type { Sessions } from '../../check/sessions.js';
 import type { Settings } from '../../check/settings.js';
+import type { CaseContext } from '../../core/minimize.js';
+import { errorFor } from '../../report/faults.js';
 import type { RunSummary } from '../../report/summary.js';
 import { type Call, makeCall, type Runner } from '../call.js';
-import { isFloat, numbersOf, type Stored } from '../ir/dtypes.js';
+import { isFloat, numbersOf } from '../ir/dtypes.js';
 import type { Program } from '../ir/ir.js';
 import { fieldOf } from '../ir/walk.js';
 import type { Builtins } from '../reference/accuracy.js';
 import type { AllBounds, Bounds } from '../reference/bounds.js';
 import { Reference } from '../reference/reference.js';
 import type { Engine } from '../targets/target.js';
-import { type CaseOptions, casesOf, type AnyStencilCase } from './cases.js';
+import { type AnyStencilCase, type CaseOptions, casesOf } from './cases.js';
 import { Coverage } from './coverage.js';
 import { fitted } from './examples.js';
 import { checkRunnable, obstacleFor } from './generation.js';
@@ -33,8 +35,14 @@ export type StencilCheck = (context?: unknown) => Promise<RunSummary & { readonl
 
 interface Comparison extends Pick<Trial<AnyStencilCase>, 'concurrency' | 'listings'> {
   /** `expected` runs the reference. */
-  compare(program: Program, call: Call, expected: (builtins: Builtins) => AllBounds, turn?: number): Promise<void>;
-  notes?(): string[];
+  compare(
+    program: Program,
+    call: Call,
+    expected: (builtins: Builtins) => AllBounds,
+    context: CaseContext,
+  ): Promise<void>;
+  /** Called if every case passed. */
+  finish?(): void;
 }
 
 function checkOf(
@@ -63,7 +71,7 @@ function checkOf(
           return comparison.concurrency;
         },
         listings: comparison.listings,
-        test(inputs, { turn }) {
+        test(inputs, context) {
           const program = variant.program(inputs.globals);
           const isExample = settings.examples?.includes(inputs);
           const call = makeCall(program, isExample ? fitted(variant, program, inputs, party.needsTight) : inputs);
@@ -72,12 +80,13 @@ function checkOf(
             tally.add(program, bounds);
             return bounds;
           };
-          return comparison.compare(program, call, expected, turn);
+          return comparison.compare(program, call, expected, context);
         },
         finish() {
           const { share, notes } = tally.close(variant.program(), evidence);
           inconclusive = share;
-          return [...notes, ...coverage.notes(), ...(comparison.notes?.() ?? [])];
+          comparison.finish?.();
+          return [...notes, ...coverage.notes()];
         },
       };
     },
@@ -90,13 +99,6 @@ function checkOf(
 /** Cases that overlap all stay in memory, so large ones go in smaller batches. */
 const CELLS_AT_ONCE = 2 ** 21;
 
-/** Holds the results of a wide run, whose built-ins are exact, to bounds that allow nothing for a loose `sin`. */
-function judgeFormula({ name }: Subject, program: Program, call: Call, results: readonly Stored[]): void {
-  const bounds = expectations(program, call, 'auto', { builtins: 'exact' });
-  judge({ name: `the formula of ${name}, run with exact built-ins,` }, program, call, results, bounds);
-  Reference.of(program).recycle(bounds);
-}
-
 /** The reference runs first, since it refuses a call that would not end. */
 async function wgslComparison(
   plan: Plan,
@@ -106,25 +108,22 @@ async function wgslComparison(
 ): Promise<Comparison | undefined> {
   const launched = await LaunchedSubject.open(plan.where, sessions, subject, variant.programs);
   if (!launched) return undefined;
+  const { launches } = launched;
   const cells = plan.domainRange.reduce((product, [, max]) => product * max, 1);
   return {
     get concurrency() {
-      return Math.min(launched.concurrency, subject.engine.concurrency, Math.ceil(CELLS_AT_ONCE / cells));
+      return Math.min(launches.launcher.concurrency, subject.engine.concurrency, Math.ceil(CELLS_AT_ONCE / cells));
     },
-    async compare(program, call, expected, turn) {
+    async compare(program, call, expected, context) {
       const bounds = expected('wgsl');
       const isUsers = subject.engine.isHandWritten || subject.engine.isEdited;
-      let needsWideRun = isUsers && plan.tolerance === 'auto' && Reference.of(program).hasLooseBuiltins;
-      await launched.check(program, call, turn, bounds, ({ results, rerun }) => {
-        judge(subject, program, call, results, bounds);
-        if (!needsWideRun || !rerun) return;
-        judgeFormula(subject, program, call, rerun({ kind: 'wide' }).outputs);
-        needsWideRun = false;
-      });
+      const checksFormula = isUsers && plan.tolerance === 'auto' && Reference.of(program).hasLooseBuiltins;
+      await launched.check(program, call, bounds, checksFormula === true, context);
       Reference.of(program).recycle(bounds);
     },
-    notes: () => launched.notes(),
-    listings: () => launched.listings(),
+    // The lines that no case reached are named only of a shader that the user can read and change.
+    finish: () => subject.engine.isHandWritten && launches.noteUnreached(),
+    listings: () => launches.listings(),
   };
 }
 
@@ -135,21 +134,18 @@ export function implementationCheck(plan: Plan, variant: Variant, subject: Subje
     const obstacle = obstacleFor(subject, variant);
     if (obstacle) return void sessions.skipped.push({ name: backend.name, reason: `${obstacle}.` });
     if (engine.compile) return wgslComparison(plan, variant, subject, sessions);
-    const session = await sessions.open(backend);
-    if (!session) return undefined;
+    const opened = await sessions.open(backend);
+    if (!opened) return undefined;
+    const session = sessions.verdicts.guard(opened);
     const runners = new Map<Program, Runner>();
     for (const program of variant.programs) runners.set(program, await engine.load(program, session));
     return {
       async compare(program, call, expected) {
         const run = runners.get(program) ?? (await engine.load(program, session));
         const bounds = expected(engine.hasExactBuiltins ? 'exact' : 'wgsl');
-        judge(
-          { name, remark: () => engine.knownFault?.(program, backend.name) },
-          program,
-          call,
-          await run(call),
-          bounds,
-        );
+        const knownFault = () => engine.knownFault?.(program, backend.name);
+        const failure = judge({ name, knownFault }, program, call, await run(call), bounds);
+        if (failure) throw errorFor(failure);
         Reference.of(program).recycle(bounds);
       },
     };
@@ -183,7 +179,8 @@ export function validationCheck(plan: Plan, variant: Variant, validation: PlainS
         const declared = variant.declaredRange(fieldOf(program, field).name).map(Math.abs);
         return Number.MIN_VALUE + REARRANGED * (magnitudeOf(bounds[field]) || Math.max(...declared));
       };
-      judge({ name, slack }, program, call, arrays, bounds);
+      const failure = judge({ name, slack }, program, call, arrays, bounds);
+      if (failure) throw errorFor(failure);
     },
   }));
 }

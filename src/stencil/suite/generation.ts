@@ -3,10 +3,10 @@ import { readEnvironment } from '../../check/environment.js';
 import { Sessions } from '../../check/sessions.js';
 import { CheckError } from '../../core/errors.js';
 import { show } from '../../core/options.js';
+import { itemAt } from '../../core/present.js';
 import { checkWritesSomething, writesArgument } from '../build.js';
 import { argumentsOf, checkSide, present } from '../call.js';
-import { AXES, K, type Axis, type Pair, type Program } from '../ir/ir.js';
-import { itemAt } from '../../core/present.js';
+import { AXES, type Axis, K, type Pair, type Program } from '../ir/ir.js';
 import { accessesOf, statementsOf, writtenBy } from '../ir/walk.js';
 import { obstacleTo } from '../targets/index.js';
 import { LaunchedSubject } from './launched.js';
@@ -110,10 +110,11 @@ export async function tryCompiling(
 ): Promise<string | undefined> {
   const obstacle = obstacleFor(subject, variant);
   if (obstacle) return obstacle;
-  const sessions = new Sessions(readEnvironment(), timeoutMs);
+  const sessions = new Sessions(readEnvironment(), { deviceMs: timeoutMs, caseMs: timeoutMs });
   try {
     if (subject.engine.compile) {
       const launched = await LaunchedSubject.open(subject.name, sessions, subject, variant.programs);
+      await launched?.launches.launcher.compilePrepared();
       return launched ? undefined : sessions.skipped[0]?.reason;
     }
     const session = await sessions.open(subject.backend);

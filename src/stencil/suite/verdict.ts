@@ -1,15 +1,15 @@
 // Holds one case's results against the reference, and says where in the domain the wrong cells lie.
 import { allowanceOf, type Tolerance } from '../../compare/tolerance.js';
-import { type Difference, findDifference, Mismatch } from '../../compare/values.js';
-import { show } from '../../core/options.js';
+import { type Difference, findDifference } from '../../compare/values.js';
+import { itemAt } from '../../core/present.js';
 import { DTYPES } from '../../tensor/dtype.js';
 import { type AnyTensor, wrap } from '../../tensor/host-tensor.js';
-import { showShape, sizeOf, unravel } from '../../tensor/shape.js';
+import { sizeOf, unravel } from '../../tensor/shape.js';
+import { diagnostic, type Flaw, type WrongCells } from '../../verdict/diagnostic.js';
 import { type Call, present, sameBytes } from '../call.js';
 import { type Data, isFloat, numbersOf, type Stored } from '../ir/dtypes.js';
 import { cellsOver } from '../ir/grid.js';
 import { AXES, type Axis, type Program, type Triple, triple } from '../ir/ir.js';
-import { itemAt } from '../../core/present.js';
 import { fieldOf } from '../ir/walk.js';
 import { type AllBounds, type Bounds, BY_SHAKEN_RUNS, UNWRITTEN } from '../reference/bounds.js';
 import { type BoundsOptions, Reference } from '../reference/reference.js';
@@ -84,42 +84,39 @@ function flippedZeros({ actual, got, before, bounds }: Outcome): Difference | un
   return { actual, expected, wrong, count, worst: { position: wrong.indexOf(1), error: 0, allowed: 0 } };
 }
 
-const ZONES = ['in the interior', 'at an edge', 'in the halo'] as const;
-
-function zoneOf(program: Program, field: number, { domain }: Call, point: Triple): (typeof ZONES)[number] {
+function zoneOf(program: Program, field: number, { domain }: Call, point: Triple): keyof WrongCells['counts'] {
   const info = fieldOf(program, field);
   const axes = present(info.axes, AXES);
   const last = (axis: Axis) => cellsOver(info, axis, domain[axis]) - 1;
-  if (axes.some((axis) => point[axis] < 0 || point[axis] > last(axis))) return 'in the halo';
+  if (axes.some((axis) => point[axis] < 0 || point[axis] > last(axis))) return 'halo';
   // Shrinking flattens the axes that play no part, and that must not make every cell an edge.
   const matters = (axis: Axis) =>
     domain[axis] > 1 || program.fields.some(({ halo, edges }) => halo[axis].some(Boolean) || edges[axis] !== undefined);
-  return axes.some((axis) => matters(axis) && [0, last(axis)].includes(point[axis])) ? 'at an edge' : 'in the interior';
+  return axes.some((axis) => matters(axis) && [0, last(axis)].includes(point[axis])) ? 'edge' : 'interior';
 }
 
-function describePlaces(
+function wrongCellsOf(
   program: Program,
   call: Call,
   field: number,
   { wrong, worst }: Difference,
   bounds?: Bounds,
-): string {
+): WrongCells {
   const { axes, dataDims } = fieldOf(program, field);
   const { sides, origin } = itemAt(call.layouts, field);
   const pointOf = (position: number) => {
     const index = unravel(Math.floor(position / sizeOf(dataDims)), sides);
     return triple((axis) => itemAt(index, axis) - origin[axis]);
   };
-  const zones = [...wrong.keys()].filter((n) => wrong[n]).map((n) => zoneOf(program, field, call, pointOf(n)));
-  const counts = ZONES.filter((zone) => zones.includes(zone)).map(
-    (zone) => `${zones.filter((each) => each === zone).length} ${zone}`,
-  );
+  const counts = { interior: 0, edge: 0, halo: 0 };
+  for (let n = 0; n < wrong.length; n++) if (wrong[n]) counts[zoneOf(program, field, call, pointOf(n))]++;
   const mark = bounds?.marks[worst.position] ?? UNWRITTEN;
-  const remark = mark === BY_SHAKEN_RUNS ? ', whose allowed error is from shaken runs' : '';
-  return (
-    `Bad cells: ${counts.join(', ')}. The worst is the point ${showShape(present(axes, pointOf(worst.position)))} ` +
-    `of the domain ${showShape(present(program.axes, call.domain))}${mark === UNWRITTEN ? ', which the stencil must not write' : remark}.`
-  );
+  return {
+    counts,
+    worst: present(axes, pointOf(worst.position)),
+    domain: present(program.axes, call.domain),
+    bounds: mark === UNWRITTEN ? 'none' : mark === BY_SHAKEN_RUNS ? 'perturbed runs' : 'intervals',
+  };
 }
 
 /** What is being compared with the reference. */
@@ -128,15 +125,23 @@ export interface Party {
   readonly name: string;
   /** An error that is admitted on top of the bounds, for a field of floats. */
   readonly slack?: (field: number) => number;
-  /** A line to add to a mismatch. */
-  readonly remark?: () => string | undefined;
+  /** A known fault of the backend that may explain a wrong value. */
+  readonly knownFault?: () => string | undefined;
+  /** True if the results are of a run in float64, with exact built-ins. */
+  readonly isFloat64Run?: boolean;
 }
 
 /** Serves every case that passes, which spares the garbage collector. */
 let spare = new Float64Array(0);
 
-/** Compares every cell of every field. Throws a `Mismatch` that says where in the domain the wrong ones lie. */
-export function judge(party: Party, program: Program, call: Call, results: readonly Stored[], all: AllBounds): void {
+/** Compares every cell of every field. Gives the first field that is wrong, and where in the domain. */
+export function judge(
+  party: Party,
+  program: Program,
+  call: Call,
+  results: readonly Stored[],
+  all: AllBounds,
+): Flaw | undefined {
   for (const [field, result] of results.entries()) {
     const { dtype, shape, data } = itemAt(call.tensors, field);
     const bounds = all[field];
@@ -156,10 +161,12 @@ export function judge(party: Party, program: Program, call: Call, results: reado
       : !party.slack && flippedZeros(outcome);
     if (!difference) continue;
 
-    const heading = `${party.name} differs from the reference in ${show(fieldOf(program, field).name)}`;
-    const mismatch = new Mismatch(`${party.name} ${field}`, heading, difference);
-    const lines = [mismatch.message, describePlaces(program, call, field, difference, bounds), party.remark?.()];
-    mismatch.message = lines.filter(Boolean).join('\n');
-    throw mismatch;
+    const { name: implementation, isFloat64Run = false } = party;
+    const cells = wrongCellsOf(program, call, field, difference, bounds);
+    const comparison = { implementation, field: fieldOf(program, field).name, isFloat64Run, cells };
+    const knownFault = party.knownFault?.();
+    const cause = isFloat64Run ? 'formula' : undefined;
+    return diagnostic('wrong-value', { difference, cause, comparison: { of: 'stencil', ...comparison, knownFault } });
   }
+  return undefined;
 }

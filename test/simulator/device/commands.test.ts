@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { defaultGpu } from '../../../src/backend/webgpu/backend.js';
 import { webgpu } from '../../../src/webgpu.js';
 import { needsGpu } from '../../support.js';
-import { bufferOf, dispatch, pipelineOf, refusalOf, simulatedDevice, submit, wordsOf } from './support.js';
+import { bufferOf, dispatch, pipelineOf, refusalOf, simulatedDevice, simulateOn, submit, wordsOf } from './support.js';
 
 /** Bindings start at multiples of this. */
 const BLOCK = 256;
@@ -100,7 +100,7 @@ describe('random commands', () => {
       const valid = await driver.accepted(later);
       driver.reset();
       await driver.accepted(earlier.slice(0, 3));
-      const simulated = await session.simulate?.({}, () => {
+      const simulated = await simulateOn(session, {}, () => {
         for (const command of valid) driver.play(command);
         return driver.read(buffer);
       });

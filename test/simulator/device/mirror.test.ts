@@ -1,16 +1,16 @@
 import assert from 'node:assert/strict';
 import type { Session } from '../../../src/backend/backend.js';
 import { toHost } from '../../../src/backend/read.js';
-import { requestDevice } from '../../../src/backend/webgpu/dawn.js';
-import { defaultGpu } from '../../../src/backend/webgpu/backend.js';
 import { loadCore } from '../../../src/backend/tfjs/load.js';
+import { defaultGpu } from '../../../src/backend/webgpu/backend.js';
+import { requestDevice } from '../../../src/backend/webgpu/dawn.js';
 import { PATTERNS } from '../../../src/compare/float-runs.js';
 import { type HostTensor, sample, tensors } from '../../../src/index.js';
 import { wrap } from '../../../src/tensor/host-tensor.js';
 import { tfjs } from '../../../src/tfjs.js';
 import { type GpuTensor, simulator, webgpu } from '../../../src/webgpu.js';
 import { needsGpu } from '../../support.js';
-import { bufferOf, bytesOf, dispatch, pipelineOf } from './support.js';
+import { bufferOf, bytesOf, dispatch, pipelineOf, simulateOn } from './support.js';
 
 const OPEN = { allowed: () => true, timeoutMs: 20_000 };
 const WIDE = { floats: { kind: 'wide' } } as const;
@@ -42,8 +42,8 @@ describe('the mirror of a real device', () => {
   it('simulates with a cached pipeline, input and output, and then leaves the results to the driver', async () => {
     const body = compute(bufferOf(device, TERMS), bufferOf(device, [0]));
     assert.deepEqual(await session.run(body), [0]);
-    assert.deepEqual((await session.simulate?.(WIDE, body))?.result, [1]);
-    assert.deepEqual((await session.simulate?.({}, body))?.result, [0]);
+    assert.deepEqual((await simulateOn(session, WIDE, body))?.result, [1]);
+    assert.deepEqual((await simulateOn(session, {}, body))?.result, [0]);
     assert.deepEqual(await session.run(body), [0]);
   });
 
@@ -52,14 +52,14 @@ describe('the mirror of a real device', () => {
     const [x] = sample(tensors({ shape: [3], elements: { min: 1, max: 2 } }), { count: 1, seed: 1 }) as [
       HostTensor<'float32'>,
     ];
-    const placed = await session.simulate?.(WIDE, (place) => compute(place(x).buffer, y)());
+    const placed = await simulateOn(session, WIDE, (place) => compute(place(x).buffer, y)());
     const [a = 0, b = 0, c = 0] = x.data;
     assert.deepEqual(placed?.result, [Math.fround(a + b - c)]);
 
     const mapped = device.createBuffer({ size: 12, usage: GPUBufferUsage.STORAGE, mappedAtCreation: true });
     new Float32Array(mapped.getMappedRange()).set(TERMS);
     mapped.unmap();
-    assert.deepEqual((await session.simulate?.(WIDE, compute(mapped, y)))?.result, [1]);
+    assert.deepEqual((await simulateOn(session, WIDE, compute(mapped, y)))?.result, [1]);
   });
 
   it('gives up if the result depends on what only the driver computed, or on an earlier simulation', async () => {
@@ -67,23 +67,23 @@ describe('the mirror of a real device', () => {
     const table = bufferOf(device, TERMS);
     const y = bufferOf(device, [0]);
     await session.run(compute(x, table));
-    assert.equal(await session.simulate?.(WIDE, compute(table, y)), undefined);
+    assert.equal(await simulateOn(session, WIDE, compute(table, y)), undefined);
 
     device.queue.writeBuffer(table, 0, TERMS);
-    assert.deepEqual((await session.simulate?.(WIDE, compute(table, y)))?.result, [1]);
-    assert.ok(await session.simulate?.(WIDE, compute(x, table)));
-    assert.equal(await session.simulate?.(WIDE, compute(table, y)), undefined);
+    assert.deepEqual((await simulateOn(session, WIDE, compute(table, y)))?.result, [1]);
+    assert.ok(await simulateOn(session, WIDE, compute(x, table)));
+    assert.equal(await simulateOn(session, WIDE, compute(table, y)), undefined);
   });
 
   it('leaves the results of other code that runs meanwhile to the driver', async () => {
     const bodies = [0, 1].map(() => compute(bufferOf(device, TERMS), bufferOf(device, [0])));
-    const [simulated, plain] = await Promise.all([session.simulate?.(WIDE, bodies[0]), session.run(bodies[1])]);
+    const [simulated, plain] = await Promise.all([simulateOn(session, WIDE, bodies[0]), session.run(bodies[1])]);
     assert.deepEqual([simulated?.result, plain], [[1], [0]]);
   });
 
   it('gives up if nothing is dispatched', async () => {
     const x = bufferOf(device, TERMS);
-    assert.equal(await session.simulate?.(WIDE, () => floats(x)), undefined);
+    assert.equal(await simulateOn(session, WIDE, () => floats(x)), undefined);
   });
 
   it('gives up on objects that are older than it, and leaves them working', async () => {
@@ -96,8 +96,8 @@ describe('the mirror of a real device', () => {
       dispatch(own, used, [input, y]);
       return [...new Float32Array(await bytesOf(own, y))];
     };
-    assert.equal(await ownSession.simulate?.(WIDE, using(older, bufferOf(own, TERMS))), undefined);
-    assert.equal(await ownSession.simulate?.(WIDE, using(pipelineOf(own, CANCELS), x)), undefined);
+    assert.equal(await simulateOn(ownSession, WIDE, using(older, bufferOf(own, TERMS))), undefined);
+    assert.equal(await simulateOn(ownSession, WIDE, using(pipelineOf(own, CANCELS), x)), undefined);
     assert.deepEqual(await ownSession.run(using(older, x)), [0]);
     own.destroy();
   });
@@ -112,9 +112,9 @@ describe('the mirror of a real device', () => {
     };
     try {
       assert.equal(await open.run(body), 0);
-      assert.equal((await open.simulate?.(WIDE, body))?.result, 1);
+      assert.equal((await simulateOn(open, WIDE, body))?.result, 1);
       const shaken = { kind: 'shaken', pattern: PATTERNS.up, loose: false } as const;
-      assert.ok(Number((await open.simulate?.({ floats: shaken }, body))?.result) >= 4);
+      assert.ok(Number((await simulateOn(open, { floats: shaken }, body))?.result) >= 4);
       assert.equal(await open.run(body), 0);
     } finally {
       await open.close();
@@ -132,6 +132,6 @@ describe('the mirror of the null device', () => {
       return bytesOf(device, y).then((bytes) => new Float32Array(bytes)[0]);
     };
     assert.equal(await session.run(body), 0);
-    assert.equal((await session.simulate?.(WIDE, body))?.result, 1);
+    assert.equal((await simulateOn(session, WIDE, body))?.result, 1);
   });
 });

@@ -1,5 +1,8 @@
 // Small steps of WebGPU that the tests of the simulated device share.
 import assert from 'node:assert/strict';
+import { PLAIN_MACHINE } from '../../../src/simulator/machines.js';
+import { deviceSubject } from '../../../src/verdict/device-subject.js';
+import { Inquiry } from '../../../src/verdict/oracle.js';
 import { simulatedGpu } from '../../../src/webgpu.js';
 
 /** A new simulated device, and the reports of its hazards. */
@@ -9,6 +12,10 @@ export async function simulatedDevice(descriptor?: GPUDeviceDescriptor) {
   assert.ok(adapter);
   return { device: await adapter.requestDevice(descriptor), hazards };
 }
+
+/** Runs a body on the simulator, beside the session's driver. Undefined if that cannot be done. */
+export const simulateOn = (session, conditions, body) =>
+  new Inquiry(deviceSubject(session, { body, outputsOf: () => [] }), PLAIN_MACHINE).simulate(conditions);
 
 export function bufferOf(device: GPUDevice, data: ArrayBufferView<ArrayBuffer> | number[], usage = 0): GPUBuffer {
   const view = Array.isArray(data) ? Uint32Array.from(data) : data;

@@ -231,6 +231,6 @@ export class OwnShader implements Engine {
   }
 
   load(program: Program, session: Session): Promise<Runner> {
-    return runnerOn(this.where, session, (launcher) => this.compile(program, launcher));
+    return runnerOn(this.where, program, session, (launcher) => this.compile(program, launcher));
   }
 }

@@ -1,13 +1,14 @@
 // A call's fields as buffers for the launcher, and the way back from a run to each field's values.
 import type { Backend, Session } from '../../../backend/backend.js';
-import type { FloatRun } from '../../../compare/float-runs.js';
+import type { GpuSession } from '../../../backend/webgpu/session.js';
+import { Launches } from '../../../check/launches.js';
+import { Verdicts } from '../../../check/verdicts.js';
 import { itemAt } from '../../../core/present.js';
-import { Launcher, raise } from '../../../launch/launcher.js';
+import { Launcher } from '../../../launch/launcher.js';
 import { BufferCells, type Cells, type KernelDType, widthOf } from '../../../launch/layout/cells.js';
-import { Parties } from '../../../launch/parties.js';
 import { NAN_POISON, poisoned } from '../../../launch/poison.js';
 import type { BufferResource, Run, Step, Store, Work } from '../../../launch/work.js';
-import type { Simulation } from '../../../simulator/simulation.js';
+import type { WorkOutput } from '../../../verdict/work-subject.js';
 import type { Call, Runner } from '../../call.js';
 import { numbersOf, type Stored } from '../../ir/dtypes.js';
 import type { Program } from '../../ir/ir.js';
@@ -35,9 +36,6 @@ export interface CallWork {
 
 /** A stencil's shaders, compiled. */
 export type WorkMaker = (call: Call) => CallWork;
-
-/** Runs a call on the simulator again, and gives every argument field. */
-export type Rerun = (floats: FloatRun) => { readonly outputs: readonly Stored[]; readonly simulation: Simulation };
 
 export const runsWgsl = ({ name }: Backend) => ['webgpu', 'simulator'].includes(name.split(':')[0] ?? '');
 
@@ -88,36 +86,34 @@ export function fieldsAfter(run: Run, { tensors }: Call, { places }: CallWork): 
   });
 }
 
-/** Raises each hazard that has reached a field. A built-in outside its domain is no fault at a cell that `isOpen`. */
-export function raiseHazards(
-  run: Run,
+/** The argument fields that lie in some store, each with its number. */
+export function outputsOf(
+  program: Program,
   { tensors }: Call,
   { places }: CallWork,
-  isOpen: (field: number, cell: number) => boolean,
-): void {
-  for (const field of tensors.keys()) {
+): (WorkOutput & { field: number })[] {
+  return tensors.flatMap(({ shape }, field) => {
     const place = places[field];
-    const memory = place && run.memoryOf(place.store);
-    if (!place || !memory?.undefinedIn(0, memory.size).some(({ origin }) => origin.kind === 'hazard')) continue;
-    for (let cell = 0; cell < place.cells.size; cell++) {
-      const origin = memory.originAt(place.cells.placeOf(cell));
-      if (origin?.kind === 'hazard' && !(origin.hazard.outsideDomain && isOpen(field, cell))) raise(run, origin.hazard);
-    }
-  }
+    return place ? [{ ...place, field, name: fieldOf(program, field).name, shape }] : [];
+  });
 }
 
-/** Runs calls on one session, outside any check. */
+/** Runs calls on one session, outside any check. Nothing judges their values, but on the simulator a hazard is an error. */
 export async function runnerOn(
   where: string,
+  program: Program,
   session: Session,
   load: (launcher: Launcher) => Promise<WorkMaker>,
 ): Promise<Runner> {
-  const launcher = new Launcher(where, Parties.of(session));
+  const launcher = new Launcher(where, { [session.simulator ? 'simulator' : 'driver']: session as GpuSession });
+  const launches = new Launches(launcher, new Verdicts());
+  const oracle = { accepts: () => true, judge: () => undefined };
   const workFor = await load(launcher);
   return async (call) => {
     const made = workFor(call);
-    const run = await launcher.run(made.work);
-    raiseHazards(run, call, made, () => true);
-    return fieldsAfter(run, call, made);
+    const { work } = made;
+    if (!session.simulator) return fieldsAfter(await launcher.drive(work), call, made);
+    const { result } = await launches.decide({ work, outputs: outputsOf(program, call, made), oracle }, { turn: 0 });
+    return fieldsAfter(result, call, made);
   };
 }

@@ -112,5 +112,6 @@ export const wgsl: TextTarget = {
   serves: runsWgsl,
   source: (program) => writeShader(schedule(program)).source,
   compile,
-  load: (program, session, edit) => runnerOn(program.name, session, (launcher) => compile(program, launcher, edit)),
+  load: (program, session, edit) =>
+    runnerOn(program.name, program, session, (launcher) => compile(program, launcher, edit)),
 };

@@ -1,16 +1,21 @@
-// Reads what the body of a `given` returned. `false` fails a case, and so does a false in a bool tensor or in a list of
-// booleans. Anything else is taken for the incidental value of an arrow function, and passes.
+// The one rule by which a user's callback gives a verdict, be it the body of a `given` or a kernel's `verify`. It fails a
+// case by throwing, by an `assertClose` that fails whether or not it is awaited, or by returning false, a list of
+// booleans with a false in it, or such a bool tensor. Any other value is taken for the incidental one of an arrow function.
 import { toHost } from '../backend/read.js';
+import { isDiscard } from '../core/assume.js';
 import { fieldsOf } from '../core/choice.js';
-import { CheckError, Fault } from '../core/errors.js';
+import { CheckError } from '../core/errors.js';
+import { errorFor } from '../report/faults.js';
 import { isHostTensor } from '../tensor/host-tensor.js';
 import { showShape, unravel } from '../tensor/shape.js';
+import { diagnostic, type Note } from '../verdict/diagnostic.js';
+import { awaitingAssertions, type Compared } from './assert-close.js';
 import { isCheck } from './unrun.js';
 
 const isBoolTensor = (value: unknown) => fieldsOf(value).dtype === 'bool' && fieldsOf(value).isDisposed !== true;
 
-/** A body that returns one of these has built a test, and has not run it. */
-function refuseUnrun(result: unknown): void {
+/** A callback that returns one of these has built a test, and has not run it. */
+function refuseUnrun(subject: string, result: unknown): void {
   const { generate, run, runBeforeEach } = fieldsOf(result);
   const tag = Object.prototype.toString.call(result);
   const problem = isCheck(result)
@@ -18,7 +23,7 @@ function refuseUnrun(result: unknown): void {
     : [generate, run, runBeforeEach].every((member) => typeof member === 'function')
       ? "one of fast-check's properties, which never ran. Give it to fc.assert"
       : tag.endsWith('Generator]') && 'a generator, so none of its code ran. Take the * out of function*';
-  if (problem) throw new CheckError(`given: the body returned ${problem}.`);
+  if (problem) throw new CheckError(`${subject} returned ${problem}.`);
 }
 
 /** The place of the first false among the booleans in a result, such as `[2]`. */
@@ -54,21 +59,44 @@ function isZeroOrOne(result: unknown): boolean {
   return (result as unknown[]).every((item) => item === 0 || item === 1);
 }
 
-/** Judges the results of one body, over one run. */
-export class BodyResults {
+/** What came of one call. */
+export interface Heard extends Compared {
+  /** Present if it failed. */
+  readonly failure?: { readonly error: unknown };
+}
+
+/** Hears the verdicts of one callback, over one run of a check. */
+export class Callback {
   private onlyZeroOrOne: boolean | undefined;
 
-  /** Throws a `Fault` if the result says that the case failed. A backend's tensor must still be alive. */
-  async judge(result: unknown): Promise<void> {
+  constructor(
+    /** The function that the user called. */
+    private readonly where: string,
+    /** Such as `the body`. */
+    private readonly name: string,
+  ) {}
+
+  private async judge(result: unknown): Promise<void> {
     this.onlyZeroOrOne = (this.onlyZeroOrOne ?? true) && isZeroOrOne(result);
     if (result === undefined || result === true) return;
-    refuseUnrun(result);
+    refuseUnrun(`${this.where}: ${this.name}`, result);
     const place = await firstFalse(result);
-    if (place !== undefined) throw new Fault('false', `The test returned false${place && ` at ${place}`}.`);
+    if (place !== undefined) throw errorFor(diagnostic('returned-false', { place }));
   }
 
-  notes(): string[] {
-    if (!this.onlyZeroOrOne) return [];
-    return ['the body only ever returned 0 or 1, and a number does not fail a case. Return a boolean, or throw.'];
+  /** A backend's tensors must be alive until it settles. It rejects only if the case is set aside, or cannot be checked. */
+  async hear(call: () => unknown): Promise<Heard> {
+    const compared: Compared = { outputs: [], data: [], hasOwnExpectation: false };
+    try {
+      await awaitingAssertions(async () => this.judge(await call()), compared);
+      return compared;
+    } catch (error) {
+      if (error instanceof CheckError || isDiscard(error)) throw error;
+      return { ...compared, failure: { error } };
+    }
+  }
+
+  notes(): Note[] {
+    return this.onlyZeroOrOne ? [diagnostic('numeric-verdict', { callback: this.name })] : [];
   }
 }

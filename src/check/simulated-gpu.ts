@@ -1,9 +1,10 @@
 /// <reference types="@webgpu/types" preserve="true" />
-import { checkFunction } from '../../core/options.js';
-import { eachOnce, printFinding } from '../../simulator/device/findings-once.js';
-import { createSimulatedGpu, settingsFor } from '../../simulator/device/simulated-gpu.js';
-import { loadDawn } from '../webgpu/dawn.js';
-import { checkSimulatorOptions, type SimulatorOptions } from './options.js';
+import { checkSimulatorOptions, type SimulatorOptions } from '../backend/simulator/options.js';
+import { loadDawn } from '../backend/webgpu/dawn.js';
+import { checkFunction } from '../core/options.js';
+import { eachOnce, printFinding } from '../report/program-findings.js';
+import { createSimulatedGpu, settingsFor } from '../simulator/device/simulated-gpu.js';
+import { toleratedBy } from '../verdict/policy.js';
 
 export interface SimulatedGpuOptions extends SimulatorOptions {
   /** Is given the report of each distinct hazard, once. Default: it is printed to stderr. */
@@ -29,8 +30,10 @@ export async function simulatedGpu(options: SimulatedGpuOptions = {}): Promise<G
   const checked = checkSimulatorOptions('simulatedGpu', options, ['onHazard']);
   const { onHazard } = options;
   if (onHazard !== undefined) checkFunction('simulatedGpu', 'onHazard', onHazard);
-  const report = eachOnce((found) =>
-    onHazard && found.kind === 'hazard' ? onHazard(found.text) : printFinding(found),
+  const { subgroupSize, allow } = checked;
+  const report = eachOnce(
+    (found) => (onHazard && found.kind === 'hazard' ? onHazard(found.text) : printFinding(found)),
+    allow,
   );
-  return createSimulatedGpu(await loadDawn(), settingsFor(checked, report));
+  return createSimulatedGpu(await loadDawn(), settingsFor({ subgroupSize, tolerated: toleratedBy(allow) }, report));
 }
