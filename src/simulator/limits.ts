@@ -3,7 +3,7 @@ import type { EntryPoint, Variable } from '../wgsl/ir.js';
 import { byteSizeOf } from '../wgsl/layout.js';
 import type { Simulation } from './simulation.js';
 
-/** What a device has unless it asks for more. */
+/** What a core device has unless it asks for more, and all that Dawn's null adapter offers. */
 export const DEFAULT_LIMITS = {
   maxComputeWorkgroupStorageSize: 16384,
   maxComputeInvocationsPerWorkgroup: 256,

@@ -1,9 +1,10 @@
 // Turns an instance of Dawn's null backend into a `GPU` whose devices compute on the simulator.
 import { types } from 'node:util';
 import type { HazardKind } from '../findings.js';
-import { exceeded, LIMIT_NAMES, DEFAULT_LIMITS, type Limits, SIMULATOR_LIMITS } from '../limits.js';
+import { exceeded, type Limits, SIMULATOR_LIMITS } from '../limits.js';
 import { PLAIN_MACHINE, SUBGROUP_SIZES } from '../machines.js';
 import { refuseRenderPass } from './encoder.js';
+import { dawnsShare, grantedLimits, readRequest } from './granted-limits.js';
 import { bytesIn, replace, watch } from './intercept.js';
 import { Mirror } from './mirror.js';
 import { raiseLimits } from './raised-limits.js';
@@ -81,22 +82,6 @@ function simulateDevice(device: GPUDevice, limits: Limits, dawn: Dawn, settings:
   });
 }
 
-/** Splits a request for limits into those that we grant, and those that are left to Dawn. */
-function grant(requested: NonNullable<GPUDeviceDescriptor['requiredLimits']>) {
-  const ours = { ...DEFAULT_LIMITS };
-  const dawns = { ...requested };
-  for (const name of LIMIT_NAMES) {
-    const wanted = requested[name] ?? 0;
-    if (wanted > SIMULATOR_LIMITS[name]) {
-      const problem = `${name} is ${wanted}, but the simulator's adapter offers at most ${SIMULATOR_LIMITS[name]}.`;
-      throw new DOMException(`requestDevice: ${problem}`, 'OperationError');
-    }
-    ours[name] = Math.max(ours[name], wanted);
-    delete dawns[name];
-  }
-  return { ours, dawns };
-}
-
 /** On the `create` that `behindDawn` makes: what it was made from. Every copy of this package knows the symbol. */
 const WRAPPED = Symbol.for('tensorcheck.wrapped');
 
@@ -126,12 +111,12 @@ export function createSimulatedGpu(dawn: Dawn, settings: SimulatedGpuSettings, f
     if (!adapter) return null;
     describe(adapter.info, settings);
     override(adapter.limits, SIMULATOR_LIMITS);
-    replace(adapter, 'requestDevice', async (requestDevice, descriptor = {}) => {
-      const { ours, dawns } = grant(descriptor.requiredLimits ?? {});
-      const requiredFeatures = [...(descriptor.requiredFeatures ?? [])];
-      const device = await requestDevice({ ...descriptor, requiredFeatures, requiredLimits: dawns });
+    replace(adapter, 'requestDevice', async (requestDevice, descriptor) => {
+      const request = readRequest(descriptor?.requiredLimits);
+      const requiredFeatures = [...(descriptor?.requiredFeatures ?? [])];
+      const device = await requestDevice({ ...descriptor, requiredFeatures, requiredLimits: dawnsShare(request) });
       instances.set(device, gpu);
-      simulateDevice(device, ours, dawn, settings);
+      simulateDevice(device, grantedLimits(request, device.limits), dawn, settings);
       return device;
     });
     return adapter;

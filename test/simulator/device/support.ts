@@ -3,9 +3,9 @@ import assert from 'node:assert/strict';
 import { simulatedGpu } from '../../../src/webgpu.js';
 
 /** A new simulated device, and the reports of its hazards. */
-export async function simulatedDevice(descriptor?: GPUDeviceDescriptor) {
+export async function simulatedDevice(descriptor?: GPUDeviceDescriptor, options?: GPURequestAdapterOptions) {
   const hazards: string[] = [];
-  const adapter = await (await simulatedGpu({ onHazard: (report) => hazards.push(report) })).requestAdapter();
+  const adapter = await (await simulatedGpu({ onHazard: (report) => hazards.push(report) })).requestAdapter(options);
   assert.ok(adapter);
   return { device: await adapter.requestDevice(descriptor), hazards };
 }
