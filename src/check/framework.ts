@@ -28,6 +28,7 @@ interface VitestTask {
   fullTestName?: string;
   file?: VitestTask & { filepath: string };
   tasks?: VitestTask[];
+  result?: { state?: string };
   context?: { onTestFinished?(listener: () => void): void };
 }
 
@@ -127,6 +128,9 @@ export function insideTest(frames: readonly NodeJS.CallSite[]): 'yes' | 'perhaps
   return running ? 'perhaps' : 'no';
 }
 
+/** Whether a test that is registered now would be lost with no word. vitest 3 does that once a test or a hook runs. */
+export const dropsNewTests = (): boolean => vitestState()?.current?.result?.state === 'run';
+
 const atExit: (() => void)[] = [];
 let failedAtExit = false;
 
@@ -148,7 +152,7 @@ export function whenTestsEnd(listener: () => void): void {
   real.once('beforeExit', () => real.once('exit', finish));
 }
 
-/** For a listener of `whenTestsEnd`, when the runner's console may be gone. With `fails`, the run ends in failure. */
+/** For when no test is running, and the runner's console may be gone. With `fails`, the run ends in failure. */
 export function reportAtEnd(message: string, fails: boolean): void {
   if (fails && vitestState()) throw new Error(message);
   realProcess().stderr.write(`tensorcheck: ${message}\n`);

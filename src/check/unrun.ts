@@ -1,10 +1,12 @@
 // A check is a function, and does nothing until it is called. Anyone used to `fc.assert` will write
 // `it('a', () => given(…))` or `await given(…)`, and would get a green test that ran nothing. So a check that is waited
-// for runs, and one that is built in a test and never run is reported.
+// for runs, and one that is built and never run is reported.
 //
 // Both `await check` and an async function's `return check` look for a `then` method, and only the first may get one:
 // the second is a check that is handed back to be called later. Most of this file tells the two apart.
-import { framesAbove, isRunnerFrame, siteOf } from './call-sites.js';
+import { CheckError } from '../core/errors.js';
+import { framesAbove, isOwnCode, isRunnerFrame, showPlace, siteOf } from './call-sites.js';
+import { findDrop } from './dropped.js';
 import { endsWithTest, insideTest, reportAtEnd, whenTestsEnd } from './framework.js';
 
 /** Enough to get from a user's helper functions out to the runner. */
@@ -49,10 +51,6 @@ class AwaitWatch {
 
 const awaits = new AwaitWatch();
 
-/** False for the frames that Node puts between a runner and its test, or beneath a function that has resumed. */
-const isOwnCode = (frame: NodeJS.CallSite) =>
-  !/^node:(async_hooks|internal\/process\/)/.test(frame.getFileName() ?? '');
-
 /** Whether the runner has the check, or a test function is returning it. mocha's `this` marks one that has resumed. */
 function isTestResult(frames: readonly NodeJS.CallSite[]): boolean {
   const [inner, outer] = frames.filter(isOwnCode);
@@ -82,6 +80,20 @@ const checks = new WeakSet<object>();
 export const isCheck = (value: unknown): boolean => typeof value === 'function' && checks.has(value);
 
 const ADVICE = (where: string) => `Write it('title', ${where}(…)), or call it: await ${where}(…)().`;
+
+/** For a check that `testFunction` is making outside any test. */
+function reportDrop(where: string, hasRun: () => boolean): void {
+  const drop = findDrop(testFunction);
+  if (!drop) return;
+  const problem = `${where} at ${showPlace(drop.place)} is built and then dropped, so it never runs. ${ADVICE(where)}`;
+  if (drop.isCertain) {
+    // mocha 12 shows another error in the place of one that a TypeScript file throws as it loads.
+    reportAtEnd(problem, false);
+    throw new CheckError(problem);
+  }
+  // A runner that waits for what a `describe` or a hook returns has started the check by then.
+  process.getBuiltinModule('node:timers').setImmediate(() => hasRun() || reportAtEnd(problem, false));
+}
 
 /**
  * Makes a test function of `run`.
@@ -130,7 +142,10 @@ export function testFunction<R>(
   awaits.start();
 
   const inside = insideTest(framesAbove(testFunction, FRAMES));
-  if (inside === 'no') return check;
+  if (inside === 'no') {
+    reportDrop(where, () => ran);
+    return check;
+  }
   // A hook may build a check for tests that are filtered out, and that must not fail the run.
   const isSurelyLost = () => handedOn && inside === 'yes' && !endsWithTest();
   const built = new Error();
