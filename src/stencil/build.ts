@@ -11,6 +11,7 @@ import { Builder } from './language/builder.js';
 import { Expr } from './language/expr.js';
 import { FieldAccess } from './language/field.js';
 import { Recording } from './language/recording.js';
+import type { Usage } from './language/uses.js';
 import { scalar } from './language/value.js';
 import { inferExtents } from './passes/extents.js';
 import { sweepsOf } from './passes/intervals.js';
@@ -30,7 +31,10 @@ export interface Choices {
   readonly globals: ReadonlyMap<string, unknown>;
 }
 
-function trace(stencil: Stencil, { name: where, axes, dtypes, globals }: Choices): Recording {
+function trace(
+  stencil: Stencil,
+  { name: where, axes, dtypes, globals }: Choices,
+): { recording: Recording; usage: Usage } {
   const { symbols } = stencil;
   const fields = symbolsOf(symbols, 'field').map(([name]) => ({
     ...geometryOf(where, symbols, name, axes),
@@ -48,11 +52,22 @@ function trace(stencil: Stencil, { name: where, axes, dtypes, globals }: Choices
   parameters.forEach(({ name }, index) =>
     values.set(name, new Expr(recording, () => scalar({ kind: 'parameter', index }))),
   );
-  recording.within('A definition', {}, () =>
-    stencil.definition(symbolRecord('definition', symbols, values), new Builder(recording)),
-  );
-  return recording;
+  const record = new Proxy<object>(symbolRecord('definition', symbols, values), {
+    get(target, name) {
+      const value: unknown = Reflect.get(target, name);
+      if (value instanceof Expr) recording.uses.tookSymbol(value, String(name));
+      return value;
+    },
+  });
+  const builder = new Builder(recording);
+  recording.within('A definition', {}, () => stencil.definition(record as never, builder));
+  return { recording, usage: recording.uses.close(builder) };
 }
+
+const usages = new WeakMap<Program, Usage>();
+
+/** Whether the definition used each condition that it made, and each symbol that it took, in building this program. */
+export const usageOf = (program: Program): Usage => usages.get(program) ?? new Map();
 
 export const writesArgument = (program: Program): boolean =>
   [...writtenBy(program)].some((field) => !fieldOf(program, field).temporary);
@@ -70,7 +85,7 @@ const PASSES = [checkRaces, inferExtents, inferLevels, checkWrittenFirst, placeR
 
 /** Traces a definition, and checks and completes what it says. */
 export function build(stencil: Stencil, choices: Choices): Program {
-  const recording = trace(stencil, choices);
+  const { recording, usage } = trace(stencil, choices);
   const { sweeps: traced, minLevels } = sweepsOf(recording);
   const { sweeps, dtypes } = assignTypes(recording, traced);
   const halo = triple((): Pair => [0, 0]);
@@ -93,5 +108,7 @@ export function build(stencil: Stencil, choices: Choices): Program {
     sweeps,
     minDomain: [1, 1, minLevels],
   };
-  return PASSES.reduce((current, pass) => pass(current), program);
+  const checked = PASSES.reduce((current, pass) => pass(current), program);
+  usages.set(checked, usage);
+  return checked;
 }

@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { placesIn, type SourcePlace } from '../../check/call-sites.js';
 import { CheckError } from '../../core/errors.js';
 
 const OWN_FOLDER = fileURLToPath(new URL('..', import.meta.url));
@@ -14,7 +15,7 @@ function sourceLine(file: string, line: number): string {
   }
 }
 
-/** Where in the user's code something was traced. The stack is only read if there is an error to report. */
+/** Where in the user's code something was traced. The stack is formatted only when it is asked for. */
 export class Site {
   private readonly call: Error;
 
@@ -26,15 +27,21 @@ export class Site {
     Error.stackTraceLimit = limit;
   }
 
+  /**
+   * The innermost frame of the user's.
+   * @internal
+   */
+  get place(): SourcePlace | undefined {
+    const isUsers = (file: string) => !file.startsWith(OWN_FOLDER) && !file.startsWith('node:');
+    return placesIn(this.call.stack).find((place) => place && isUsers(place.file));
+  }
+
   toString(): string {
-    for (const frame of (this.call.stack ?? '').split('\n')) {
-      const [, place, line, column] = /^\s+at (?:async )?(?:.*? \()?(.+):(\d+):(\d+)\)?$/.exec(frame) ?? [];
-      const file = place?.startsWith('file:') ? fileURLToPath(place) : place;
-      if (!file || file.startsWith(OWN_FOLDER) || file.startsWith('node:')) continue;
-      const text = sourceLine(file, Number(line));
-      return `at ${relative(process.cwd(), file)}:${line}:${column}${text && `\n    ${text}`}`;
-    }
-    return 'at an unknown line';
+    const { place } = this;
+    if (!place) return 'at an unknown line';
+    const { file, line, column } = place;
+    const text = sourceLine(file, line);
+    return `at ${relative(process.cwd(), file)}:${line}:${column}${text && `\n    ${text}`}`;
   }
 }
 

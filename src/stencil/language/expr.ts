@@ -12,6 +12,8 @@ import { componentOf, elementwise, product, scalar, stack, transposed, type Valu
 /** What may stand where an expression is wanted. A list is a vector, and a list of lists is a matrix. */
 export type Operand = Expr | number | boolean | readonly Operand[];
 
+const CONDITIONS = new Set<Op>(['lt', 'le', 'gt', 'ge', 'eq', 'ne', 'and', 'or', 'not', 'isNaN', 'isInf', 'isFinite']);
+
 export function valueOf(recording: Recording, operand: Operand): Value {
   if (typeof operand === 'number') return scalar({ kind: 'constant', value: operand });
   if (typeof operand === 'boolean') return scalar({ kind: 'constant', value: Number(operand), dtype: 'bool' });
@@ -54,7 +56,11 @@ export class Expr {
   /** @internal */
   constructor(recording: Recording, resolve: () => Value) {
     this.recording = recording;
-    this.resolve = resolve;
+    this.resolve = () => {
+      recording.uses.used(this);
+      return resolve();
+    };
+    recording.uses.made(this);
   }
 
   private derive(value: Value): Expr {
@@ -63,7 +69,9 @@ export class Expr {
 
   private apply(op: Op, ...others: Operand[]): Expr {
     const operands = [this, ...others].map((operand) => valueOf(this.recording, operand));
-    return this.derive(elementwise(op, operands));
+    const result = this.derive(elementwise(op, operands));
+    if (CONDITIONS.has(op)) this.recording.uses.madeCondition(result, op);
+    return result;
   }
 
   private fold(op: Op, others: readonly Operand[]): Expr {

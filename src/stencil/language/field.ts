@@ -78,6 +78,7 @@ export class FieldAccess extends Expr implements Field {
     if (level && isScaled(info.scale[K])) {
       throw new StencilError(`${nameOf(info)} has a scale on K, so its K offsets must be whole numbers.`);
     }
+    this.recording.uses.used(this);
     return new FieldAccess(this.recording, { ...access, level }, this.#selection);
   }
 
@@ -118,6 +119,7 @@ export class FieldAccess extends Expr implements Field {
     const info = recording.field(field);
     const outer = this.#selection ?? wholeCell(recording, field);
     const indexed = { field, table: isTable(info) ? info.name : undefined };
+    recording.uses.used(this);
     return new FieldAccess(recording, this.#access, narrowed(outer, indexTerms(recording, indices), indexed));
   }
 
@@ -145,6 +147,7 @@ export class FieldAccess extends Expr implements Field {
     }
     const values = stores(recording, target, selection, given);
     const { regions } = recording.position;
+    recording.uses.used(this);
     recording.add({ kind: 'assign', site: new Site(), regions, extent: DOMAIN, target, values });
   }
 }

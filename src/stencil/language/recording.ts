@@ -4,6 +4,7 @@ import type { StencilDType } from '../ir/dtypes.js';
 import type { Grid, Order, Pair, Region, Span, Statement, Term, Triple } from '../ir/ir.js';
 import { itemAt } from '../../core/present.js';
 import { Site, StencilError } from '../ir/site.js';
+import { Uses } from './uses.js';
 
 /** A temporary may learn its data dimensions from its first use, and its dtype from what is stored in it. */
 export interface TracedField extends Grid {
@@ -47,6 +48,7 @@ const ALL_LEVELS: Span = { start: { fromEnd: false, offset: 0 }, end: { fromEnd:
 /** What a definition has said so far. */
 export class Recording {
   readonly computations: Computation[] = [];
+  readonly uses = new Uses();
   position: Position = { regions: [] };
   stage = 0;
   /** The fewest levels in which each constant `atLevel` has a cell. */
@@ -83,6 +85,7 @@ export class Recording {
     if (!computation) {
       throw new StencilError('A statement must stand inside s.parallel, s.forward or s.backward.', statement.site);
     }
+    this.uses.count('statements');
     const wholeColumn = () => {
       const interval = { levels: ALL_LEVELS, site: statement.site, body: [] };
       computation.intervals.push(interval);

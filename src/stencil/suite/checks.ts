@@ -17,6 +17,7 @@ import { fitted } from './examples.js';
 import { checkRunnable, obstacleFor } from './generation.js';
 import { Tally } from './inconclusive.js';
 import { LaunchedSubject } from './launched.js';
+import { notesOnNoEffect } from './no-effect.js';
 import type { Subject } from './subjects.js';
 import type { Variant } from './variants.js';
 import { expectations, judge } from './verdict.js';
@@ -40,7 +41,7 @@ interface Comparison extends Pick<Trial<AnyStencilCase>, 'concurrency' | 'listin
 function checkOf(
   plan: Plan,
   variant: Variant,
-  party: { readonly name: string; readonly needsTight?: Engine['needsTight'] },
+  party: { readonly name: string; readonly needsTight?: Engine['needsTight'] } & Pick<Subject, 'isChanged'>,
   open: (sessions: Sessions) => Promise<Comparison | undefined>,
 ): StencilCheck {
   const { where, tolerance, settings } = plan;
@@ -77,7 +78,7 @@ function checkOf(
         finish() {
           const { share, notes } = tally.close(variant.program(), evidence);
           inconclusive = share;
-          return [...notes, ...coverage.notes(), ...(comparison.notes?.() ?? [])];
+          return [...notes, ...coverage.notes(), ...notesOnNoEffect(party, variant), ...(comparison.notes?.() ?? [])];
         },
       };
     },
@@ -131,7 +132,7 @@ async function wgslComparison(
 /** Compares a subject with the reference. */
 export function implementationCheck(plan: Plan, variant: Variant, subject: Subject): StencilCheck {
   const { name, backend, engine } = subject;
-  return checkOf(plan, variant, { name, needsTight: engine.needsTight?.bind(engine) }, async (sessions) => {
+  return checkOf(plan, variant, { ...subject, needsTight: engine.needsTight?.bind(engine) }, async (sessions) => {
     const obstacle = obstacleFor(subject, variant);
     if (obstacle) return void sessions.skipped.push({ name: backend.name, reason: `${obstacle}.` });
     if (engine.compile) return wgslComparison(plan, variant, subject, sessions);

@@ -1,5 +1,8 @@
 // `stencilSuite`: turns a stencil and its options into tests.
-import { enterFramework } from '../../check/framework.js';
+import { framesAbove } from '../../check/call-sites.js';
+import { dropsNewTests, enterFramework, insideTest } from '../../check/framework.js';
+import { CheckError } from '../../core/errors.js';
+import { show } from '../../core/options.js';
 import { record, warn } from '../../report/ledger.js';
 import type { Skip } from '../../report/summary.js';
 import type { Pair } from '../ir/ir.js';
@@ -7,6 +10,7 @@ import type { Symbols } from '../symbols.js';
 import { dtypeObstacle } from '../targets/index.js';
 import { implementationCheck, type StencilCheck, validationCheck } from './checks.js';
 import { checkHalos, checkRunnable, tryCompiling } from './generation.js';
+import { checkEditChanges } from './no-effect.js';
 import { readOptions, type StencilSuiteOptions } from './options.js';
 
 /** A test with no `run` is pending, and its title says why. `skip` is what the closing table says of it. */
@@ -31,6 +35,7 @@ export function testsOf(name: string, options: StencilSuiteOptions): SuiteTest[]
         checkRunnable(variant, plan.domainRange);
         const reason = await tryCompiling(subject, variant, options.timeoutMs);
         if (reason) skip(reason);
+        else checkEditChanges(subject, variant);
       }
       return [
         {
@@ -62,6 +67,17 @@ function skipping(skip: Skip) {
   };
 }
 
+/** Enough to get from a user's helper functions out to the runner. */
+const FRAMES = 24;
+
+/** Under mocha and node:test such tests may yet run, and jest refuses them itself, so there this only warns. */
+function checkNotInTest(name: string): void {
+  const start = `stencilSuite(${show(name)}) registers tests, and was called while a test or a hook was running`;
+  const remedy = 'Call it at the top level of the file, or inside describe.';
+  if (dropsNewTests()) throw new CheckError(`${start}, so they would never run. ${remedy}`);
+  if (insideTest(framesAbove(stencilSuite, FRAMES)) !== 'no') warn(`${start}, so they may never run. ${remedy}`);
+}
+
 /**
  * Registers a stencil's tests with the global `describe` and `it`. For each backend, dtype and enumerated global there
  * is a generation test and an implementation test. A failure shrinks the domain, the padding and the data. By default
@@ -91,6 +107,7 @@ export function stencilSuite<S extends Symbols, const R extends readonly Pair[]>
         'Run this file with mocha, or with vitest --globals. To use a stencil outside a suite, call compileStencil.',
     );
   }
+  checkNotInTest(name);
   describe(name, function (this: { addTest?: unknown } | undefined) {
     const isMocha = typeof this?.addTest === 'function';
     // A test that cannot run is pending, with the reason in its title. Only mocha has `this.skip`; elsewhere `it.skip`
