@@ -118,3 +118,59 @@ describe("a new user's run of mocha", () => {
     assert.match(stderr, /1 check ran.*never run.*still running/s);
   });
 });
+
+describe('a check that is built outside any test', () => {
+  it('is refused if a file or a describe drops it', async () => {
+    for (const source of ['check(true);', "describe('a', () => {\n given({}, () => true)\n it('b', () => {}) })"]) {
+      const { status, output } = await shell(`npx mocha ${scriptFile(`${IMPORTS}\n${source}`)}`);
+      assert.notEqual(status, 0);
+      assert.match(output, /given at \S+script\.ts:[78] is built and then dropped, so it never runs\. Write it/);
+    }
+  });
+
+  it('gets a warning if it is lost less plainly, and none if its test is left out', async () => {
+    const file = scriptFile(`${IMPORTS}
+      describe('lost', () => {
+        const forgotten = check(false);
+        [1].forEach(() => check(false));
+        (function helper() { check(false); })();
+      });
+      describe('returned', () => check(false));
+      export const shared = check(false);
+      describe('kept', () => {
+        const kept = check(false);
+        const list = [1, 2].map(() => check(false));
+        let late;
+        before(() => { late = check(false); });
+        before(() => check(true));
+        it('chosen', check(true));
+        it('left out', check(false));
+        it('left out too', async () => { await kept(); await list[0](); await late(); });
+        it.skip('chosen but skipped', check(false));
+      });`);
+    const { status, stderr, green } = await mocha(file, '--grep chosen');
+    assert.deepEqual([status, green], [0, ['chosen']]);
+    const lines = [...stderr.matchAll(/script\.ts:(\d+) is built and then dropped/g)].map(([, line]) => Number(line));
+    assert.deepEqual(lines, [8, 9, 10, 12]);
+    assert.equal(stderr.match(/^tensorcheck: /gm).length, 4);
+  });
+});
+
+describe('a stencil suite under mocha', () => {
+  it('gets a warning inside a test, and none inside describe', async () => {
+    const { stderr } = await mocha(
+      scriptFile(`
+        import { cpu } from 'tensorcheck';
+        import { field, stencilSuite } from 'tensorcheck/stencil';
+        const suite = (name) => stencilSuite(name, {
+          dtypes: ['float32'], domainRange: [[1, 3]], backends: [cpu()], runs: 3, seed: 1, database: false,
+          symbols: { a: field() }, definition: ({ a }, s) => s.parallel(() => a.set(1)),
+        });
+        describe('group', () => suite('Outer'));
+        it('at once', () => suite('Inner'));
+        it('later', async () => { await null; suite('Late'); });`),
+    );
+    const warned = [...stderr.matchAll(/stencilSuite\(.(\w+).\) registers tests/g)].map(([, name]) => name);
+    assert.deepEqual(warned, ['Inner', 'Late']);
+  });
+});
