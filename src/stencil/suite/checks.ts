@@ -19,6 +19,7 @@ import { fitted } from './examples.js';
 import { checkRunnable, obstacleFor } from './generation.js';
 import { Tally } from './inconclusive.js';
 import { LaunchedSubject } from './launched.js';
+import { notesOnNoEffect } from './no-effect.js';
 import type { Subject } from './subjects.js';
 import type { Variant } from './variants.js';
 import { expectations, judge } from './verdict.js';
@@ -48,7 +49,7 @@ interface Comparison extends Pick<Trial<AnyStencilCase>, 'concurrency' | 'listin
 function checkOf(
   plan: Plan,
   variant: Variant,
-  party: { readonly name: string; readonly needsTight?: Engine['needsTight'] },
+  party: { readonly name: string; readonly needsTight?: Engine['needsTight'] } & Pick<Subject, 'isChanged'>,
   open: (sessions: Sessions) => Promise<Comparison | undefined>,
 ): StencilCheck {
   const { where, tolerance, settings } = plan;
@@ -86,7 +87,7 @@ function checkOf(
           const { share, notes } = tally.close(variant.program(), evidence);
           inconclusive = share;
           comparison.finish?.();
-          return [...notes, ...coverage.notes()];
+          return [...notes, ...coverage.notes(), ...notesOnNoEffect(party, variant)];
         },
       };
     },
@@ -130,7 +131,7 @@ async function wgslComparison(
 /** Compares a subject with the reference. */
 export function implementationCheck(plan: Plan, variant: Variant, subject: Subject): StencilCheck {
   const { name, backend, engine } = subject;
-  return checkOf(plan, variant, { name, needsTight: engine.needsTight?.bind(engine) }, async (sessions) => {
+  return checkOf(plan, variant, { ...subject, needsTight: engine.needsTight?.bind(engine) }, async (sessions) => {
     const obstacle = obstacleFor(subject, variant);
     if (obstacle) return void sessions.skipped.push({ name: backend.name, reason: `${obstacle}.` });
     if (engine.compile) return wgslComparison(plan, variant, subject, sessions);
