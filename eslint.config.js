@@ -21,7 +21,7 @@ const layers = {
   launch: [...belowBackends, 'backend', 'report', 'check'],
   kernel: [...belowBackends, 'backend', 'launch', 'report', 'check'],
   gradient: [...belowBackends, 'backend', 'report', 'check'],
-  stencil: [...belowBackends, 'backend', 'launch', 'report', 'check', 'kernel'],
+  stencil: [...belowBackends, 'backend', 'launch', 'report', 'check'],
   models: [...belowBackends, 'backend', 'report', 'check'],
   audit: [...belowBackends, 'backend', 'report', 'check'],
   cli: [...belowBackends, 'backend', 'report', 'check', 'audit'],
@@ -88,5 +88,10 @@ export default ts.config(
       `${folder}/ may import only: ${allowed.join(', ') || 'itself'}.`,
     );
   }),
+  restrict(
+    ['src/launch/bind/**'],
+    '^\\.\\./launcher|^\\.\\./\\.\\./(?!(core|tensor|wgsl|simulator)/)|^tensorcheck',
+    'The binder knows no check, report or launcher.',
+  ),
   restrict(['{kernels,suites}/**'], '/src/', "Suites and kernels use the package's public names, as a user would."),
 );

@@ -2,6 +2,8 @@ import * as fc from 'fast-check';
 import { defaultGpu } from '../src/backend/webgpu/backend.js';
 import { STORAGE_USAGE, USAGE } from '../src/backend/webgpu/gpu.js';
 import type { KernelCheckOptions } from '../src/kernel/options.js';
+import { scopeOf } from '../src/kernel/user-code.js';
+import { scratchIn } from '../src/launch/bind/options.js';
 import { dtypeOf } from '../src/launch/layout/leaves.js';
 import { DTYPES } from '../src/tensor/dtype.js';
 import type { ElementBounds } from '../src/tensor/elements.js';
@@ -59,7 +61,7 @@ export async function plainHarness(
   const property = fc.asyncProperty(cases, async ({ values, shapes, data }) => {
     const encoder = device.createCommandEncoder();
     const storage = declared.map(({ name }, input) => {
-      const scratch = spec.scratch(values, shapes) as Record<string, number>;
+      const scratch = scratchIn(spec, scopeOf({ values, shapes })) as Record<string, number>;
       const shape = [...shapes.inputs, ...shapes.outputs][input] ?? [scratch[name]!];
       const resource = bufferFor(name, 4 * sizeOf(shape), STORAGE_USAGE);
       if (input >= inputs.length) encoder.clearBuffer(resource.buffer, 0, resource.size);

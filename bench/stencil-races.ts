@@ -72,7 +72,7 @@ async function resident(session: GpuSession, engine: Engine, { program, call }: 
   const { gpu, queue } = session;
   const workFor = await engine.compile?.(program, new Launcher('bench', Parties.of(session)));
   assert.ok(workFor);
-  const { work, places } = workFor(call);
+  const { work, places } = await workFor(call);
   const slices = new Map<Resource, Slice>();
   const sliceOf = (resource: Resource) =>
     memo(slices, resource, () => {

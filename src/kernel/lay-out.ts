@@ -1,23 +1,18 @@
-// Makes the buffers and textures of one case: its inputs' values, poison in its outputs, and scratch.
+// Lays one case's tensors in their buffers and textures: its inputs' values, and poison in its outputs.
 import { discard } from '../core/assume.js';
 import { memo } from '../core/memo.js';
-import { show } from '../core/options.js';
+import { show, suggest } from '../core/options.js';
+import type { Allocator } from '../launch/bind/allocator.js';
+import type { Layout, Naming } from '../launch/bind/layout.js';
 import type { Cells } from '../launch/layout/cells.js';
-import { type NamedValues, valueFor, writeField } from '../launch/layout/fields.js';
-import { leavesOf, type Level, offsetsOf, openLevelOf } from '../launch/layout/leaves.js';
-import { type Poison, poisoned } from '../launch/poison.js';
-import type { BufferResource, Store, TextureResource } from '../launch/work.js';
-import { Memory } from '../simulator/memory.js';
-import type { TextureFormat } from '../simulator/textures/formats.js';
+import { valueFor, writeField } from '../launch/layout/fields.js';
+import { type Leaf, offsetsOf } from '../launch/layout/leaves.js';
+import type { BufferResource, Store } from '../launch/work.js';
 import { allocate } from '../tensor/dtype.js';
 import type { AnyTensor } from '../tensor/host-tensor.js';
 import { sizeOf } from '../tensor/shape.js';
-import type { Variable } from '../wgsl/ir.js';
-import { byteSizeOf } from '../wgsl/layout.js';
-import type { TextureType } from '../wgsl/types.js';
 import { type Argument, type Part, shapeOf, tensorAt } from './bind/argument.js';
 import type { Bindings } from './bind/bindings.js';
-import { formatFor, rankOf } from './bind/texture-argument.js';
 import type { Arg, Described } from './cases/describe.js';
 import type { KernelSpec } from './spec.js';
 import { calling, refusal, setupError } from './user-code.js';
@@ -45,15 +40,12 @@ interface Occupant {
   readonly count: number;
 }
 
-export interface Setting {
+interface Setting {
   readonly spec: KernelSpec;
   readonly bindings: Bindings;
   readonly described: Described;
   readonly args: readonly Arg[];
-  /** The sizes that the option `scratch` gave. */
-  readonly scratch: NamedValues;
-  readonly poison: Poison;
-  readonly checkSize: (bytes: number, what: string) => void;
+  readonly allocator: Allocator;
 }
 
 function occupantsOf({ spec, bindings, described: { shapes }, args }: Setting): Occupant[] {
@@ -73,8 +65,16 @@ function occupantsOf({ spec, bindings, described: { shapes }, args }: Setting): 
 
 const overlaps = (a: Argument, b: Argument) => a.claims.some((claim) => b.claims.includes(claim));
 
-export class CaseStores {
-  /** By name. Those of the arguments are made at once, and any other when a step first asks for it. */
+/** Where each number of a leaf lies, in a buffer whose open array has so many elements. */
+function offsetsIn(leaf: Leaf, elements: number): number[] {
+  const levels = leaf.levels.map((level) => ({ ...level, count: level.count ?? elements }));
+  return offsetsOf(leaf, levels);
+}
+
+export class CaseStores implements Layout, Naming {
+  readonly naming: Naming = this;
+  readonly scratchUnit = 'elements';
+  /** Those of the arguments, by name. */
   private readonly stores = new Map<string, Store>();
   private readonly placed = new Map<Argument, Placed[]>();
   /** The stretches of arrays, in bytes, that lie before and between tensors with offsets. */
@@ -88,28 +88,19 @@ export class CaseStores {
       const texture = occupants[0]?.argument.texture;
       if (texture && occupants.length > 1)
         throw refusal(`bindings names the texture ${name} for two tensors, but it holds only one.`);
-      const store = texture
-        ? this.texture(name, texture.format, occupants[0]?.shape ?? [])
-        : this.bufferFor(name, occupants);
+      const type = setting.bindings.stores.textureUse(name)?.type;
+      const store =
+        texture && type
+          ? setting.allocator.texture(name, type, texture.format, occupants[0]?.shape ?? [])
+          : this.bufferFor(name, occupants);
       this.stores.set(name, store);
       for (const occupant of occupants) this.placed.set(occupant.argument, this.paint(store, occupant));
     }
   }
 
-  private variableOf(name: string): Variable {
-    const variable = this.setting.bindings.stores.variableOf(name);
-    if (variable) return variable;
-    throw setupError(this.setting.described.values, `no pass binds ${name}, so its type is not known.`);
-  }
-
-  private texture(name: string, format: TextureFormat, shape: readonly number[]): TextureResource {
-    const type = this.variableOf(name).type as TextureType;
-    const [width = 1, height = 1, depth = 1] = shape.slice(0, rankOf(type)).reverse();
-    const bytes = width * height * depth * format.texelBytes;
-    if (bytes === 0) discard();
-    this.setting.checkSize(bytes, `The texture ${name}`);
-    const initial = poisoned(bytes, this.setting.poison[format.scalar === 'f32' ? 'float32' : 'uint32']);
-    return { kind: 'texture', name, format, dimension: type.dimension, size: [width, height, depth], initial };
+  /** To give `multipleOf` is to say that the kernel handles a partial last vector. */
+  get countsPartialElements(): boolean {
+    return this.setting.spec.multiples.size > 0;
   }
 
   /** A tensor with no offset follows the last one that takes the same members. */
@@ -138,36 +129,30 @@ export class CaseStores {
     }
   }
 
-  /** `elements` is the length of its open array. If `whole`, every byte that matters is about to get a value. */
-  private buffer(name: string, open: Level | undefined, elements: number, whole: boolean): BufferResource {
-    const { bindings, described, poison, checkSize } = this.setting;
-    const variable = this.variableOf(name);
-    const least = Math.max(
-      ...[variable, ...bindings.stores.viewsOf(name).map((view) => view.variable)].map(({ type }) => byteSizeOf(type)),
-    );
-    const size = 4 * Math.ceil(Math.max(4, least, open ? open.offset + elements * open.stride : 0) / 4);
-    checkSize(size, `The binding ${name}`);
-    const { dtype, atomics, fields } = bindings.restOf(name);
-    const initial = whole ? new Memory(size) : poisoned(size, poison[dtype]);
-    for (const leaf of atomics) {
-      const levels = leaf.levels.map((level) => ({ ...level, count: level.count ?? elements }));
-      for (const offset of offsetsOf(leaf, levels)) initial.clear(offset, leaf.width);
-    }
-    for (const field of fields) {
+  /** Those that are in no argument, and that the case has a value for. */
+  private fillFields({ name, initial }: BufferResource): void {
+    const { bindings, described } = this.setting;
+    for (const field of bindings.restOf(name).fields) {
       const value = field.stride ? undefined : valueFor(field, described.values);
       if (value !== undefined) writeField(initial, field, value);
     }
-    return { kind: 'buffer', name, initial };
   }
 
   private bufferFor(name: string, occupants: readonly Occupant[]): BufferResource {
     this.arrange(name, occupants);
-    const { open, isAllClaimed } = this.setting.bindings.restOf(name);
+    const { open, atomics, isAllClaimed } = this.setting.bindings.restOf(name);
     const inOpen = occupants.filter(({ argument }) => argument.array && argument.array.count === undefined);
     const elements = Math.max(0, ...inOpen.map(({ first, count }) => first + count));
     const fills = ({ arg, first, count, argument }: Occupant) =>
       arg && first === 0 && count === (argument.room.count ?? Math.max(1, elements));
-    const store = this.buffer(name, open, elements, isAllClaimed && occupants.every(fills));
+    const endsInValues = inOpen.some(
+      ({ arg, initial, first, count, argument }) =>
+        first + count === elements && (arg || initial !== undefined || argument.parts.some(({ atomic }) => atomic)),
+    );
+    const start = isAllClaimed && occupants.every(fills) ? 'zeros' : endsInValues ? 'values' : 'poison';
+    const store = this.setting.allocator.buffer(name, open ? open.offset + elements * open.stride : 0, start);
+    for (const leaf of atomics) for (const offset of offsetsIn(leaf, elements)) store.initial.clear(offset, leaf.width);
+    this.fillFields(store);
     let end = 0;
     for (const { first, count } of open ? inOpen.toSorted((a, b) => a.first - b.first) : []) {
       if (open && first > end)
@@ -191,40 +176,32 @@ export class CaseStores {
     });
   }
 
-  private scratch(name: string, size: unknown): Store {
-    const { bindings, described } = this.setting;
-    const use = bindings.stores.textureUse(name);
-    if (use) {
-      const shape = [size].flat() as number[];
-      if (shape.length >= rankOf(use.type) && shape.every((side) => Number.isInteger(side) && side > 0))
-        return this.texture(name, formatFor(use, shape[rankOf(use.type)] ?? 4), shape);
-      throw setupError(
-        described.values,
-        `scratch.${name} gave ${show(size)}, but must give the texture's shape, such as [h, w].`,
-      );
-    }
-    if (typeof size !== 'number' || !Number.isInteger(size) || size < 0)
-      throw setupError(
-        described.values,
-        `scratch.${name} gave ${show(size)}, but must give the whole number of its elements.`,
-      );
-    // Counters, and all that lies among them, are taken to be cleared.
-    const { open, atomics } = bindings.restOf(name);
-    return this.buffer(name, open, size, atomics.length > 0);
+  holds(name: string): boolean {
+    return this.stores.has(name);
   }
 
-  /** The store of an argument, of scratch, or of a fixed size that some pass writes. Undefined for any other name. */
-  find(name: string): Store | undefined {
-    const { bindings, scratch } = this.setting;
-    const known = this.stores.get(name);
-    if (known) return known;
-    const variable = bindings.stores.variableOf(name);
-    const isFixed =
-      variable?.space === 'storage' && bindings.stores.isWritten(name) && !openLevelOf(leavesOf(variable.type));
-    const size = Object.hasOwn(scratch, name) ? scratch[name] : isFixed ? 1 : undefined;
-    return Object.hasOwn(scratch, name) || isFixed
-      ? memo(this.stores, name, () => this.scratch(name, size))
-      : undefined;
+  storeOf(name: string): Store {
+    const store = this.stores.get(name);
+    if (store) return store;
+    throw refusal(this.noStore(name));
+  }
+
+  fillScratch(store: BufferResource): void {
+    if (this.setting.bindings.stores.variableOf(store.name)) this.fillFields(store);
+  }
+
+  noStore(name: string): string {
+    const { views, plan } = this.setting.allocator;
+    const others = [...views.names, ...Object.keys(plan.scratch)].filter((other) => other !== name);
+    return `${show(name)} is no input or output, and has no size. List it in bindings or in scratch. ${suggest(name, others)}`;
+  }
+
+  noValue(what: string, name: string): string {
+    const { spec, described } = this.setting;
+    return (
+      `${what} has no source: ${show(name)} is no dimension of ${show(spec.signatureText)}. ` +
+      `Give it in parameters, constants or derived, or rename it. ${suggest(name, Object.keys(described.values))}`
+    );
   }
 
   /** The tensors of some arguments. */

@@ -89,12 +89,12 @@ export interface KernelBinding<V = NamedValues> {
 }
 
 /** One dispatch of a kernel that has several. Give `workgroups` or `indirect`. */
-export interface KernelPass {
+export interface KernelPass<V = NamedValues> {
   /** Default: the option `wgsl`. */
-  readonly wgsl?: ShaderText;
+  readonly wgsl?: OrSized<V, ShaderText>;
   /** Default: the option `entryPoint`, or the shader's only one. */
   readonly entryPoint?: string;
-  readonly workgroups?: WorkgroupCounts;
+  readonly workgroups?: OrSized<V, WorkgroupCounts>;
   /** The buffer in which an earlier pass left the three counts. They start at its 32-bit word `offset`, by default 0. */
   readonly indirect?: string | { readonly name: string; readonly offset?: number };
   /** Values for uniforms and overrides in this pass alone, such as a step's offset. Default: none. */
@@ -104,7 +104,8 @@ export interface KernelPass {
 }
 
 /** A dispatch, a copy of as much as both buffers or textures hold, or the filling of one with zeros. */
-export type KernelStep = KernelPass | { readonly copy: string; readonly to: string } | { readonly clear: string };
+export type KernelStep<V = NamedValues> =
+  KernelPass<V> | { readonly copy: string; readonly to: string } | { readonly clear: string };
 
 /** What an output holds before the kernel runs, and how its bits are read. */
 export interface KernelOutput {
@@ -155,9 +156,9 @@ export interface KernelCheckOptions<
    */
   readonly bindings?: readonly (string | KernelBinding<Values<S, P, C, K>> | null)[];
   /** How many workgroups to dispatch. Give this or `passes`. */
-  readonly workgroups?: Sized<Values<S, P, C, K>, WorkgroupCounts>;
+  readonly workgroups?: OrSized<Values<S, P, C, K>, WorkgroupCounts>;
   /** The steps, in order, of a kernel that has several. */
-  readonly passes?: Sized<Values<S, P, C, K>, readonly KernelStep[]>;
+  readonly passes?: OrSized<Values<S, P, C, K>, readonly KernelStep<Values<S, P, C, K>>[]>;
   /**
    * The right result as a flat array, or a list of them for several outputs. It is best computed in float64.
    * Default: none, and with no `verify` either, the check looks only for hazards and for results that vary.
@@ -179,7 +180,7 @@ export interface KernelCheckOptions<
   readonly derived?: Readonly<Record<K, Sized<NoInfer<Drawn<S, P, C>>, KernelConstant>>>;
   /** The size of each buffer or texture that is neither input nor output, by its name. Default: none. */
   readonly scratch?:
-    | Readonly<Record<string, Sized<Values<S, P, C, K>, ScratchSize>>>
+    | Readonly<Record<string, OrSized<Values<S, P, C, K>, ScratchSize>>>
     | Sized<Values<S, P, C, K>, Readonly<Record<string, ScratchSize>>>;
   /** Samplers, by their names in the shader. Default: WebGPU's own, which takes the nearest texel and clamps. */
   readonly samplers?: Readonly<Record<string, OrSized<Values<S, P, C, K>, GPUSamplerDescriptor>>>;

@@ -1,4 +1,7 @@
 // Makes one case ready to run: its expected outputs, its buffers and its steps.
+import { Allocator } from '../launch/bind/allocator.js';
+import type { Planner } from '../launch/bind/plan.js';
+import { StepBuilder } from '../launch/bind/steps.js';
 import type { Launcher } from '../launch/launcher.js';
 import type { Work } from '../launch/work.js';
 import { tensorsIn } from '../tensor/traverse.js';
@@ -9,11 +12,10 @@ import { type Case, describeCase, type Described } from './cases/describe.js';
 import { fitExample } from './cases/examples.js';
 import { expectedFor } from './judge/reference.js';
 import { CaseStores, type Placed } from './lay-out.js';
-import type { Planner } from './plan.js';
+import { planKernel } from './plan.js';
 import type { Setup } from './setup.js';
 import type { KernelSpec } from './spec.js';
-import { StepBuilder } from './steps.js';
-import { setupError } from './user-code.js';
+import { scopeOf, setupError } from './user-code.js';
 
 /** All that is the same in every case of one run of a check. */
 export interface Kernel {
@@ -62,7 +64,8 @@ export async function prepare(kernel: Kernel, given: Case): Promise<Prepared> {
   for (const tensor of tensorsIn(args)) void tensor.data;
   // The reference comes first, since it may set aside a case that the rest of the test cannot serve.
   const expected = spec.reference && (await referenceOf(kernel, kernelCase, described));
-  const plan = await planner.plan(described);
+  const scope = scopeOf(described);
+  const plan = await planKernel(planner, scope);
   const bindings = setup.bindingsFor(plan);
   if (bindings !== setup.usual && dtypesOf(bindings) !== dtypesOf(setup.usual))
     throw setupError(
@@ -71,11 +74,10 @@ export async function prepare(kernel: Kernel, given: Case): Promise<Prepared> {
     );
 
   const poison = poisonOf(given);
-  const checkSize = (bytes: number, what: string) => launcher.checkSize(bytes, what);
-  const setting = { spec, bindings, described, args, scratch: plan.scratch, poison, checkSize };
-  const stores = new CaseStores(setting);
-  const builder = new StepBuilder(setting, stores);
-  const steps = builder.build(plan);
+  const allocator = new Allocator(bindings.stores, plan, launcher, poison);
+  const stores = new CaseStores({ spec, bindings, described, args, allocator });
+  const builder = new StepBuilder(spec, scope, allocator, stores);
+  const steps = builder.build();
   const outputs = bindings.outputs.flatMap((output) => stores.placedOf(output));
   const kept = bindings.inputs
     .filter((input) => !bindings.outputs.includes(input))

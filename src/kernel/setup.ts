@@ -1,23 +1,22 @@
 // Reads a kernel's shaders before its first case, since the cases depend on their bindings and their sizes.
+import { LRUCache } from 'lru-cache';
 import { isDiscard } from '../core/assume.js';
 import { CheckError } from '../core/errors.js';
 import { memo } from '../core/memo.js';
 import { suggest } from '../core/options.js';
+import { passesOf, type Plan, type Planner } from '../launch/bind/plan.js';
+import type { Use } from '../launch/bind/views.js';
 import type { Launcher } from '../launch/launcher.js';
 import { ShaderSource } from '../wgsl/source.js';
 import { Bindings } from './bind/bindings.js';
 import { someParameters } from './cases/cases.js';
 import { completeSides, describe } from './cases/describe.js';
-import { passesOf, type Plan, type Planner, type Use } from './plan.js';
+import { checkTaken, planKernel } from './plan.js';
 import type { KernelSpec } from './spec.js';
-import { checkTaken } from './steps.js';
-import { refusal } from './user-code.js';
+import { refusal, scopeOf } from './user-code.js';
 
 /** Most shaders can be written for the first, and the second is large enough for a kernel to need more passes. */
 const SAMPLE_SIDES = [64, 1024, 1];
-
-/** A shader with its sizes baked in has other bindings in nearly every case. */
-const MAX_KEPT = 256;
 
 /** The plans of a few made-up cases, and what went wrong with the others. */
 async function samplePlans(spec: KernelSpec, planner: Planner) {
@@ -32,7 +31,7 @@ async function samplePlans(spec: KernelSpec, planner: Planner) {
     });
     try {
       const dims = Object.fromEntries(completeSides(spec, new Map(sides), parameters));
-      plans.push(await planner.plan(describe(spec, dims, parameters)));
+      plans.push(await planKernel(planner, scopeOf(describe(spec, dims, parameters))));
     } catch (error) {
       if (error instanceof CheckError && !error.fatal) errors.push(error);
       else if (!isDiscard(error)) throw error;
@@ -48,7 +47,8 @@ const distinct = (uses: readonly Use[]) => new Map(uses.map((use) => [keyOf(use)
 
 /** The bindings of each case. They are the same in all, unless the shaders or the passes depend on the case. */
 export class Setup {
-  private readonly known = new Map<string, Bindings>();
+  /** A shader with its sizes baked in has other bindings in nearly every case. */
+  private readonly known = new LRUCache<string, Bindings>({ max: 256 });
 
   private constructor(
     private readonly spec: KernelSpec,
@@ -60,7 +60,7 @@ export class Setup {
   static async of(spec: KernelSpec, launcher: Launcher, planner: Planner): Promise<Setup> {
     const fixed = spec.shader instanceof ShaderSource ? await launcher.load(spec.shader) : undefined;
     const { plans, errors } = fixed && !spec.multiPass ? { plans: [], errors: [] } : await samplePlans(spec, planner);
-    const samples = [...distinct(plans.flatMap(passesOf)).values()];
+    const samples = [...distinct(plans.flatMap((plan) => passesOf(plan))).values()];
     const scratch = [...spec.scratchNames, ...plans.flatMap((plan) => Object.keys(plan.scratch))];
     const main = fixed ?? plans[0]?.main;
     let usual: Bindings;
@@ -93,9 +93,12 @@ export class Setup {
     if (!spec.multiPass && main === this.usual.stores.main && scratch.length === spec.scratchNames.length)
       return this.usual;
     const uses = distinct(passesOf(plan));
-    if (this.known.size > MAX_KEPT) this.known.clear();
     // A small case may lack the only pass that tells a tensor's type, so the samples' passes follow its own.
     const create = () => new Bindings(spec, main, [...uses.values(), ...(spec.multiPass ? this.samples : [])], scratch);
-    return memo(this.known, JSON.stringify([[...uses.keys()], scratch, uses.size > 0 || main?.source.code]), create);
+    return memo<string, Bindings>(
+      this.known,
+      JSON.stringify([[...uses.keys()], scratch, uses.size > 0 || main?.source.code]),
+      create,
+    );
   }
 }

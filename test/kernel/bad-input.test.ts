@@ -16,7 +16,7 @@ describe('kernelCheck, as it is built,', () => {
     "a file's path for its text": [{ wgsl: './double.wgsl' }, /wgsl must be a shader's text.*new URL/],
     'a file that is not there': [{ wgsl: new URL('file:///no/such.wgsl') }, /cannot be read.*no\/such.wgsl/],
     'UTF-16 that was read as UTF-8': [{ wgsl: Buffer.from(BODY, 'utf16le').toString() }, /UTF-16/],
-    'a count for a function': [{ workgroups: [1] }, /workgroups must be a function/],
+    'a text for the workgroups': [{ workgroups: '1' }, /workgroups must be a function, a number or a list/],
     'a parameter that is no arbitrary': [{ parameters: { k: 3 } }, /parameters: 'k' must be an arbitrary/],
     'a name with two sources': [{ parameters: { n: fc.nat() } }, /'n' gets a value from two/],
     'a bound on an unknown side': [{ maxSide: { m: 3 } }, /unknown dimension in maxSide: 'm'/],

@@ -1,28 +1,22 @@
 // How the shaders' bindings meet the signature: where each input and output lies.
 import { memo } from '../../core/memo.js';
 import { isPlainObject, show, suggest } from '../../core/options.js';
+import { findEntry } from '../../launch/bind/plan.js';
+import { StoreViews, type Use } from '../../launch/bind/views.js';
 import { BufferCells, KERNEL_DTYPES } from '../../launch/layout/cells.js';
 import { type Field, fieldAround, fieldsOf } from '../../launch/layout/fields.js';
-import {
-  isPadding,
-  type Leaf,
-  leavesOf,
-  type Level,
-  openLevelOf,
-  type ScalarDType,
-} from '../../launch/layout/leaves.js';
+import { isPadding, type Leaf, leavesOf, type Level, openLevelOf } from '../../launch/layout/leaves.js';
 import { isWritable, type ShaderModule } from '../../launch/module.js';
 import { toScalar } from '../../tensor/dtype.js';
 import type { Dimension } from '../../tensor/gufunc/signature.js';
 import type { Variable } from '../../wgsl/ir.js';
-import { findEntry, type Use } from '../plan.js';
-import type { InputSpec, OutputSpec, Target } from '../spec-tensors.js';
 import type { KernelSpec } from '../spec.js';
+import type { InputSpec, OutputSpec, Target } from '../spec-tensors.js';
 import { refusal } from '../user-code.js';
 import type { Argument } from './argument.js';
 import { bufferArgument, type BufferRequest } from './buffer-argument.js';
 import { namesByPosition } from './by-position.js';
-import { StoreNames } from './stores.js';
+import { namesBySlot } from './slots.js';
 import { textureArgument } from './texture-argument.js';
 
 /** An input that only the user's functions see. */
@@ -40,13 +34,11 @@ function unboundArgument({ core, dtype: given = 'float32' }: InputSpec, name: st
 function usesOfMain(spec: KernelSpec, main: ShaderModule | undefined): Use[] {
   if (!main) return [];
   const names = spec.multiPass ? main.shader.entryPoints : [spec.entryPoint];
-  return names.map((name) => ({ entry: findEntry(main, name), renames: {} }));
+  return names.map((name) => ({ entry: findEntry(main, name, { refusal }), renames: {} }));
 }
 
 /** What there is in a buffer besides its arguments. */
 export interface Rest {
-  /** The dtype whose poison it gets. */
-  readonly dtype: ScalarDType;
   /** The array whose length its size sets. */
   readonly open: Level | undefined;
   /** They start at zero. */
@@ -57,7 +49,7 @@ export interface Rest {
 }
 
 export class Bindings {
-  readonly stores: StoreNames;
+  readonly stores: StoreViews;
   readonly inputs: readonly Argument[];
   /** One that is updated in place is its input's own. */
   readonly outputs: readonly Argument[];
@@ -70,11 +62,8 @@ export class Bindings {
     scratch: readonly string[],
   ) {
     const listed = [...spec.inputs, ...spec.outputs].flatMap(({ target }) => target?.path.slice(0, 1) ?? []);
-    const stores = (this.stores = new StoreNames(
-      main,
-      [...usesOfMain(spec, main), ...passes],
-      [...listed, ...scratch],
-    ));
+    const uses = [...usesOfMain(spec, main), ...passes];
+    const stores = (this.stores = new StoreViews(uses, namesBySlot(main, uses, [...listed, ...scratch]), main));
     const stray = spec.scratchNames.find((name) => !stores.variableOf(name));
     // A pass that only large cases have may be the first to bind it.
     if (stray && !spec.multiPass)
@@ -176,9 +165,8 @@ export class Bindings {
 
   private checkOutput({ name, target, parts }: Argument, initial: number | undefined): void {
     const [store = ''] = target?.path ?? [];
-    const variables = [this.stores.variableOf(store), ...this.stores.viewsOf(store).map(({ variable }) => variable)];
     // A copy can fill a buffer that no shader may write.
-    if (!this.spec.multiPass && !variables.some((variable) => variable && isWritable(variable)))
+    if (!this.spec.multiPass && !this.stores.variablesOf(store).some(isWritable))
       throw refusal(`${name} is an output, so it must be read_write. In bindings, the inputs come first.`);
     const unfit = parts.find(({ dtype }) => initial !== undefined && toScalar(dtype, initial) === undefined);
     if (unfit) throw refusal(`${unfit.name} is ${unfit.dtype}, and cannot hold the initial value ${initial}.`);
@@ -206,7 +194,6 @@ export class Bindings {
       const leaves = leavesOf(variable.type);
       const unclaimed = this.unclaimedIn(store).filter(({ path }) => !isPadding(path.at(-1) ?? ''));
       return {
-        dtype: leaves.at(-1)?.dtype ?? 'uint32',
         open: openLevelOf(leaves),
         atomics: unclaimed.filter(({ atomic }) => atomic),
         fields: this.freeFieldsOf(variable, store),

@@ -1,12 +1,12 @@
 // With no option `bindings`, the main shader's storage bindings and textures are the inputs and then the outputs.
 import { show } from '../../core/options.js';
+import type { StoreViews } from '../../launch/bind/views.js';
 import { fieldsOf } from '../../launch/layout/fields.js';
 import { isWritable } from '../../launch/module.js';
 import type { Variable } from '../../wgsl/ir.js';
-import { counted } from '../spec-tensors.js';
 import type { KernelSpec } from '../spec.js';
+import { counted } from '../spec-tensors.js';
 import { refusal } from '../user-code.js';
-import type { StoreNames } from './stores.js';
 
 /** A read-only struct with a scalar member that has a value is a struct of sizes, however few bindings there are. */
 function isStructOfSizes(variable: Variable, names: readonly string[]): boolean {
@@ -18,7 +18,7 @@ function isStructOfSizes(variable: Variable, names: readonly string[]): boolean 
 }
 
 /** Those that could be tensors. Of any that could as well be filled by name or passed over, just enough are kept. */
-function candidatesOf(spec: KernelSpec, stores: StoreNames, scratch: readonly string[], wanted: number): Variable[] {
+function candidatesOf(spec: KernelSpec, stores: StoreViews, scratch: readonly string[], wanted: number): Variable[] {
   const declared = (stores.main?.resources ?? []).filter(
     (variable) =>
       (variable.space === 'storage' || variable.type.kind === 'texture') &&
@@ -42,7 +42,7 @@ function candidatesOf(spec: KernelSpec, stores: StoreNames, scratch: readonly st
 }
 
 /** The names of the inputs, and then of the outputs that have bindings of their own. */
-export function namesByPosition(spec: KernelSpec, stores: StoreNames, scratch: readonly string[]): string[] {
+export function namesByPosition(spec: KernelSpec, stores: StoreViews, scratch: readonly string[]): string[] {
   const inputs = spec.inputs.length;
   const outputs = spec.outputs.filter(({ inPlace }) => inPlace === undefined).length;
   const chosen = candidatesOf(spec, stores, scratch, inputs + outputs);

@@ -1,10 +1,11 @@
 // Learns, by asking the user's `workgroups` or `passes` about many sides, where along a dimension the dispatch changes.
+import { type GivenPass, stepsIn } from '../../launch/bind/options.js';
+import { findEntry } from '../../launch/bind/plan.js';
 import type { NamedValues } from '../../launch/layout/fields.js';
 import { sizeOf } from '../../tensor/shape.js';
 import type { Bindings } from '../bind/bindings.js';
-import type { KernelPass } from '../options.js';
-import { findEntry } from '../plan.js';
 import type { KernelSpec } from '../spec.js';
+import { refusal, scopeOf } from '../user-code.js';
 import type { Axis } from './axes.js';
 import { completeSides, describe, type Sides } from './describe.js';
 
@@ -27,16 +28,16 @@ export type Measure = (sides: Sides) => Grid | undefined;
 export function measurer(spec: KernelSpec, { stores }: Bindings, parameters: NamedValues | undefined): Measure {
   // A pass's own shader may not be compiled yet, so it is taken to be like those that are.
   const largest = Math.max(1, ...stores.uses.map(({ entry }) => sizeOf(entry.workgroupSize)));
-  const sizeFor = ({ wgsl, entryPoint = spec.entryPoint }: KernelPass) =>
-    wgsl === undefined && stores.main ? sizeOf(findEntry(stores.main, entryPoint).workgroupSize) : largest;
+  const sizeFor = ({ wgsl, entryPoint = spec.entryPoint }: GivenPass) =>
+    wgsl === undefined && stores.main ? sizeOf(findEntry(stores.main, entryPoint, { refusal }).workgroupSize) : largest;
   return (drawn) => {
     try {
       const sides = completeSides(spec, drawn, parameters);
-      const { values, shapes } = describe(spec, Object.fromEntries(sides), parameters);
+      const scope = scopeOf(describe(spec, Object.fromEntries(sides), parameters));
       const grid = { sides, workgroups: 0, invocations: 0, spread: 0 };
-      for (const pass of spec.passes(values, shapes)) {
+      for (const pass of stepsIn(spec, scope)) {
         if (!('workgroups' in pass)) continue;
-        const counts = [pass.workgroups ?? 1].flat();
+        const counts = [scope.answer('workgroups', pass.workgroups) ?? 1].flat() as number[];
         grid.workgroups += sizeOf(counts);
         grid.invocations = Math.max(grid.invocations, sizeOf(counts) * sizeFor(pass));
         grid.spread = Math.max(grid.spread, counts.filter((count) => count > 1).length);

@@ -1,4 +1,5 @@
 // Draws the values of one input, or takes them from the user's own function.
+import { LRUCache } from 'lru-cache';
 import { memo } from '../../core/memo.js';
 import { isPlainObject, show } from '../../core/options.js';
 import { isArbitrary, type Source } from '../../core/source.js';
@@ -43,11 +44,9 @@ function boundsInTexture({ texture }: Argument, part: Part, given: unknown): unk
   return { ...((!isFloat || min >= -1) && { min }), ...((!isFloat || max <= 1) && { max }), ...bounds };
 }
 
-/** `elements` that depend on the sides give new bounds in most cases. */
-const MAX_MAKERS = 256;
-
 export class InputMaker {
-  private readonly makers = new Map<string, TensorMaker<DType>>();
+  /** `elements` that depend on the sides give new bounds in most cases. */
+  private readonly makers = new LRUCache<string, TensorMaker<DType>>({ max: 256 });
 
   constructor(
     private readonly spec: InputSpec,
@@ -84,8 +83,7 @@ export class InputMaker {
     const create = () => new TensorMaker<DType>(where, part.isBool ? 'bool' : part.dtype, elements, unique, thresholds);
     const varies = typeof this.spec.elements === 'function';
     if (varies && isArbitrary(elements)) return create();
-    if (this.makers.size > MAX_MAKERS) this.makers.clear();
-    return memo(this.makers, varies ? `${part.name} ${show(elements)}` : part.name, create);
+    return memo<string, TensorMaker<DType>>(this.makers, varies ? `${part.name} ${show(elements)}` : part.name, create);
   }
 
   private shapeIn({ shapes }: Described, part: Part): number[] {

@@ -64,7 +64,7 @@ export class LaunchedSubject {
     bounds: readonly (Bounds | undefined)[],
     judge: (outcome: Outcome) => void,
   ): Promise<void> {
-    const made = (this.compiled.get(program) ?? (await this.compile(program)))(call);
+    const made = await (this.compiled.get(program) ?? (await this.compile(program)))(call);
     await this.launcher.check(made.work, turn, (run, resimulate) => {
       raiseHazards(run, call, made, (field, cell) => isOpen(bounds[field], cell));
       const rerun: Rerun | undefined =

@@ -1,12 +1,13 @@
 // How a field's numbers lie in the type that a hand-written shader gives its binding: an array of scalars, of vectors
 // or matrices with their padding, one member of an array of structs, or a texture.
 import { show } from '../../../core/options.js';
+import { formatOfKind, type TextureUse } from '../../../launch/bind/textures.js';
 import { BufferCells, type Cells, type KernelDType, TexelCells, widthOf } from '../../../launch/layout/cells.js';
 import { isPadding, type Leaf, leavesOf, offsetsOf } from '../../../launch/layout/leaves.js';
-import { formatNamed, type TextureFormat } from '../../../simulator/textures/formats.js';
+import type { TextureFormat } from '../../../simulator/textures/formats.js';
 import { sizeOf } from '../../../tensor/shape.js';
 import type { Variable } from '../../../wgsl/ir.js';
-import { showType, type TextureType } from '../../../wgsl/types.js';
+import { showType } from '../../../wgsl/types.js';
 import { isSmall } from '../../ir/dtypes.js';
 import type { FieldInfo } from '../../ir/ir.js';
 import { denseCells } from '../../targets/wgsl/memory.js';
@@ -73,16 +74,12 @@ const FORMAT_KINDS: Record<KernelDType, string> = {
   ...{ int16: '16sint', uint16: '16uint', int8: '8sint', uint8: '8uint' },
 };
 
-/** The format of a field's texture. It must hold the field's dtype exactly. `stored` is that of a storage texture. */
-export function textureFormat(
-  { name, type }: Variable & { readonly type: TextureType },
-  field: FieldInfo,
-  stored: string | undefined,
-  refuse: Refuse,
-): TextureFormat {
+/** The format of a field's texture. It must hold the field's dtype exactly. */
+export function textureFormat(use: TextureUse, field: FieldInfo, refuse: Refuse): TextureFormat {
+  const { name, type } = use;
   const channels = sizeOf(field.dataDims);
   const kind = FORMAT_KINDS[field.dtype as KernelDType];
-  const format = formatNamed(stored ?? `${['r', 'rg'][channels - 1] ?? 'rgba'}${kind}`);
+  const format = formatOfKind(use, channels, kind);
   if (format?.name.endsWith(kind) && format.scalar === type.scalar && channels <= format.channels) return format;
   throw refuse(
     `${name} is a ${showType(type)}, which cannot hold the field ${show(field.name)} exactly: that is ${field.dtype}, with ` +

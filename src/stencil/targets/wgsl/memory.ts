@@ -34,7 +34,7 @@ export interface CallWork {
 }
 
 /** A stencil's shaders, compiled. */
-export type WorkMaker = (call: Call) => CallWork;
+export type WorkMaker = (call: Call) => CallWork | Promise<CallWork>;
 
 /** Runs a call on the simulator again, and gives every argument field. */
 export type Rerun = (floats: FloatRun) => { readonly outputs: readonly Stored[]; readonly simulation: Simulation };
@@ -42,7 +42,7 @@ export type Rerun = (floats: FloatRun) => { readonly outputs: readonly Stored[];
 export const runsWgsl = ({ name }: Backend) => ['webgpu', 'simulator'].includes(name.split(':')[0] ?? '');
 
 /** A buffer of poison, so that a read before any write shows. It has whole words, and at least one. */
-export function poisonedBuffer(launcher: Launcher, name: string, bytes: number): BufferResource {
+function poisonedBuffer(launcher: Launcher, name: string, bytes: number): BufferResource {
   const size = 4 * Math.max(1, Math.ceil(bytes / 4));
   launcher.checkSize(size, `The binding ${name}`);
   return { kind: 'buffer', name, initial: poisoned(size, NAN_POISON.float32) };
@@ -115,7 +115,7 @@ export async function runnerOn(
   const launcher = new Launcher(where, Parties.of(session));
   const workFor = await load(launcher);
   return async (call) => {
-    const made = workFor(call);
+    const made = await workFor(call);
     const run = await launcher.run(made.work);
     raiseHazards(run, call, made, () => true);
     return fieldsAfter(run, call, made);

@@ -1,10 +1,16 @@
 // Which buffer or texture each variable of each pass is bound to, and so what the shaders do with each of them.
 import { memo } from '../../core/memo.js';
-import type { Entry, ShaderModule } from '../../launch/module.js';
-import type { Usage } from '../../launch/usage.js';
 import type { Variable } from '../../wgsl/ir.js';
-import type { Use } from '../plan.js';
-import type { TextureUse } from './texture-argument.js';
+import { leavesOf, openLevelOf } from '../layout/leaves.js';
+import type { Entry, ShaderModule } from '../module.js';
+import type { Usage } from '../usage.js';
+import type { TextureUse } from './textures.js';
+
+/** An entry point, with the buffer or texture for each variable that is not bound to its usual one. */
+export interface Use {
+  readonly entry: Entry;
+  readonly renames: Readonly<Record<string, string>>;
+}
 
 /** A variable that a store is bound to, in an entry point that uses it. */
 interface View {
@@ -12,30 +18,16 @@ interface View {
   readonly variable: Variable;
 }
 
-export const sharesSlot = (a: Variable, b: Variable) =>
-  a.space !== 'immediate' && a.group === b.group && a.binding === b.binding;
-
-/** A store is a buffer or a texture. It is known by the name of a variable, or by one that a pass's `bindings` give. */
-export class StoreNames {
+/** A store is a buffer or a texture. It is known by the name of a variable, or by one that `bindings` give. */
+export class StoreViews {
   private readonly views = new Map<string, View[]>();
-  /** In the main shader, entry points may each declare a variable of their own for one slot. */
-  private readonly aliases = new Map<Variable, string>();
 
-  /** `mentioned` are the names that the options use, which stand for their slots. */
+  /** `usualName` is that of a variable's store where no pass says otherwise. `main` declares stores, used or not. */
   constructor(
-    readonly main: ShaderModule | undefined,
     readonly uses: readonly Use[],
-    mentioned: readonly string[],
+    private readonly usualName: (variable: Variable) => string,
+    readonly main?: ShaderModule,
   ) {
-    const declared = main?.resources ?? [];
-    const used = new Set(uses.flatMap(({ entry }) => entry.resources));
-    for (const variable of declared.filter(({ name }) => !mentioned.includes(name))) {
-      const mates = declared.filter(
-        (other) => sharesSlot(other, variable) && (other.space === 'uniform') === (variable.space === 'uniform'),
-      );
-      const chief = mates.find(({ name }) => mentioned.includes(name)) ?? mates.find((mate) => used.has(mate));
-      if (chief) this.aliases.set(variable, chief.name);
-    }
     for (const use of uses) {
       for (const variable of use.entry.resources)
         memo(this.views, this.nameFor(variable, use), () => []).push({ entry: use.entry, variable });
@@ -44,7 +36,7 @@ export class StoreNames {
 
   nameFor(variable: Variable, use?: Use): string {
     const renamed = use && Object.hasOwn(use.renames, variable.name) ? use.renames[variable.name] : undefined;
-    return renamed ?? this.aliases.get(variable) ?? variable.name;
+    return renamed ?? this.usualName(variable);
   }
 
   /** All that the shaders have, but for samplers. */
@@ -64,8 +56,20 @@ export class StoreNames {
     return this.main?.resources.find((variable) => variable.name === name) ?? this.viewsOf(name)[0]?.variable;
   }
 
+  /** That one, and then all that it is bound to. */
+  variablesOf(name: string): Variable[] {
+    const first = this.variableOf(name);
+    return first ? [first, ...this.viewsOf(name).map(({ variable }) => variable)] : [];
+  }
+
   isWritten(name: string): boolean {
     return this.viewsOf(name).some(({ entry, variable }) => entry.mayWrite(variable));
+  }
+
+  /** A buffer of fixed size that some pass writes can be scratch with no entry in that option. */
+  needsNoSize(name: string): boolean {
+    const variable = this.variableOf(name);
+    return variable?.space === 'storage' && this.isWritten(name) && !openLevelOf(leavesOf(variable.type));
   }
 
   /** Whether some entry point that a store is bound in does something. One that cannot be read is taken to. */
@@ -77,9 +81,8 @@ export class StoreNames {
   textureUse(name: string): TextureUse | undefined {
     const type = this.variableOf(name)?.type;
     if (type?.kind !== 'texture') return undefined;
-    const types = [type, ...this.viewsOf(name).map(({ variable }) => variable.type)];
-    const [storageFormat] = types.flatMap((each) =>
-      each.kind === 'texture' && each.storage ? [each.storage.format] : [],
+    const [storageFormat] = this.variablesOf(name).flatMap(({ type }) =>
+      type.kind === 'texture' && type.storage ? [type.storage.format] : [],
     );
     return {
       name,
