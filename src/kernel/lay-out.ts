@@ -8,6 +8,7 @@ import type { Cells } from '../launch/layout/cells.js';
 import { valueFor, writeField } from '../launch/layout/fields.js';
 import { type Leaf, offsetsOf } from '../launch/layout/leaves.js';
 import type { BufferResource, Store } from '../launch/work.js';
+import type { Origin } from '../simulator/memory.js';
 import { allocate } from '../tensor/dtype.js';
 import type { AnyTensor } from '../tensor/host-tensor.js';
 import { sizeOf } from '../tensor/shape.js';
@@ -64,6 +65,8 @@ function occupantsOf({ spec, bindings, described: { shapes }, args }: Setting): 
 }
 
 const overlaps = (a: Argument, b: Argument) => a.claims.some((claim) => b.claims.includes(claim));
+
+const PADDING: Origin = { kind: 'poison', why: 'is taken for padding unless dtype names it' };
 
 /** Where each number of a leaf lies, in a buffer whose open array has so many elements. */
 function offsetsIn(leaf: Leaf, elements: number): number[] {
@@ -140,7 +143,7 @@ export class CaseStores implements Layout, Naming {
 
   private bufferFor(name: string, occupants: readonly Occupant[]): BufferResource {
     this.arrange(name, occupants);
-    const { open, atomics, isAllClaimed } = this.setting.bindings.restOf(name);
+    const { open, atomics, suspects, isAllClaimed } = this.setting.bindings.restOf(name);
     const inOpen = occupants.filter(({ argument }) => argument.array && argument.array.count === undefined);
     const elements = Math.max(0, ...inOpen.map(({ first, count }) => first + count));
     const fills = ({ arg, first, count, argument }: Occupant) =>
@@ -152,6 +155,8 @@ export class CaseStores implements Layout, Naming {
     const start = isAllClaimed && occupants.every(fills) ? 'zeros' : endsInValues ? 'values' : 'poison';
     const store = this.setting.allocator.buffer(name, open ? open.offset + elements * open.stride : 0, start);
     for (const leaf of atomics) for (const offset of offsetsIn(leaf, elements)) store.initial.clear(offset, leaf.width);
+    for (const leaf of suspects)
+      for (const offset of offsetsIn(leaf, elements)) store.initial.markUndefined(offset, leaf.width, PADDING);
     this.fillFields(store);
     let end = 0;
     for (const { first, count } of open ? inOpen.toSorted((a, b) => a.first - b.first) : []) {

@@ -48,8 +48,8 @@ function describe({ spec, setup }: Kernel, kernelCase: Case): Described {
 }
 
 /** What the reference gives for any inputs. */
-export function referenceOf(kernel: Kernel, kernelCase: Case, described = describe(kernel, kernelCase)) {
-  return expectedFor(kernel.spec, kernel.setup.usual.outputs, kernelCase.args, described);
+export function referenceOf(kernel: Kernel, kernelCase: Case) {
+  return expectedFor(kernel.spec, kernel.setup.usual.outputs, kernelCase.args, describe(kernel, kernelCase));
 }
 
 export async function prepare(kernel: Kernel, given: Case): Promise<Prepared> {
@@ -63,7 +63,7 @@ export async function prepare(kernel: Kernel, given: Case): Promise<Prepared> {
   // Reading them now lets the reference's copies be copied, and not computed again.
   for (const tensor of tensorsIn(args)) void tensor.data;
   // The reference comes first, since it may set aside a case that the rest of the test cannot serve.
-  const expected = spec.reference && (await referenceOf(kernel, kernelCase, described));
+  const expected = spec.reference && (await expectedFor(spec, setup.usual.outputs, args, described, setup.clamping));
   const scope = scopeOf(described);
   const plan = await planKernel(planner, scope);
   const bindings = setup.bindingsFor(plan);

@@ -11,6 +11,7 @@ import { ShaderSource } from '../wgsl/source.js';
 import { Bindings } from './bind/bindings.js';
 import { someParameters } from './cases/cases.js';
 import { completeSides, describe } from './cases/describe.js';
+import { Clamping } from './judge/clamping.js';
 import { checkTaken, planKernel } from './plan.js';
 import type { KernelSpec } from './spec.js';
 import { refusal, scopeOf } from './user-code.js';
@@ -50,6 +51,8 @@ export class Setup {
   /** A shader with its sizes baked in has other bindings in nearly every case. */
   private readonly known = new LRUCache<string, Bindings>({ max: 256 });
 
+  readonly clamping = new Clamping();
+
   private constructor(
     private readonly spec: KernelSpec,
     /** Those that the cases are drawn for. */
@@ -84,6 +87,11 @@ export class Setup {
     if (stray)
       throw refusal(`samplers names '${stray}', which is no sampler of the shader. ${suggest(stray, samplers)}`);
     return new Setup(spec, usual, samples);
+  }
+
+  /** For when every case has passed. It gives notes on what the outputs' layouts and formats left unchecked. */
+  finish(): string[] {
+    return [...this.usual.notes(), ...this.clamping.finish()];
   }
 
   bindingsFor(plan: Plan): Bindings {

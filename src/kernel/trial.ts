@@ -150,6 +150,7 @@ export class KernelTrial implements Trial<Case> {
       ...launcher.notes(),
       ...this.notes,
       ...this.cases.notes,
+      ...this.kernel.setup.finish(),
       ...launcher.coverageNotes(),
     ];
   }

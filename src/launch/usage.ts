@@ -18,9 +18,13 @@ export interface Usage {
   readonly measured: ReadonlySet<string>;
   /** The names of the textures that it reads through a sampler. */
   readonly sampled: ReadonlySet<string>;
-  /** The members that it names or copies, as `memberKey` gives them. */
+  /** The members that it names, as `memberKey` gives them. */
+  readonly namedMembers: ReadonlySet<string>;
+  /** Those, and the members of the structs that it stores whole. */
   readonly usedMembers: ReadonlySet<string>;
   readonly writtenMembers: ReadonlySet<string>;
+  /** Those that it gives any value but a constant, or a copy of a member of the same name. */
+  readonly computedMembers: ReadonlySet<string>;
   /** WGSL has no float atomics, so a float sum is kept as bits in an integer one, and updated by compare-exchange. */
   readonly addsFloatsAtomically: boolean;
   readonly hasFloats: boolean;
@@ -45,6 +49,8 @@ function keyOf(expression: Expression): string[] {
   if (struct.kind !== 'struct') return [];
   return struct.members.slice(expression.member, expression.member + 1).map(({ name }) => memberKey(struct, name));
 }
+
+const nameIn = (key: string) => key.slice(key.indexOf('.') + 1);
 
 function membersIn(type: Type): string[] {
   if (type.kind === 'array') return membersIn(type.element);
@@ -93,8 +99,28 @@ export function usageOf({ functions, variables, source }: EntryPoint): Usage {
     expressions.filter((each) => each.kind === 'operation' && names.includes(each.name));
   const isFloating = ({ type }: Expression) => contains(type, (part) => 'scalar' in part && isFloat(part.scalar));
 
-  const stores = statements.flatMap((statement) => (statement.kind === 'store' ? [statement.pointer] : []));
-  const targets = [...stores, ...subjectsOf(WRITING)].filter(
+  /** Whether a value for a member only fills its space. */
+  const isFiller = (value: Expression, name: string): boolean => {
+    if (value.kind === 'local') return meanings.get(value.local)?.every((each) => isFiller(each, name)) ?? false;
+    if (value.kind === 'member') return keyOf(value).map(nameIn).includes(name);
+    if (value.kind === 'load') return isFiller(value.pointer, name);
+    return value.kind === 'constant';
+  };
+
+  const stores = statements.filter((statement) => statement.kind === 'store');
+  const assigned = stores.flatMap(({ pointer, value }) =>
+    traced([pointer])
+      .flatMap(keyOf)
+      .filter((key) => !isFiller(value, nameIn(key))),
+  );
+  const constructed = expressions.flatMap((each) => {
+    const { type } = each;
+    if (each.kind !== 'construct' || type.kind !== 'struct') return [];
+    const isComputed = (name: string, i: number) => each.args.slice(i, i + 1).some((arg) => !isFiller(arg, name));
+    return type.members.flatMap(({ name }, i) => (isComputed(name, i) ? [memberKey(type, name)] : []));
+  });
+  const named = expressions.flatMap(keyOf);
+  const targets = [...stores.map(({ pointer }) => pointer), ...subjectsOf(WRITING)].filter(
     ({ type }) => type.kind !== 'pointer' || type.space === 'storage' || type.space === 'handle',
   );
   const copied = targets.flatMap(({ type }) => membersIn(pointee(type)));
@@ -107,8 +133,10 @@ export function usageOf({ functions, variables, source }: EntryPoint): Usage {
     written: namesBehind(targets),
     measured: namesBehind(subjectsOf(/Length$/)),
     sampled: namesBehind(subjectsOf(SAMPLING)),
-    usedMembers: new Set([...expressions.flatMap(keyOf), ...copied]),
+    namedMembers: new Set(named),
+    usedMembers: new Set([...named, ...copied]),
     writtenMembers: new Set([...traced(targets).flatMap(keyOf), ...copied]),
+    computedMembers: new Set([...assigned, ...constructed, ...traced(subjectsOf(WRITING)).flatMap(keyOf)]),
     addsFloatsAtomically: subjectsOf(/^atomicCompareExchange/).length > 0 && operations(['bitcast']).some(isFloating),
     hasFloats: expressions.some(isFloating),
     integers: [...new Set([...integers.flatMap(numbersOf), ...counts])],

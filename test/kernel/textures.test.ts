@@ -1,4 +1,6 @@
-import { testForms, testRefusals } from './shaders.js';
+import assert from 'node:assert/strict';
+import { warnings } from '../support.js';
+import { testForms, testRefusals, vectorCheck } from './shaders.js';
 
 /** A shader over the texels of `image`, which stores `value` in `result`. */
 const shader = (from, to, value, more = '') => `
@@ -110,5 +112,36 @@ describe("kernelCheck's textures", () => {
       { ...IMAGE, wgsl: shader('texture_depth_2d', 'r32float', `vec4(${LOAD})`) },
       /texture_depth_2d is not simulated, at line 2/,
     ],
+  });
+});
+
+describe('a reference that a texture clamps', () => {
+  const scaled = (scale, more) => ({
+    ...DIMMED,
+    runs: 12,
+    wgsl: DIMMED.wgsl.replace('1.3', scale),
+    reference: ([x]) => Array.from(x.data, (value) => scale * value),
+    ...more,
+  });
+  const LIT = { elements: { min: 0.1, max: 1 } };
+
+  testRefusals({
+    'one that is all white': [
+      scaled(255, LIT),
+      /shows nothing, since all of the reference for result was clamped to 1/,
+    ],
+  });
+
+  it('gets a note if only its zeros are left, or if the cases are few', async () => {
+    for (const options of [scaled(255), scaled(255, { ...LIT, runs: 2 })])
+      assert.match(await warnings(vectorCheck(options)), /Much of the reference .* rgba8unorm holds 0 to 1/);
+  });
+
+  it('gets none if rounding alone takes it past white', async () => {
+    assert.doesNotMatch(await warnings(vectorCheck(scaled(1.0000001, { elements: { min: 1, max: 1 } }))), /clamped/);
+  });
+
+  it('gets none if it overshoots in some elements', async () => {
+    for (const seed of [1, 2, 3]) assert.doesNotMatch(await warnings(vectorCheck(scaled(1.3, { seed }))), /clamped/);
   });
 });

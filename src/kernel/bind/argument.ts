@@ -1,7 +1,7 @@
 // One input or output of the signature, and where its numbers lie.
 import { isPlainObject } from '../../core/options.js';
 import type { Cells, KernelDType } from '../../launch/layout/cells.js';
-import type { Level } from '../../launch/layout/leaves.js';
+import type { Leaf, Level } from '../../launch/layout/leaves.js';
 import type { TextureFormat } from '../../simulator/textures/formats.js';
 import type { Dimension } from '../../tensor/gufunc/signature.js';
 import type { AnyTensor } from '../../tensor/host-tensor.js';
@@ -52,6 +52,8 @@ export interface Argument {
   readonly array?: Level;
   /** The members of the variable that it takes, each as the names that lead there, joined with dots. */
   readonly claims: readonly string[];
+  /** The members that it leaves out for their names. */
+  readonly padding?: readonly Leaf[];
   readonly texture?: { readonly format: TextureFormat; readonly dimension: GPUTextureViewDimension };
   /** A way in which the signature may not mean what the user thinks. If `likely`, a failure is put down to that. */
   readonly doubt?: { readonly text: string; readonly likely: boolean };

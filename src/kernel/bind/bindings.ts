@@ -45,6 +45,9 @@ export interface Rest {
   readonly atomics: readonly Leaf[];
   /** They are filled by name, where there is a value. */
   readonly fields: readonly Field[];
+  /** Members that are named as padding is, but that a shader names. They are poison, in case a result depends on them. */
+  readonly suspects: readonly Leaf[];
+  /** Whether the arguments leave nothing that must be poison. */
   readonly isAllClaimed: boolean;
 }
 
@@ -103,7 +106,7 @@ export class Bindings {
     return field?.names.some((name) => this.spec.names.includes(name)) ?? false;
   }
 
-  private does(store: string, { member }: Leaf, what: 'usedMembers' | 'writtenMembers'): boolean {
+  private does(store: string, { member }: Leaf, what: 'namedMembers' | 'usedMembers' | 'writtenMembers'): boolean {
     return member === undefined || this.stores.mayDo(store, (usage) => usage[what].has(member));
   }
 
@@ -193,12 +196,32 @@ export class Bindings {
       const variable = this.variableAt({ path: [store] });
       const leaves = leavesOf(variable.type);
       const unclaimed = this.unclaimedIn(store).filter(({ path }) => !isPadding(path.at(-1) ?? ''));
+      const suspects = this.arguments
+        .flatMap(({ target, padding = [] }) => (target?.path[0] === store ? padding : []))
+        .filter((leaf) => this.does(store, leaf, 'namedMembers'));
       return {
         open: openLevelOf(leaves),
         atomics: unclaimed.filter(({ atomic }) => atomic),
         fields: this.freeFieldsOf(variable, store),
-        isAllClaimed: unclaimed.length === 0,
+        suspects,
+        isAllClaimed: unclaimed.length === 0 && suspects.length === 0,
       };
+    });
+  }
+
+  /** A result in a member that is left out would go unchecked. It may be a mere by-product, so that is only a note. */
+  notes(): string[] {
+    return this.outputs.flatMap(({ target, padding = [] }) => {
+      const [store = ''] = target?.path ?? [];
+      const isComputed = ({ member = '' }: Leaf) =>
+        this.stores.viewsOf(store).some(({ entry }) => entry.usage?.computedMembers.has(member));
+      return padding
+        .filter(isComputed)
+        .map(({ path }) => [store, ...path].join('.'))
+        .map(
+          (name) =>
+            `The shader computes ${name}, which was taken for padding and not checked. To check it, name it in dtype.`,
+        );
     });
   }
 

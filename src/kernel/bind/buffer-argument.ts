@@ -143,6 +143,10 @@ function memberParts(request: BufferRequest, leaves: readonly Leaf[], array: Lev
   });
 }
 
+/** The names in a record by member, at any depth. */
+const namesIn = (record: unknown): string[] =>
+  Object.entries(isPlainObject(record) ? record : {}).flatMap(([name, inner]) => [name, ...namesIn(inner)]);
+
 export function bufferArgument(request: BufferRequest): Argument {
   const { target, core, variable } = request;
   const name = target.path.join('.');
@@ -151,9 +155,11 @@ export function bufferArgument(request: BufferRequest): Argument {
   const array = arrayOf(all, asked, core);
   const inArray = (leaf: Leaf) => array === undefined || leaf.levels[0] === array;
   const taken = all.filter((leaf) => inArray(leaf) || request.takesHeader(leaf));
-  const meaningful = taken.filter(({ path }) => !isPadding(path.at(-1) ?? ''));
+  const isData = (member = '') => !isPadding(member) || namesIn(request.dtype).includes(member);
+  const meaningful = taken.filter(({ path }) => isData(path.at(-1)));
   const leaves = (asked || isMixed(taken) || !taken.every(inArray)) && meaningful.length > 0 ? meaningful : taken;
-  const common = { name, core, target, array, claims: leaves.map(({ path }) => path.join('.')) };
+  const padding = taken.filter((leaf) => !leaves.includes(leaf));
+  const common = { name, core, target, array, padding, claims: leaves.map(({ path }) => path.join('.')) };
   const count = array ? array.count : 1;
 
   const [first] = leaves;

@@ -8,11 +8,11 @@ import { type DType, DTYPES } from '../../tensor/dtype.js';
 import { showShape, sizeOf } from '../../tensor/shape.js';
 import { copyTensors } from '../../tensor/traverse.js';
 import { type Argument, type Part, shapeOf, tensorAt } from '../bind/argument.js';
-import { rangeOf } from '../bind/texture-argument.js';
 import type { Arg, Described } from '../cases/describe.js';
 import { entriesAt, isList, memberAt } from '../entries.js';
 import type { KernelSpec } from '../spec.js';
 import { errorFrom, setupError } from '../user-code.js';
+import { clamped, type Clamping } from './clamping.js';
 
 /** WGSL's integers wrap around, as a typed array's do. Anything but a whole number stays as it is, and wrong. */
 function wrapper(dtype: DType): (value: unknown) => number {
@@ -55,13 +55,6 @@ function numbersFor(
   return data;
 }
 
-/** A texture clamps what is stored in it. */
-function clamped({ texture }: Argument, data: Float64Array): Float64Array {
-  if (!texture) return data;
-  const { min, max } = rangeOf(texture.format);
-  return data.map((value) => Math.min(max, Math.max(min, value)));
-}
-
 /** A member that the reference leaves out keeps its input's values, so a misspelt one would go unchecked. */
 function checkMembers({ parts, name }: Argument, given: unknown, values: NamedValues): void {
   const members = [...new Set(parts.flatMap(({ path }) => path.slice(0, 1)))];
@@ -74,12 +67,17 @@ function checkMembers({ parts, name }: Argument, given: unknown, values: NamedVa
   );
 }
 
-/** Runs the reference on copies of a case's inputs. Gives each part of each output in turn, as float64. */
+/**
+ * Runs the reference on copies of a case's inputs. Gives each part of each output in turn, as float64.
+ *
+ * @param clamping It is told the values before a texture's format clamps them.
+ */
 export async function expectedFor(
   spec: KernelSpec,
   outputs: readonly Argument[],
   args: readonly Arg[],
   { values, shapes }: Described,
+  clamping?: Clamping,
 ): Promise<Float64Array[]> {
   let result: unknown;
   // The kernel must be given the parameters as they were drawn, whatever the reference does to them.
@@ -111,7 +109,9 @@ export async function expectedFor(
       const isMember = part.path.length > 0;
       const member = memberAt(given, part.path) ?? (isMember && start ? tensorAt(start, part) : undefined);
       const which = isMember ? part.name : count > 1 ? `output ${i}` : 'the output';
-      return clamped(output, numbersFor(part, member, shapeOf(part, shapes.outputs[i] ?? []), which, values));
+      const data = numbersFor(part, member, shapeOf(part, shapes.outputs[i] ?? []), which, values);
+      clamping?.add(output, data);
+      return clamped(output, data);
     });
   });
 }

@@ -74,5 +74,5 @@ export function openLevelOf(leaves: readonly Leaf[]): Level | undefined {
   return leaves.at(-1)?.levels.find(({ count }) => count === undefined);
 }
 
-/** Whether a member's name says that it only fills space. */
+/** Whether a member's name suggests that it only fills space. What the shader does with it may show otherwise. */
 export const isPadding = (name: string) => /^_|^(pad|padding|unused|reserved|dummy)_?\w?\d*$/i.test(name);
