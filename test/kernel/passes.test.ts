@@ -87,6 +87,40 @@ describe("kernelCheck's passes", () => {
         'i < n',
         'true',
       ],
+      'a list of passes, with functions for their shaders and counts, and a number for scratch': [
+        {
+          wgsl: INCREMENT,
+          bindings: ['x', 'y'],
+          scratch: { counts: 4 },
+          passes: [
+            {
+              wgsl: ({ n }) =>
+                bind('out counts: array<u32>') + main(`counts[i] = select(1u, ${byN({ n })}u, i == 1);`, 4),
+              workgroups: () => 1,
+            },
+            { indirect: { name: 'counts', offset: 1 } },
+          ],
+          maxSide: 130,
+          reference: plus(1),
+        },
+        'i < n',
+        'true',
+      ],
+      'a count of workgroups that is no function': [
+        { wgsl: INCREMENT, workgroups: 2, maxSide: 128, reference: plus(1) },
+        'i < n',
+        'i < min(n, 64)',
+      ],
+      'scratch that only copies touch': [
+        {
+          wgsl: INCREMENT,
+          scratch: { spare: ({ n }) => n },
+          passes: [{ workgroups: byN }, { copy: 'y', to: 'spare' }, { clear: 'y' }, { copy: 'spare', to: 'y' }],
+          reference: plus(1),
+        },
+        '+ 1',
+        '+ 2',
+      ],
       'no shader but those of the passes': [
         {
           wgsl: undefined,

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { grayScott, wrappingGrayScott } from '../../kernels/stencils/gray-scott.js';
 import { inPlaceRedBlack, redBlack } from '../../kernels/stencils/red-black.js';
 import { Falsified } from '../../src/index.js';
-import { field, parameter, table } from '../../src/stencil/index.js';
+import { field, globalName, parameter, table } from '../../src/stencil/index.js';
 import { simulator } from '../../src/webgpu.js';
 import { seeds } from '../support.js';
 import { failure, haloed, passes } from './support.js';
@@ -150,6 +150,150 @@ describe("a hand-written shader's passes", () => {
       alone({ ...redBlack, domainRange: PLANE }, { wgsl, passes: inPlaceRedBlack.passes.slice(0, 1) }),
     );
     assert.match(message, /race/i);
+  });
+});
+
+const FLAT = ['var<storage> u: array<f32>', 'var<storage, read_write> out: array<f32>'];
+const DOUBLE = doubling({ u: field(), out: field() });
+const TWICE = `${declaring(...FLAT)} ${MAIN} { if (id.x < ni) { out[id.x] = 2 * u[id.x]; } }`;
+
+/** It passes as it is, and fails with some options changed. */
+async function needs(options, mine, changed, message = /./) {
+  await passes(alone(options, mine));
+  const error = await failure({ ...alone(options, { ...mine, ...changed }), shrinkTimeMs: 0 });
+  assert.ok(error instanceof Falsified, error);
+  assert.match(error.message, message);
+}
+
+describe("a hand-written shader's steps", () => {
+  it('take a number or a list for workgroups', async () => {
+    for (const workgroups of [1, [1, 1], () => 1])
+      await isChecked(DOUBLE, { wgsl: TWICE, workgroups }, 'id.x < ni', 'id.x < ni - 1');
+  });
+
+  it('may be indirect, from any word of a buffer', async () => {
+    const counting = (at) => ({
+      wgsl: `${declaring('var<storage, read_write> counts: array<u32>')}
+        @compute @workgroup_size(1) fn main() { counts[${at}] = (ni + 1) / 2; counts[${at + 1}] = 1; counts[${at + 2}] = 1; }`,
+      workgroups: 1,
+    });
+    const wgsl = TWICE.replace('size(16)', 'size(2)');
+    const mine = { wgsl, scratch: { counts: 5 }, passes: [counting(0), { indirect: 'counts' }] };
+    await isChecked(DOUBLE, mine, 'size(2)', 'size(1)');
+    const later = { passes: [counting(2), { indirect: { name: 'counts', offset: 2 } }] };
+    await needs(DOUBLE, { ...mine, ...later }, { passes: [counting(2), { indirect: 'counts' }] }, /three counts/);
+  });
+
+  it('may clear a field', () => {
+    const steps = [{ clear: 'out' }, { workgroups: one }];
+    return needs(DOUBLE, { wgsl: TWICE.replace('] = 2', '] += 2'), passes: steps }, { passes: steps.slice(1) });
+  });
+
+  it('may each have a shader where a function gives them', async () => {
+    const steps = (last) => () => [
+      { wgsl: TWICE.replace('2 *', '4 *'), workgroups: one, bindings: { out: 'between' } },
+      { wgsl: () => TWICE.replace('2 *', last), workgroups: one, bindings: { u: 'between' } },
+    ];
+    await needs(DOUBLE, { scratch: ({ ni }) => ({ between: ni }), passes: steps('0.5 *') }, { passes: steps('0.4 *') });
+  });
+
+  const refusals = {
+    'one buffer for reading and for writing': [
+      { passes: [{ workgroups: one, bindings: { u: 'out' } }] },
+      /gives out for both out and u/,
+    ],
+    'too many workgroups': [{ workgroups: 2 ** 31 }, /past the device's limit/],
+    'a copy to a name that is nothing': [{ passes: [{ copy: 'u', to: 'spare' }] }, /spare is neither a field nor/],
+    'a shader that cannot know of the padding which the main one asked for': [
+      {
+        wgsl: TWICE.replace('ni: u32;', 'ni: u32; @group(1) @binding(0) var<uniform> u_origin: u32;'),
+        passes: () => [{ wgsl: TWICE, workgroups: one }],
+      },
+      /does not ask for u_origin/,
+    ],
+  };
+  for (const [name, [mine, message]] of Object.entries(refusals)) {
+    it(`may not have ${name}`, async () => {
+      const error = await failure({ ...alone(DOUBLE, { wgsl: TWICE, ...mine }), shrinkTimeMs: 0 });
+      assert.match(error.message, message);
+    });
+  }
+});
+
+describe("a hand-written shader's scratch", () => {
+  const entry = (name, body) => `${MAIN.replace('main', name)} { if (id.x < ni) { ${body} } }`;
+  const inTurn = (...names) => names.map((entryPoint) => ({ entryPoint, workgroups: one }));
+
+  it('starts at zero if it holds atomics, and else as poison', async () => {
+    const counted = (type, count, read) => `${declaring(...FLAT, `var<storage, read_write> hits: array<${type}>`)}
+      ${entry('count', count)} ${entry('scale', `out[id.x] = f32(${read}) * u[id.x];`)}`;
+    const wgsl = counted('atomic<u32>', 'atomicAdd(&hits[id.x], 2);', 'atomicLoad(&hits[id.x])');
+    const mine = { wgsl, scratch: { hits: ({ ni }) => ni }, passes: inTurn('count', 'scale') };
+    await needs(DOUBLE, mine, { wgsl: counted('u32', 'hits[id.x] += 2;', 'hits[id.x]') }, /nothing had written/);
+  });
+
+  it('is sized in words, whatever its elements are', () => {
+    const wgsl = `${declaring(...FLAT, 'var<storage, read_write> pairs: array<vec2f>')}
+      ${entry('split', 'pairs[id.x] = vec2(u[id.x]);')} ${entry('join', 'out[id.x] = pairs[id.x].x + pairs[id.x].y;')}`;
+    const mine = { wgsl, scratch: { pairs: ({ ni }) => 2 * ni }, passes: inTurn('split', 'join') };
+    return needs(DOUBLE, mine, { scratch: { pairs: ({ ni }) => ni } }, /out of bounds/);
+  });
+
+  it('may be a texture', async () => {
+    const textures = ['var stored: texture_storage_2d<r32float, write>', 'var loaded: texture_2d<f32>'];
+    const wgsl = `${declaring(...FLAT, ...textures)}
+      ${entry('keep', 'textureStore(stored, vec2(id.x, 1), vec4(u[id.x]));')}
+      ${entry('take', 'out[id.x] = 2 * textureLoad(loaded, vec2(id.x, 1), 0).x;')}`;
+    const [keep, take] = inTurn('keep', 'take');
+    const shape = ({ ni }) => [2, ni];
+    const mine = { wgsl, bindings: { loaded: 'stored' }, scratch: { stored: shape }, passes: [keep, take] };
+    await isChecked(DOUBLE, mine, 'loaded, vec2(id.x, 1)', 'loaded, vec2(id.x, 0)');
+    const copy = { copy: 'stored', to: 'loaded' };
+    const copied = { wgsl, scratch: { stored: shape, loaded: shape }, passes: [keep, copy, take] };
+    await needs(DOUBLE, copied, { passes: [keep, copy, { clear: 'loaded' }, take] });
+  });
+});
+
+describe("a hand-written shader's padding", () => {
+  it('makes whole vectors for a later pass, and is in no length', async () => {
+    const vectors = (count) => ({
+      wgsl: `${declaring(...FLAT).replaceAll('<f32>', '<vec4f>')} ${MAIN} { if (id.x < ${count} / 4) { out[id.x] += u[id.x]; } }`,
+      workgroups: one,
+    });
+    const wgsl = TWICE.replace('2 *', 'f32(arrayLength(&u) - ni + 1) *');
+    const mine = { wgsl, passes: [{ workgroups: one }, vectors('(ni + 3)')] };
+    await needs(DOUBLE, mine, { passes: [{ workgroups: one }, vectors('ni')] });
+    await isChecked(DOUBLE, mine, 'id.x < ni', 'id.x <= ni');
+  });
+
+  it('is poison where it is a member', () => {
+    const wgsl = `struct Cell { u: f32, padding: f32, out: f32 } ${declaring('var<storage, read_write> cells: array<Cell>')}
+      ${MAIN} { if (id.x < ni) { cells[id.x].out = 2 * cells[id.x].u; } }`;
+    return isChecked(DOUBLE, { wgsl, workgroups: one }, '].u;', '].u + cells[id.x].padding;');
+  });
+});
+
+describe('an override with a default in a hand-written shader', () => {
+  const scaling = (symbols) => ({
+    symbols: { u: field(), out: field(), ...symbols },
+    definition: ({ u, out, gain }, s) => s.parallel(() => out.set(u.mul(gain))),
+  });
+  const GAIN = { gain: parameter({ oneOf: [2, 4] }) };
+
+  it('takes the parameter of its name', () => {
+    const wgsl = `override gain = 1.0; ${TWICE.replace('2 * u[id.x]', 'u[id.x] / (1 / gain)')}`;
+    return isChecked(scaling(GAIN), { wgsl, workgroups: one }, '1 / gain', 'gain');
+  });
+
+  it('keeps it where the parameter comes in a uniform', () => {
+    const wgsl = `override gain = 1.0; struct P { gain: f32 } @group(1) @binding(0) var<uniform> p: P;
+      ${TWICE.replace('2 *', 'gain * p.gain *')}`;
+    return isChecked(scaling(GAIN), { wgsl, workgroups: one }, 'p.gain *', '');
+  });
+
+  it('keeps it beside a size or a global of its name, but not beside a constant', () => {
+    const wgsl = `override nj = 0.5; override gain = 4.0; ${TWICE.replace('2 *', 'nj * gain *')}`;
+    return needs(scaling({ gain: globalName({ oneOf: [2] }) }), { wgsl, workgroups: one }, { constants: { gain: 2 } });
   });
 });
 
