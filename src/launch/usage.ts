@@ -101,10 +101,14 @@ export function usageOf({ functions, variables, source }: EntryPoint): Usage {
 
   /** Whether a value for a member only fills its space. */
   const isFiller = (value: Expression, name: string): boolean => {
-    if (value.kind === 'local') return meanings.get(value.local)?.every((each) => isFiller(each, name)) ?? false;
-    if (value.kind === 'member') return keyOf(value).map(nameIn).includes(name);
-    if (value.kind === 'load') return isFiller(value.pointer, name);
-    return value.kind === 'constant';
+    const sources = new Set([value]);
+    for (const source of sources) {
+      if (source.kind === 'load') sources.add(source.pointer);
+      else if (source.kind === 'local' && meanings.has(source.local))
+        for (const meaning of meanings.get(source.local) ?? []) sources.add(meaning);
+      else if (source.kind !== 'constant' && !keyOf(source).map(nameIn).includes(name)) return false;
+    }
+    return true;
   };
 
   const stores = statements.filter((statement) => statement.kind === 'store');

@@ -45,7 +45,7 @@ export interface Rest {
   readonly atomics: readonly Leaf[];
   /** They are filled by name, where there is a value. */
   readonly fields: readonly Field[];
-  /** Members that are named as padding is, but that a shader names. They are poison, in case a result depends on them. */
+  /** Padding, but for atomics, that a shader refers to. It is poison, in case a result depends on it. */
   readonly suspects: readonly Leaf[];
   /** Whether the arguments leave nothing that must be poison. */
   readonly isAllClaimed: boolean;
@@ -198,7 +198,7 @@ export class Bindings {
       const unclaimed = this.unclaimedIn(store).filter(({ path }) => !isPadding(path.at(-1) ?? ''));
       const suspects = this.arguments
         .flatMap(({ target, padding = [] }) => (target?.path[0] === store ? padding : []))
-        .filter((leaf) => this.does(store, leaf, 'namedMembers'));
+        .filter((leaf) => !leaf.atomic && this.does(store, leaf, 'namedMembers'));
       return {
         open: openLevelOf(leaves),
         atomics: unclaimed.filter(({ atomic }) => atomic),
