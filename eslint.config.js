@@ -24,7 +24,7 @@ const layers = {
   check: belowChecks,
   kernel: [...belowChecks, 'check'],
   gradient: [...belowChecks, 'check'],
-  stencil: [...belowChecks, 'check', 'kernel'],
+  stencil: [...belowChecks, 'check'],
   models: [...belowChecks, 'check'],
   audit: [...belowChecks, 'check'],
   cli: [...belowChecks, 'check', 'audit'],
@@ -91,5 +91,10 @@ export default ts.config(
       `${folder}/ may import only: ${allowed.join(', ') || 'itself'}.`,
     );
   }),
+  restrict(
+    ['src/launch/bind/**'],
+    '^\\.\\./launcher|^\\.\\./\\.\\./(?!(core|tensor|wgsl|simulator)/)|^tensorcheck',
+    'The binder knows no check, report or launcher.',
+  ),
   restrict(['{kernels,suites}/**'], '/src/', "Suites and kernels use the package's public names, as a user would."),
 );

@@ -111,6 +111,7 @@ export class KernelTrial implements Trial<Case> {
         : []),
       ...this.comparer.finish(),
       ...this.cases.notes,
+      ...this.kernel.setup.finish(),
     ];
   }
 }

@@ -56,7 +56,7 @@ export class LaunchedSubject {
     context: CaseContext,
   ): Promise<void> {
     const { name } = this.subject;
-    const made = (this.compiled.get(program) ?? (await this.compile(program)))(call);
+    const made = await (this.compiled.get(program) ?? (await this.compile(program)))(call);
     const outputs = outputsOf(program, call, made);
     const judgeFormula = (wide: Run) => {
       const exact = expectations(program, call, 'auto', { builtins: 'exact' });

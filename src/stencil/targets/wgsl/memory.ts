@@ -35,12 +35,12 @@ export interface CallWork {
 }
 
 /** A stencil's shaders, compiled. */
-export type WorkMaker = (call: Call) => CallWork;
+export type WorkMaker = (call: Call) => CallWork | Promise<CallWork>;
 
 export const runsWgsl = ({ name }: Backend) => ['webgpu', 'simulator'].includes(name.split(':')[0] ?? '');
 
 /** A buffer of poison, so that a read before any write shows. It has whole words, and at least one. */
-export function poisonedBuffer(launcher: Launcher, name: string, bytes: number): BufferResource {
+function poisonedBuffer(launcher: Launcher, name: string, bytes: number): BufferResource {
   const size = 4 * Math.max(1, Math.ceil(bytes / 4));
   launcher.checkSize(size, `The binding ${name}`);
   return { kind: 'buffer', name, initial: poisoned(size, NAN_POISON.float32) };
@@ -110,7 +110,7 @@ export async function runnerOn(
   const oracle = { accepts: () => true, judge: () => undefined };
   const workFor = await load(launcher);
   return async (call) => {
-    const made = workFor(call);
+    const made = await workFor(call);
     const { work } = made;
     if (!session.simulator) return fieldsAfter(await launcher.drive(work), call, made);
     const { result } = await launches.decide({ work, outputs: outputsOf(program, call, made), oracle }, { turn: 0 });
