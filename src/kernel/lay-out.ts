@@ -66,7 +66,7 @@ function occupantsOf({ spec, bindings, described: { shapes }, args }: Setting): 
 
 const overlaps = (a: Argument, b: Argument) => a.claims.some((claim) => b.claims.includes(claim));
 
-const PADDING: Origin = { kind: 'poison', why: 'is taken for padding unless dtype names it' };
+const PADDING: Origin = { kind: 'poison', isPadding: true };
 
 /** Where each number of a leaf lies, in a buffer whose open array has so many elements. */
 function offsetsIn(leaf: Leaf, elements: number): number[] {

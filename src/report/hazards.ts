@@ -93,6 +93,15 @@ function wordingOf({ code, data }: Hazard): Wording {
       return undefinedValue(data, 'a read out of bounds', `reads ${showMissing(data.missing)}`, remedy);
     }
     case 'stale-read': {
+      if (data.isPadding) {
+        const does = `reads ${data.element}, which is taken for padding unless dtype names it`;
+        return undefinedValue(
+          data,
+          'a member with no value',
+          does,
+          'If it holds data, name it in dtype, or rename it.',
+        );
+      }
       const remedy = 'Write the element before reading it, or give it a value at the start.';
       return undefinedValue(data, 'a stale read', `reads ${data.element}, which nothing had written`, remedy);
     }

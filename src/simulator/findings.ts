@@ -70,7 +70,7 @@ interface Hazards {
   'write-out-of-bounds': { readonly by: InvocationId; readonly index: BadIndex };
   'no-end': { readonly by: InvocationId };
   'read-out-of-bounds': UndefinedValue & { readonly missing: Missing };
-  'stale-read': UndefinedValue & { readonly element: string };
+  'stale-read': UndefinedValue & { readonly element: string; readonly isPadding: boolean };
   'inactive-lane': UndefinedValue & {
     readonly builtin: string;
     /** The lane that is asked for. Undefined if the lanes give different arguments where they must give one. */

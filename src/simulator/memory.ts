@@ -6,7 +6,7 @@ import type { OpenValue } from './findings.js';
  * something undefined.
  */
 export type Origin =
-  | { readonly kind: 'poison' }
+  | { readonly kind: 'poison'; /** True for a member that is taken to hold no data. */ readonly isPadding?: boolean }
   | { readonly kind: 'driver' }
   | { readonly kind: 'hazard'; readonly hazard: OpenValue; readonly alternatives?: Alternatives };
 

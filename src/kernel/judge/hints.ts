@@ -17,9 +17,9 @@ function unboundedIntegers({ inputs }: KernelSpec, { bindings }: Prepared): stri
   return parts.filter(({ dtype, isBool }) => dtype.endsWith('int32') && !isBool).map(({ name }) => name);
 }
 
-function hintsFor({ code }: Flaw, spec: KernelSpec, prepared: Prepared): Explanation[] {
+function hintsFor({ code, data }: Flaw, spec: KernelSpec, prepared: Prepared): Explanation[] {
   if (code === 'domain-error') return [{ code: 'narrow-elements' }];
-  if (code === 'stale-read') return [{ code: 'clear-outputs' }];
+  if (code === 'stale-read' && !data.isPadding) return [{ code: 'clear-outputs' }];
   const inputs =
     code === 'read-out-of-bounds' || code === 'write-out-of-bounds' ? unboundedIntegers(spec, prepared) : [];
   return inputs.length > 0 ? [{ code: 'bound-indices', inputs }] : [];

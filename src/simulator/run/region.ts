@@ -23,7 +23,8 @@ export function readUndefined(
     // Bytes that an earlier dispatch computed from something undefined keep the line where that arose.
     if (origin.kind === 'hazard') return origin.hazard;
     const by = reporter.grid.invocationAt(self.storageClock);
-    return { code: 'stale-read', spans: [reporter.placeOf(site)], data: { by, element: name() } };
+    const isPadding = origin.kind === 'poison' && origin.isPadding === true;
+    return { code: 'stale-read', spans: [reporter.placeOf(site)], data: { by, element: name(), isPadding } };
   };
   const alternatives = origin.kind === 'hazard' ? origin.alternatives : undefined;
   return undefinedValues.meet(value, scalar, site, 'unwritten', describe, alternatives);
