@@ -48,7 +48,7 @@ export function describeExplanation(explanation: Explanation): string {
     case 'formula':
       return 'The formula is what differs: the shader is as far off in float64, with exact built-ins.';
     case 'not-rounding':
-      return "Rounding is not the cause: the result is as far off in float64. Look at the shader's indices and signs, at the layout of its buffers, and at the reference.";
+      return "Rounding is not the cause: the result is as far off in float64. Look at the shader's indices, signs and constants, at the layout of its buffers, and at the reference.";
     case 'unstable': {
       const opening =
         "It is unstable: right in float64, but rounding loses far more than the function's conditioning explains.";

@@ -70,14 +70,14 @@ class Inquiry {
     return Array.from({ length: ROUNDS }, (_, round) => this.rerun({ round, includes, limit: Infinity }));
   }
 
-  /** Replaces as few values as still have an effect, so that the last of them is the one to blame. */
-  narrow(effect: Effect, hasEffect: (effect: Effect) => boolean): Effect {
+  /** Replaces as few values as still do harm, so that the last of them is the one to blame. */
+  narrow(effect: Effect): Effect {
     let harmless = 0;
     let harmful = Infinity;
     while (harmful - harmless > 1) {
       const limit = harmful === Infinity ? 2 * harmless + 1 : (harmless + harmful) >> 1;
       const tried = this.rerun({ ...effect.substitution, limit });
-      if (hasEffect(tried)) {
+      if (isHarmful(tried)) {
         harmful = limit;
         effect = tried;
       } else harmless = limit;
@@ -85,12 +85,11 @@ class Inquiry {
     return effect;
   }
 
-  /** Finds a value that keeps a loop from ending. A loop that is only long is given the steps that it needs. */
-  endless(round: number, includes: Includes): Effect | undefined {
-    const all = this.rerun({ round, includes, limit: Infinity });
-    if (!isCutShort(all)) return undefined;
-    const whole = this.rerun(this.narrow(all, isCutShort).substitution, { toTheEnd: true });
-    return whole.hazard || whole.changes.length > 0 ? whole : undefined;
+  /** What one suspect does to a loop that it made longer. A loop that is only long is given the steps that it needs. */
+  effectOnLoop(round: number, suspect: Suspect): Effect | undefined {
+    const substitution = { round, includes: (key: number) => key === suspect.key, limit: Infinity };
+    const whole = this.rerun(substitution, { toTheEnd: true });
+    return whole.hazard || whole.changes.length > 0 ? { ...whole, last: suspect } : undefined;
   }
 
   finish(): void {
@@ -103,12 +102,14 @@ function findCulprit(inquiry: Inquiry, open: ReadonlyMap<number, Suspect>, inclu
   const effects = inquiry.effectsOf(includes);
   const changes = effects.flatMap((effect) => effect.changes);
   const harmful = effects.find(isHarmful);
-  if (harmful) return { ...inquiry.narrow(harmful, isHarmful), changes };
+  if (harmful) return { ...inquiry.narrow(harmful), changes };
   // A made-up loop count may be huge where no value that a GPU could give is, unless that could be any bits.
-  const isAnyBits = (key: number) => includes(key) && open.get(key)?.anyBits === true;
+  const unbounded = [...open.values()].filter(({ anyBits }) => anyBits);
   for (const { substitution } of effects.filter(isCutShort)) {
-    const endless = inquiry.endless(substitution.round, isAnyBits);
-    if (endless) return endless;
+    for (const suspect of unbounded) {
+      const effect = inquiry.effectOnLoop(substitution.round, suspect);
+      if (effect) return effect;
+    }
   }
   return undefined;
 }

@@ -9,8 +9,11 @@ import { NotSimulated } from '../wgsl/source.js';
 import { type Diagnostic, differenceIn, type Explanation, innermost } from './diagnostic.js';
 import { type Failed, hasFailed, type Sweep } from './sweep.js';
 
-/** A wrong constant or term leaves a result within this share of the largest, or within so many times its allowance. */
-const NEAR_MISS = { share: 1 / 8, allowances: 2 ** 12 };
+/**
+ * A result within this share of the largest, or within so many times its allowance, is too near for a wrong index or a
+ * misread buffer, and points to a constant or a term.
+ */
+const NEAR_MISS = { share: 2 ** -9, allowances: 2 ** 12 };
 
 /** An error of fewer ULPs may be the reference's own rounding, however the shader is run. */
 const LEAST_FORMULA_ULPS = 16;
@@ -39,10 +42,8 @@ async function byMachine<R>(sweep: Sweep<R>, { inquiry, observation }: Failed<R>
   return (await fails({ ...machine, order: 'backward' })) ? undefined : { code: 'needs-plain', trait: 'order' };
 }
 
-function isNearMiss({ actual, expected, wrong, worst }: Difference): boolean {
-  if (worst.error <= NEAR_MISS.allowances * worst.allowed) return true;
-  const limit = NEAR_MISS.share * largest(expected.data);
-  return wrong.every((isWrong, i) => !isWrong || Math.abs(Number(actual.data[i]) - Number(expected.data[i])) <= limit);
+function isNearMiss({ expected, worst }: Difference): boolean {
+  return worst.error <= Math.max(NEAR_MISS.allowances * worst.allowed, NEAR_MISS.share * largest(expected.data));
 }
 
 const hasNaN = (outputs: readonly Entries[]) => outputs.some((data) => Array.prototype.some.call(data, Number.isNaN));

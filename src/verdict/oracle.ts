@@ -43,7 +43,9 @@ export class Inquiry<R> {
   }
 
   private machineOf(subject: Subject<R>): Machine {
-    return subject === this.subject ? this.machine : machineFor(subject, this.machine);
+    if (subject === this.subject) return this.machine;
+    // A driver is not on this machine, and what this one gets wrong must not pass for the driver's rounding.
+    return subject.drive ? PLAIN_MACHINE : machineFor(subject, this.machine);
   }
 
   /** The ordinary run of this subject, or of another of the same case. */

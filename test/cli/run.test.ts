@@ -1,8 +1,5 @@
 import assert from 'node:assert/strict';
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { build } from 'esbuild';
-import { ROOT, scratch, shell } from '../support.js';
+import { command } from './support.js';
 
 /** A function that runs one statement in four invocations on a `GPU`, and prints the first word. */
 const COMPUTE = `
@@ -32,22 +29,10 @@ const RACE = JSON.stringify('y[0] = i;');
 const STRAY = JSON.stringify('y[i + 1] = i;');
 
 describe('tensorcheck run', () => {
-  const folder = scratch(join(ROOT, '.tensorcheck'));
-  const run = (args: string) =>
-    shell(`cd ${folder} && node "built here/cli/main.js" run ${args}`, { NODE_OPTIONS: '' });
-  const program = (name: string, source: string) => {
-    writeFileSync(join(folder, name), `${COMPUTE}\n${source}`);
-    return name;
-  };
+  const { build, run, write } = command();
+  const program = (name: string, source: string) => write(name, `${COMPUTE}\n${source}`);
 
-  // Every process of a program loads the simulator, which would take seconds each through ts-node.
-  before(() =>
-    build({
-      entryPoints: ['main', 'run-worker'].map((name) => join(ROOT, `src/cli/${name}.ts`)),
-      outdir: join(folder, 'built here/cli'),
-      ...{ bundle: true, splitting: true, packages: 'external', format: 'esm', platform: 'node' },
-    }),
-  );
+  before(build);
 
   it('gives a module navigator.gpu, passes its arguments on, and exits as it does', async () => {
     const name = program(
