@@ -9,6 +9,9 @@ import type { UndefinedValues } from './undefined-values.js';
 /** How many bad indices are remembered. A pointer is nearly always used at once, or by the next barrier. */
 const REMEMBERED = 4096;
 
+/** A read out of bounds takes about as long as this many steps, so a loop around one is called endless as soon as any other. */
+const STEPS_TO_MISS = 16;
+
 export class Bounds {
   private readonly records: (readonly [site: number, index: number, length: number])[] = [];
   private count = 0;
@@ -53,6 +56,7 @@ export class Bounds {
 
   readOf(missing: () => Missing, isBuffer: boolean, scalar: ScalarName, site: number, self: Invocation): number {
     const { reporter } = this;
+    self.fuel -= STEPS_TO_MISS;
     return this.undefinedValues.meet(0, scalar, site, isBuffer ? 'outsideBinding' : 'outsideVariable', () => ({
       code: 'read-out-of-bounds',
       spans: [reporter.placeOf(site)],
