@@ -20,9 +20,9 @@ const isCoarse = (value: number) => Math.abs(value) >= 2 ** 23;
 const bitsOf = (value: number) => new Int32Array(Float32Array.of(value).buffer)[0];
 
 /** A cause that the wrong value itself gives away, whatever the operation. */
-function telltale({ backend, dtype, kind, inputs, message }: Finding): Omit<Cause, 'findings'> | undefined {
-  const [got = NaN, expected = NaN] = /got ([^\s,]+).* expected (\S+)/.exec(message)?.slice(1).map(Number) ?? [];
-  if (kind !== 'value') return undefined;
+function telltale({ backend, dtype, kind, inputs, values }: Finding): Omit<Cause, 'findings'> | undefined {
+  if (kind !== 'value' || !values) return undefined;
+  const { got, expected } = values;
   if (got !== 0 && expected !== 0 && (bitsOf(expected) === got || bitsOf(got) === expected)) {
     return { title: `${backend} reads the bits of one dtype as the other's`, byDesign: false };
   }
@@ -39,19 +39,20 @@ function circumstancesOf({ inputs, traits }: Finding): string {
   return TELLING_TRAITS.find((telling) => traits.some((trait) => trait.startsWith(telling))) ?? 'nothing';
 }
 
-/** An error's message without the numbers and shapes that differ from case to case. */
-const wordingOf = ({ message }: Finding) => message.replace(/\[.*?\]|\(.*?\)|[\d,]+/g, '').slice(0, 60);
+/** What TensorFlow.js said of an error or a crash, without the numbers and shapes that differ from case to case. */
+const wordingOf = ({ thrown, message }: Finding) =>
+  (thrown ?? message).replace(/\[.*?\]|\(.*?\)|[\d,]+/g, '').slice(0, 60);
 
 /** Findings that have a clue in common are taken to share a cause. */
 function cluesTo(finding: Finding, all: readonly Finding[]): string[] {
   const { op, backend, kind, inputs, kernels } = finding;
-  // The line is left out, since one shader is written anew for each rank and dtype.
-  if (kind === 'hazard') return [`hazard ${finding.message.replace(/\d+/g, '')}`];
+  // One shader is written anew for each rank and dtype, with other numbers in it.
+  if (finding.hazard) return [`hazard ${finding.hazard.replace(/\d+/g, '')}`];
   const circumstances = circumstancesOf(finding);
   const wording = wordingOf(finding);
   // The same exception on several backends is thrown by tfjs-core, before any of them has a say.
   const isEcho = (other: Finding) => other.op === op && other.backend !== backend && wordingOf(other) === wording;
-  if (wording.startsWith('threw') && all.some(isEcho)) return [`${op} ${wording}`];
+  if (finding.thrown && all.some(isEcho)) return [`${op} ${wording}`];
   // An empty tensor can trip one operation in several ways, which only the messages tell apart.
   if (inputs === 'empty' && kind === 'throws') return [`empty ${backend} ${wording}`];
   const kernel = kernels.findLast((name) => !PLUMBING.test(name)) ?? kernels.at(-1) ?? op;

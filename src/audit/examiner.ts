@@ -112,7 +112,11 @@ export class Examiner {
     // Nothing says that arguments which both backends refuse are valid, but no arguments excuse a crash.
     if (!targets && answer.status === 'threw') return this.uncompared(brief(answer.message));
     const message = `${answer.status}: ${brief(answer.message)}`;
-    return { compared: true, complaints: [{ kind: 'throws', message, targets, against: this.peer?.remote.name }] };
+    const thrown = answer.status === 'threw' ? brief(answer.message) : undefined;
+    return {
+      compared: true,
+      complaints: [{ kind: 'throws', message, thrown, targets, against: this.peer?.remote.name }],
+    };
   }
 
   private async outputsOn(remote: Remote, args: Args): Promise<readonly Plain[] | undefined> {
@@ -134,7 +138,7 @@ export class Examiner {
       const [ours, others] = await Promise.all([audited, witness].map((remote) => this.outputsOn(remote, tame)));
       targets = targets.map((target, i) => withoutCellsThatDiffer(target, ours?.[i], others?.[i]));
     }
-    return differences().map(({ message }) => ({ kind: 'disagreement', message, targets, against: witness.name }));
+    return differences().map((each) => ({ ...each, kind: 'disagreement', targets, against: witness.name }));
   }
 
   private async judgeOutputs(args: Args, outputs: readonly Plain[], targets?: readonly Target[]): Promise<Judgement> {
@@ -176,10 +180,7 @@ export class Examiner {
       inputs: classify(args, targets ?? []),
       kernels: answer.kernels ?? [],
       ...judgement,
-      complaints: [
-        ...judgement.complaints,
-        ...(answer.hazard ? [{ kind: 'hazard' as const, message: answer.hazard }] : []),
-      ],
+      complaints: [...judgement.complaints, ...(answer.hazard ? [{ kind: 'hazard' as const, ...answer.hazard }] : [])],
     };
   }
 }

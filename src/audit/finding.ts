@@ -33,8 +33,25 @@ export interface Saved extends Identity {
   readonly calls: readonly (readonly unknown[])[];
 }
 
-export interface Finding extends Saved {
+/** The first wrong value of a result. */
+export interface WrongValue {
+  readonly got: number;
+  readonly expected: number;
+  /** The parts of a sentence about it. */
+  readonly shown: { readonly output: string; readonly got: string; readonly expected: string };
+}
+
+/** What a failing call showed. The message is for people, and the rest is for grouping findings. */
+export interface Evidence {
   readonly message: string;
+  readonly values?: WrongValue;
+  /** What the backend threw, if it did. */
+  readonly thrown?: string;
+  /** A hazard's code, and the WGSL that has it. */
+  readonly hazard?: string;
+}
+
+export interface Finding extends Saved, Evidence {
   /** What its last call has that the simplest call lacks, such as `'same' as argument 4`. */
   readonly traits: readonly string[];
   /** The kernels of TensorFlow.js that its last call ran. */

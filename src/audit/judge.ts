@@ -8,7 +8,7 @@ import { FLOAT32 } from '../tensor/float-format.js';
 import { wrap } from '../tensor/host-tensor.js';
 import { showScalar } from '../tensor/print.js';
 import { sameShape, showShape, sizeOf, unravel } from '../tensor/shape.js';
-import type { Kind } from './finding.js';
+import type { Evidence, Kind, WrongValue } from './finding.js';
 import { AUDIT_DTYPES, type ExpectedTensor, isAuditDType, type Operation } from './operation.js';
 import type { Plain } from './protocol.js';
 
@@ -18,9 +18,8 @@ export interface Target extends ExpectedTensor {
   readonly error: readonly number[];
 }
 
-export interface Discrepancy {
+export interface Discrepancy extends Evidence {
   readonly kind: Kind;
-  readonly message: string;
 }
 
 const LEAST_NORMAL = FLOAT32.minNormal;
@@ -88,7 +87,8 @@ export function referenceTargets(row: Operation, args: readonly unknown[]): Targ
   });
 }
 
-function wrongValue(got: Plain, target: Target): string | undefined {
+/** `output` names one of several outputs. */
+function wrongValue(got: Plain, target: Target, output: string): Discrepancy | undefined {
   const actual = Float64Array.from(got.data);
   const wanted = got.dtype === 'int32' ? target.data : target.data.map(Math.fround);
   // A cell with no bound is right whatever it holds.
@@ -103,26 +103,30 @@ function wrongValue(got: Plain, target: Target): string | undefined {
   const part = complex ? ` (${at % 2 ? 'imaginary' : 'real'} part)` : '';
   const text = (values: Float64Array) => showScalar(values[at] ?? NaN, got.dtype as DType);
   const margin = allowed(at) > 4 * LEAST_NORMAL ? ` ± ${allowed(at).toPrecision(2)}` : '';
-  return `got ${text(actual)}${index}${part}, expected ${text(expected)}${margin}`;
+  const values: WrongValue = {
+    got: actual[at] ?? NaN,
+    expected: expected[at] ?? NaN,
+    shown: { output, got: `${text(actual)}${index}${part}`, expected: text(expected) },
+  };
+  const message = `${output}got ${values.shown.got}, expected ${values.shown.expected}${margin}`;
+  return { kind: 'value', message, values };
 }
 
-function compareOne(got: Plain, target: Target): Discrepancy[] {
+function compareOne(got: Plain, target: Target, output: string): Discrepancy[] {
   const found: Discrepancy[] = [];
+  const add = (kind: Kind, problem: string) => found.push({ kind, message: output + problem });
   const sameLayout = sameShape(got.shape, target.shape) && got.data.length === entriesOf(got);
   if (!sameShape(got.shape, target.shape)) {
-    found.push({
-      kind: 'shape',
-      message: `got the shape ${showShape(got.shape)}, expected ${showShape(target.shape)}`,
-    });
+    add('shape', `got the shape ${showShape(got.shape)}, expected ${showShape(target.shape)}`);
   } else if (!sameLayout) {
-    found.push({ kind: 'shape', message: `got ${got.data.length} values under the shape ${showShape(got.shape)}` });
+    add('shape', `got ${got.data.length} values under the shape ${showShape(got.shape)}`);
   }
   const sameDType = got.dtype === (target.dtype ?? got.dtype);
-  if (!sameDType) found.push({ kind: 'dtype', message: `got the dtype ${got.dtype}, expected ${target.dtype}` });
+  if (!sameDType) add('dtype', `got the dtype ${got.dtype}, expected ${target.dtype}`);
   // Values that are laid out or rounded differently would only tell of the same fault again.
   const comparable = sameDType && got.data.length === target.data.length;
-  const message = sameLayout && comparable ? wrongValue(got, target) : undefined;
-  return message ? [...found, { kind: 'value', message }] : found;
+  const wrong = sameLayout && comparable ? wrongValue(got, target, output) : undefined;
+  return wrong ? [...found, wrong] : found;
 }
 
 /** Every way in which outputs differ from their targets: the first of each kind. */
@@ -132,8 +136,7 @@ export function compareOutputs(outputs: readonly Plain[], targets: readonly Targ
   }
   const all = targets.flatMap((target, i) => {
     const output = outputs[i];
-    const place = targets.length > 1 ? `in output ${i}, ` : '';
-    return (output ? compareOne(output, target) : []).map(({ kind, message }) => ({ kind, message: place + message }));
+    return output ? compareOne(output, target, targets.length > 1 ? `in output ${i}, ` : '') : [];
   });
   return all.filter(({ kind }, i) => all.findIndex((other) => other.kind === kind) === i);
 }

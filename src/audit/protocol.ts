@@ -63,8 +63,8 @@ export type Answer = (
 ) & {
   /** The kernels that the call ran, in order. Absent if its process did not live to say. */
   readonly kernels?: readonly string[];
-  /** On the simulator: a hazard in the call's shaders, in one line. */
-  readonly hazard?: string;
+  /** On the simulator: a hazard in the call's shaders. */
+  readonly hazard?: { readonly message: string; readonly hazard: string };
 };
 
 export interface Reply {

@@ -44,11 +44,10 @@ function describeCause({ title, byDesign, findings: [first, ...others] }: Cause,
 const disagreementsOf = ({ results }: Audit) => results.flatMap(({ disagreements }) => disagreements);
 
 /** Says what each backend gives, with no word on which is right. */
-function neutralMessage({ message, backend, against }: Finding): string {
-  return message
-    .replace(/\bgot /, `${backend} gives `)
-    .replace(', expected ', `, and ${against} gives `)
-    .replace(/ ± .*/, '');
+function neutralMessage({ message, values, backend, against }: Finding): string {
+  if (!values) return message;
+  const { output, got, expected } = values.shown;
+  return `${output}${backend} gives ${got}, and ${against} gives ${expected}`;
 }
 
 const describeDisagreement = (each: Finding) => `${describeCalls(each)}\n${indent(neutralMessage(each))}`;

@@ -93,7 +93,8 @@ export class FaultSearch {
   private add(sighting: Sighting, { calls, examination, complaint }: Omit<Isolated, 'unstable'>, known: boolean): void {
     const { row, timeoutMs } = this.examiner;
     const { status, kernels } = examination;
-    const found = { ...sighting, against: complaint.against, calls, message: complaint.message };
+    const { against, message, values, thrown, hazard } = complaint;
+    const found = { ...sighting, against, calls, message, values, thrown, hazard };
     const script = scriptFor(found, { status, complaint, callee: calleeOf(row), timeoutMs, ...this.device });
     this.findings.push({ ...found, kernels, known, script });
   }

@@ -134,7 +134,10 @@ async function notingKernels<R>(tf: Tf, kernels: string[], body: () => R): Promi
   }
 }
 
-const summarize = (hazard: Hazard) => `${summaryOf(hazard).replace(/\.$/, '')}, at ${linesOf(hazard.spans)}`;
+const summarize = (hazard: Hazard) => ({
+  message: `${summaryOf(hazard).replace(/\.$/, '')}, at ${linesOf(hazard.spans)}`,
+  hazard: [hazard.code, ...hazard.spans.map(({ source, span }) => source.textOf(span))].join(' '),
+});
 
 function endingOf(error: unknown): Ending {
   if (error instanceof WebAssembly.RuntimeError) return 'trapped';
