@@ -6,11 +6,14 @@ import { DTYPES, type Entries } from '../tensor/dtype.js';
 import { FLOAT64, type FloatFormat } from '../tensor/float-format.js';
 import { BASE_ULPS, Estimate } from './black-box/estimate.js';
 import { Probe } from './black-box/probe.js';
+import { Reference } from './black-box/reference.js';
 import type { Disagreement } from './disagreement.js';
-import { distance, type Doubt, doubtsIn, relativeError, type Ruling } from './doubt.js';
+import { distance, type Doubt, doubtsIn, relativeError } from './doubt.js';
+import type { Loss } from './float-runs.js';
 import type { Pair } from './pair.js';
 import { FloatInputs, largest } from './perturb.js';
-import { type Provenance, rulingsFor } from './rulings.js';
+import { type Provenance, ruleOn } from './rulings.js';
+import { screen } from './screen.js';
 import { FORMULA_ULPS, type Surroundings } from './shader/judge.js';
 import { Runs } from './shader/runs.js';
 import { type Evaluate, hiddenMagnitude, learnTypical, type Typical } from './typical.js';
@@ -37,6 +40,23 @@ function compareWithin(tolerance: Tolerance, { actual, expected }: Pair, step: A
   const withStep: Allowance = (value, position) => allowance(value, position) + (step?.(value, position) ?? 0);
   const difference = findDifference(actual, expected, step ? withStep : allowance);
   return difference && { difference };
+}
+
+/** `doubts` are those of the pair, with their rulings. */
+function disagreementOf({ actual, expected }: Pair, doubts: readonly Doubt[], loss: Loss | undefined) {
+  const first = doubts.find(({ ruling }) => ruling?.passes === false);
+  const hasBigInts = typeof actual.data[0] === 'bigint' || typeof expected.data[0] === 'bigint';
+  if (!first && !hasBigInts) return undefined;
+  const allowed = new Float64Array(actual.data.length).fill(hasBigInts ? 0 : EXCUSED);
+  for (const doubt of doubts) {
+    const { ruling } = doubt;
+    if (ruling?.passes !== false) continue;
+    // A driver's loose built-in may hide some of a wrong formula's error, and the element must still show as wrong.
+    const error = distance(doubt.actual, doubt.expected);
+    allowed[doubt.position] = error > ruling.allowed ? ruling.allowed : error / 2;
+  }
+  const difference = findDifference(actual, expected, (_, position) => allowed[position] ?? 0);
+  return difference && { difference, cause: first?.ruling?.cause, loss };
 }
 
 /** A probe that fails has taught nothing. Only a lost device ends the check. */
@@ -82,23 +102,13 @@ export class Comparer<T> {
       .map(({ actual }) => DTYPES[actual.dtype].format)
       .map((own) => (own === FLOAT64 ? narrowest() : own));
     const ulps = provenance.rerun ? FORMULA_ULPS : BASE_ULPS;
-    const doubts = pairs.flatMap((pair, result) => doubtsIn(pair, result, formats[result], ulps));
-    const { failures, loss } = doubts.length > 0 ? await this.rule(inputsOf(), pairs, doubts, provenance) : {};
-
-    return pairs.map(({ actual, expected }, result) => {
-      const failed = failures?.[result];
-      const hasBigInts = typeof actual.data[0] === 'bigint' || typeof expected.data[0] === 'bigint';
-      if (!failed?.size && !hasBigInts) return undefined;
-      const difference = findDifference(
-        actual,
-        expected,
-        (_, position) => failed?.get(position)?.allowed ?? (hasBigInts ? 0 : EXCUSED),
-      );
-      return difference && { difference, cause: failed?.values().next().value?.cause, loss };
-    });
+    const doubts = pairs.map((pair, result) => doubtsIn(pair, result, formats[result], ulps));
+    const all = ([] as Doubt[]).concat(...doubts);
+    const loss = all.length > 0 ? await this.rule(inputsOf(), pairs, all, provenance) : undefined;
+    this.count(all, pairs, provenance);
+    return pairs.map((pair, result) => disagreementOf(pair, doubts[result] ?? [], loss));
   }
 
-  /** Gives the rulings against cells, by result and position. */
   private async rule(inputs: FloatInputs<T>, pairs: readonly Pair[], doubts: readonly Doubt[], provenance: Provenance) {
     const { inputMagnitude, results } = await (this.typical ??= learnTypical(this.generator, this.evaluate));
     const typicalOf = (result: number) => results[result] ?? results[0] ?? { magnitude: 0, degree: undefined };
@@ -106,7 +116,13 @@ export class Comparer<T> {
     const hidden = pairs.map((_, result) => hiddenMagnitude(typicalOf(result), largestInput));
     const usual = pairs.map(({ expected }, result) => Math.max(typicalOf(result).magnitude, largest(expected.data)));
     const lengths = pairs.map(({ expected }) => expected.data.length);
-    const { expectedFrom = 'reference', steps } = provenance;
+    const { expectedFrom = 'reference', steps, measuresAll, checkTime } = provenance;
+    const evaluate: Evaluate<T> = (values) => {
+      checkTime?.();
+      return this.evaluate(values);
+    };
+    const unmoved = pairs.map(({ expected }) => expected.data);
+    const reference = new Reference(inputs, evaluate, unmoved, Math.min(inputMagnitude, LARGEST_UNIT));
     const around: Surroundings = {
       expectedFrom: typeof expectedFrom === 'string' ? expectedFrom : new Runs(expectedFrom, lengths),
       lengths,
@@ -115,32 +131,26 @@ export class Comparer<T> {
       mayBeApproximated: ({ result }) => !typicalOf(result).degree,
       step: ({ result, position, expected }) => steps?.[result]?.(expected, position) ?? 0,
       isVague: (doubt, error) => error > vagueShare(doubt.format) * (usual[doubt.result] ?? 0) + around.step(doubt),
-      estimate: async (cells) => {
-        const magnitudeOf = (cell: Doubt) => Math.max(Math.abs(cell.expected), around.hiddenMagnitude(cell));
-        const estimates = cells.map((cell) => new Estimate(cell, magnitudeOf(cell), around.step(cell)));
-        await new Probe(inputs, this.evaluate, lengths, estimates).study(Math.min(inputMagnitude, LARGEST_UNIT));
-        return estimates;
+      estimate: (doubt, actual) => {
+        const magnitude = Math.max(Math.abs(doubt.expected), around.hiddenMagnitude(doubt));
+        return new Estimate(actual === doubt.actual ? doubt : { ...doubt, actual }, magnitude, around.step(doubt));
       },
+      study: (estimates) => new Probe(reference, estimates).study(),
+      screen: async (open, charge) => (measuresAll ? undefined : screen(open, charge, reference)),
     };
-    const { rulings, loss } = await rulingsFor(doubts, provenance, around);
+    return ruleOn(doubts, provenance, around);
+  }
 
-    const failures = pairs.map(() => new Map<number, Ruling>());
-    const share = 1 / lengths.reduce((sum, length) => sum + length);
-    for (const doubt of doubts) {
-      const ruling = rulings.get(doubt);
-      const error = distance(doubt.actual, doubt.expected);
-      // A driver's loose built-in may hide some of a wrong formula's error, and the cell must still show as wrong.
-      if (ruling?.passes === false)
-        failures[doubt.result]?.set(doubt.position, {
-          ...ruling,
-          allowed: error > ruling.allowed ? ruling.allowed : error / 2,
-        });
-      else if (provenance.ranOn === 'checked driver') continue;
-      else if (ruling?.isInconclusive) this.shares.inconclusive += share;
-      else if (provenance.rerun && doubt.expected !== 0 && error > NO_RELATIVE_ACCURACY * Math.abs(doubt.expected))
+  /** Counts the elements that passed and showed little. */
+  private count(doubts: readonly Doubt[], pairs: readonly Pair[], { ranOn, rerun }: Provenance): void {
+    if (ranOn === 'checked driver') return;
+    const share = 1 / pairs.reduce((sum, { expected }) => sum + expected.data.length, 0);
+    for (const { ruling, actual, expected } of doubts) {
+      if (ruling?.passes === false) continue;
+      if (ruling?.isInconclusive) this.shares.inconclusive += share;
+      else if (rerun && expected !== 0 && distance(actual, expected) > NO_RELATIVE_ACCURACY * Math.abs(expected))
         this.shares.absoluteOnly += share;
     }
-    return { failures, loss };
   }
 
   /** For when every case has passed. Refuses a pass that shows too little, and gives remarks on any other. */

@@ -11,6 +11,10 @@ export interface Doubt {
   readonly expected: number;
   /** Absent for an integer, which has no rounding of its own. */
   readonly format: FloatFormat | undefined;
+  /** The most that the runs have so far allowed it. */
+  allowed: number;
+  /** Set by whoever judges it. With none, it passes. */
+  ruling: Ruling | undefined;
 }
 
 /** What is decided about a doubt. */
@@ -23,6 +27,9 @@ export interface Ruling {
   /** If it fails: why, where the simulator can tell. */
   readonly cause?: 'formula' | 'unstable' | 'driver';
 }
+
+/** A number for each element, such as its value in some run. */
+export type Values = (doubt: Doubt) => number;
 
 export const valueAt = (results: readonly Entries[], { result, position }: Doubt) =>
   Number(results[result]?.[position]);
@@ -63,7 +70,7 @@ export function doubtsIn(
     if (a === e || typeof a !== 'number' || typeof e !== 'number') continue;
     const error = distance(a, e);
     if (error === 0 || (error < Infinity && error <= relative * Math.abs(e) + absolute)) continue;
-    if (a !== format?.round(e)) doubts.push({ result, position, actual: a, expected: e, format });
+    if (a !== format?.round(e)) doubts.push({ result, position, actual: a, expected: e, format, allowed: 0, ruling: undefined });
   }
   return doubts;
 }

@@ -9,13 +9,21 @@ import type { ShaderSource, Span } from '../wgsl/source.js';
  * - `wide`: in float64, with exact built-ins and with constants as they were written.
  * - `moved`: wide, with each float input and each inexact constant moved by `movedStep` of itself. Its distance from
  *   the wide run is the function's own conditioning, which no way of writing the shader can avoid.
+ *   With `stir`, the moves are larger, and of random sizes.
  * - `shaken`: each inexact result is rounded up or down. If `loose`, division and built-ins are also as wrong as
  *   WGSL allows. With `trace`, the simulation also finds the line that loses the most digits.
  */
 export type FloatRun =
   | { readonly kind: 'wide' }
-  | { readonly kind: 'moved'; readonly pattern: number }
+  | { readonly kind: 'moved'; readonly pattern: number; readonly stir?: Stir }
   | { readonly kind: 'shaken'; readonly pattern: number; readonly loose: boolean; readonly trace?: boolean };
+
+export interface Stir {
+  /** Each value moves by between half and all of this share of itself. */
+  readonly step: number;
+  /** Whether each result that its type cannot hold moves too. */
+  readonly movesResults: boolean;
+}
 
 /**
  * The first patterns move every value the same way, and each later one picks directions at random from a fixed seed.

@@ -45,19 +45,28 @@ export class FloatInputs<T> {
 
   /** The greatest magnitude among the whole numbers and halves, which are where ties lie. */
   largestRound(): number {
-    return largest(this.all.map(({ data }) => largest(data.filter((value) => Number.isInteger(2 * value)))));
+    let top = 0;
+    for (const { data } of this.all)
+      for (let i = 0; i < data.length; i++) if (Number.isInteger(2 * data[i]!)) top = Math.max(top, Math.abs(data[i]!));
+    return top;
   }
 
-  /** Each keeps its dtype and its kind of array, so that code which took the originals takes these. */
-  moved(move: Move): T {
+  /**
+   * Each keeps its dtype and its kind of array, so that code which took the originals takes these. Undefined if the
+   * move changes nothing.
+   */
+  moved(move: Move): T | undefined {
     let key = 0;
-    return replaceAll(this.values, isNumeric, (value) => {
+    let hasChanged = false;
+    const values = replaceAll(this.values, isNumeric, (value) => {
       const from = this.found.get(value)?.data;
       if (!from) return isHostTensor(value) ? value.copy() : value;
       const to = from.slice();
       move(from, to, mix32(++key));
+      for (let i = 0; i < to.length && !hasChanged; i++) hasChanged = !Object.is(to[i], from[i]);
       return isHostTensor(value) ? value.withData(to as Float32Array) : to;
-    }) as T;
+    });
+    return hasChanged ? (values as T) : undefined;
   }
 }
 
@@ -72,7 +81,7 @@ export function largest(data: ArrayLike<number | bigint>): number {
 }
 
 /** From a half to one, of either sign. Equal sizes would often cancel, and small ones would show nothing. */
-function noise(word: number): number {
+export function noise(word: number): number {
   const hash = mix32(word);
   return hash / 2 ** 32 + (hash < 0 ? -0.5 : 0.5);
 }
@@ -93,6 +102,21 @@ export function jitter(direction: number, step: number): Move {
   };
 }
 
+/**
+ * Moves each value by up to `step` of itself. A value that is small beside `unit` moves by at least a few roundings of
+ * that, as it does when a constant is added to it.
+ */
+export function stir(step: number, unit: number): Move {
+  const least = unit * Math.min(Math.abs(step) / 8, 4 * FLOAT32.epsilon);
+  return (from, to, key) => {
+    for (let i = 0; i < from.length; i++) {
+      const size = Math.max(Math.abs(step * from[i]!), least);
+      // Zero has no rounding, and is often the edge of a domain.
+      if (from[i] !== 0 && size < Infinity) to[i] = from[i]! + Math.sign(step) * size * noise(key + i);
+    }
+  };
+}
+
 /** Changes one value in `every` beyond recognition, zeros too, and leaves the rest. */
 export function disturb(direction: number, every: number): Move {
   const salt = mix32(direction * 977 + every);
@@ -102,10 +126,14 @@ export function disturb(direction: number, every: number): Move {
   };
 }
 
-export const double: Move = (from, to) => from.forEach((value, i) => (to[i] = 2 * value));
+export const double: Move = (from, to) => {
+  for (let i = 0; i < from.length; i++) to[i] = 2 * from[i]!;
+};
 
 export function flushBelow(least: number): Move {
-  return (from, to) => from.forEach((value, i) => (to[i] = Math.abs(value) < least ? 0 : value));
+  return (from, to) => {
+    for (let i = 0; i < from.length; i++) if (Math.abs(from[i]!) < least) to[i] = 0;
+  };
 }
 
 const single = new Float32Array(1);

@@ -1,7 +1,8 @@
 // Sends the doubts of one comparison to the judge that suits the code behind them.
-import type { Doubt, Ruling } from './doubt.js';
+import { itemAt } from '../core/present.js';
+import type { Doubt } from './doubt.js';
 import type { Loss, Rerun } from './float-runs.js';
-import { ShaderJudge, type Surroundings } from './shader/judge.js';
+import { blackBoxCharge, failsScreen, ShaderJudge, type Surroundings } from './shader/judge.js';
 import { Runs } from './shader/runs.js';
 import type { Allowance } from './tolerance.js';
 
@@ -15,19 +16,17 @@ export interface Provenance {
   readonly expectedFrom?: 'reference' | 'black box' | Rerun;
   /** For each pair, the step of its storage at a value, where that is coarser than its dtype, as in a texture. */
   readonly steps?: readonly (Allowance | undefined)[];
-}
-
-/** A doubt with no ruling passes. */
-interface Rulings {
-  readonly rulings: ReadonlyMap<Doubt, Ruling | undefined>;
-  readonly loss: Loss | undefined;
+  /** Asks for the full measurement of every element, though a few runs may show that the comparison fails. */
+  readonly measuresAll?: boolean;
+  /** Called before each probe of the reference. What it throws ends the comparison. */
+  readonly checkTime?: () => void;
 }
 
 /** Rules on the doubts about WGSL's results. Undefined if the simulator cannot run it. */
 async function judgeShader(doubts: readonly Doubt[], rerun: Rerun, ranOn: Provenance['ranOn'], around: Surroundings) {
   const runs = new Runs(rerun, around.lengths);
   const judge = new ShaderJudge(runs, around, ranOn === 'simulator');
-  const allPass = () => [...judge.rulings.values()].every(({ passes }) => passes);
+  const allPass = () => doubts.every(({ ruling }) => ruling?.passes !== false);
   // Between two backends neither is exact, so there is no sharper question to ask of a cell that is near.
   const isSharp = around.expectedFrom === 'reference' && ranOn !== 'checked driver';
   const open = isSharp ? doubts.filter((doubt) => !judge.isClose(doubt)) : judge.farOff(doubts);
@@ -36,31 +35,45 @@ async function judgeShader(doubts: readonly Doubt[], rerun: Rerun, ranOn: Proven
     if (!(await runs.get({ kind: 'wide' }))) return undefined;
     await judge.formula(open);
   }
+  if (!allPass()) return judge;
   const far = judge.farOff(open);
-  if (ranOn !== 'checked driver' && far.length > 0 && allPass()) await judge.stability(far);
+  if (ranOn !== 'checked driver' && far.length > 0) await judge.stability(far);
   if (ranOn !== 'simulator' && allPass()) await judge.driver(far);
   return judge;
 }
 
-export async function rulingsFor(
+async function judgeBlackBox(doubts: readonly Doubt[], around: Surroundings): Promise<void> {
+  const charge = blackBoxCharge(around, ({ actual }) => actual);
+  if (await failsScreen(around, doubts, charge)) return;
+  const estimates = doubts.map(charge.estimate);
+  await around.study(estimates);
+  doubts.forEach((doubt, i) => {
+    const { passes, allowed, besideJump, error } = itemAt(estimates, i);
+    doubt.ruling = { passes, allowed, isInconclusive: besideJump || around.isVague(doubt, error) };
+  });
+}
+
+/** Gives the doubts their rulings. For an unstable shader, it returns where the digits are lost. */
+export async function ruleOn(
   doubts: readonly Doubt[],
   provenance: Provenance,
   around: Surroundings,
-): Promise<Rulings> {
+): Promise<Loss | undefined> {
   const { rerun, ranOn = 'driver', expectedFrom } = provenance;
   const judged = rerun && (await judgeShader(doubts, rerun, ranOn, around));
-  if (judged) return judged;
+  if (judged) return judged.loss;
   if (typeof expectedFrom === 'function') {
     // Only the expected values come from WGSL, so the two parties change places.
     const mirrored = doubts.map((doubt) => ({ ...doubt, actual: doubt.expected, expected: doubt.actual }));
-    const mirror = await judgeShader(mirrored, expectedFrom, 'driver', { ...around, expectedFrom: 'black box' });
-    const rulingAt = (i: number) => mirrored[i] && mirror?.rulings.get(mirrored[i]);
-    if (mirror) return { rulings: new Map(doubts.map((doubt, i) => [doubt, rulingAt(i)])), loss: mirror.loss };
+    const mirror = await judgeShader(mirrored, expectedFrom, 'driver', {
+      ...around,
+      expectedFrom: 'black box',
+      // The probes still run the WGSL, so they ask whether it can give what the other party gave.
+      estimate: (doubt, value) => around.estimate({ ...doubt, expected: value }, doubt.expected),
+    });
+    doubts.forEach((doubt, i) => (doubt.ruling = mirrored[i]?.ruling));
+    if (mirror) return mirror.loss;
   }
-  const estimates = await around.estimate(doubts);
-  const rulings = estimates.map(({ doubt, passes, allowed, besideJump, error }): [Doubt, Ruling] => [
-    doubt,
-    { passes, allowed, isInconclusive: besideJump || around.isVague(doubt, error) },
-  ]);
-  return { rulings: new Map(rulings), loss: undefined };
+  await judgeBlackBox(doubts, around);
+  return undefined;
 }

@@ -69,7 +69,8 @@ export async function learnTypical<T>(generator: Buildable<T>, evaluate: Evaluat
     inputMagnitude = Math.max(inputMagnitude, ...inputs.all.map(({ data }) => largest(data)));
     const results = (await evaluate(copyTensors(value))) ?? [];
     const worthDoubling = inputs.all.length > 0 && (seen.length === 0 || seen.some(({ ratios }) => ratios.size < 2));
-    const doubled = worthDoubling ? await evaluate(inputs.moved(double)) : undefined;
+    const twice = worthDoubling ? (inputs.moved(double) ?? copyTensors(value)) : undefined;
+    const doubled = twice === undefined ? undefined : await evaluate(twice);
     for (const [i, data] of results.entries()) {
       const result = (seen[i] ??= { magnitudes: [], ratios: new Set() });
       result.magnitudes.push(largest(data));

@@ -93,6 +93,8 @@ export class Rival<V> {
     const disagreements = await this.comparer.compare(point.values, pairs, {
       rerun: code.rerun('gradients', session, point.values),
       expectedFrom: code.rerun('gradients', baseline, point.values) ?? 'black box',
+      // The worst elements may lie on kinks, and must not hide the rest.
+      measuresAll: true,
     });
     return pairs.map((pair, i) => ({ ...pair, disagreement: disagreements[i] }));
   }

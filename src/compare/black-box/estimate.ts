@@ -6,6 +6,12 @@ export const BASE_ULPS = 16;
 /** A move that may be a jump earns at most this share of itself, so landing on its wrong side is never within it. */
 const JUMP_SHARE = 2 ** -8;
 
+/** The largest move, as a share of each input. */
+export const FAR_STEP = 2 ** -2;
+
+/** A step that is 16 times another and moves a result this many times as far has gone over a cliff. */
+export const CLIFF_RATIO = 24;
+
 /** What probing has shown so far of the error that one cell may have: `ulps` of `magnitude`. */
 export class Estimate {
   readonly error: number;
@@ -36,6 +42,18 @@ export class Estimate {
   addUnprovenMove(height: number, step: number): void {
     if (height > this.unprovenHeight) this.unprovenHeight = height;
     if (height / step > this.unprovenSlope) this.unprovenSlope = height / step;
+  }
+
+  /** Takes in the change that inputs within rounding of these make, which may be just what the code gave. */
+  addNearChange(change: number): void {
+    if (this.besideJump || !change) return;
+    const { doubt, allowed } = this;
+    const needed = doubt.actual - doubt.expected;
+    const rounding = doubt.format ? Math.abs(doubt.actual) * relativeError(doubt.format, BASE_ULPS) : 0;
+    const slack = Math.min(allowed, Math.abs(change) / 8) + rounding;
+    // Several jumps add up in a count, and any number of them may have been crossed.
+    const isCount = Number.isInteger(doubt.actual) && Number.isInteger(change) && change / needed >= 1;
+    this.besideJump = Math.abs(change) > allowed && (isCount || Math.abs(change - needed) <= slack);
   }
 
   get allowed(): number {

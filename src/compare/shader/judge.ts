@@ -2,11 +2,13 @@
 // expected value, and each is held to its own standard:
 //
 //   expected ── formula ── wide run ── stability ── plain run ── driver ── actual
+import { itemAt } from '../../core/present.js';
 import { FLOAT32, type FloatFormat } from '../../tensor/float-format.js';
 import { COARSE_ERROR } from '../accuracy.js';
 import type { Estimate } from '../black-box/estimate.js';
-import { distance, type Doubt, flushError, relativeError, type Ruling } from '../doubt.js';
-import { LEAST_LOSS, type Loss, TRACED_RUN } from '../float-runs.js';
+import { distance, type Doubt, flushError, relativeError, type Ruling, type Values } from '../doubt.js';
+import { LEAST_LOSS, type Loss, movedStep, TRACED_RUN } from '../float-runs.js';
+import type { Charge, Conviction } from '../screen.js';
 import { RANDOM_SHAKES, type Response, type Runs, SHAKES } from './runs.js';
 
 /** For constants that are written to six or seven digits. These are 16 roundings, so a fault of 32 shows. */
@@ -43,17 +45,46 @@ export interface Surroundings {
   step(doubt: Doubt): number;
   /** Whether an error is so large, next to the usual result, that allowing it leaves nothing checked. */
   isVague(doubt: Doubt, error: number): boolean;
-  /** The black-box estimates for some cells. */
-  estimate(doubts: readonly Doubt[]): Promise<Estimate[]>;
+  /** A black-box estimate of whether `value` may stand for the expected one, before any probe. */
+  estimate(doubt: Doubt, value: number): Estimate;
+  /** Improves some estimates, by all the probes that they need. */
+  study(estimates: readonly Estimate[]): Promise<void>;
+  /** Undefined if the doubts need the full measurement. */
+  screen(doubts: readonly Doubt[], charge: Charge): Promise<Conviction | undefined>;
   /** What gave the expected values: a reference, code that we cannot see into, or other WGSL. */
   readonly expectedFrom: 'reference' | 'black box' | Runs;
 }
 
-type Values = (doubt: Doubt) => number;
+/** Rules against the doubts that a screen shows to be wrong. False if it cannot tell. */
+export async function failsScreen(
+  around: Surroundings,
+  doubts: readonly Doubt[],
+  charge: Charge,
+  cause?: Ruling['cause'],
+): Promise<boolean> {
+  const conviction = doubts.length > 0 && (await around.screen(doubts, charge));
+  if (!conviction) return false;
+  for (const doubt of doubts) {
+    const allowed = conviction(doubt);
+    if (allowed !== undefined) doubt.ruling = { passes: false, allowed, cause };
+  }
+  return true;
+}
 
+/** The charge that `values` are not the expected ones, where only the reference can give an excuse. */
+export function blackBoxCharge(around: Surroundings, values: Values): Charge {
+  return {
+    error: (doubt) => distance(values(doubt), doubt.expected),
+    slack: () => 0,
+    precision: FLOAT32,
+    excusingStep: 0,
+    estimate: (doubt) => around.estimate(doubt, values(doubt)),
+    allows: () => true,
+  };
+}
+
+/** Gives a ruling to each doubt that fails, or passes without showing anything. */
 export class ShaderJudge {
-  /** For each cell that fails, or passes without showing anything. */
-  readonly rulings = new Map<Doubt, Ruling>();
   loss: Loss | undefined;
 
   constructor(
@@ -90,69 +121,81 @@ export class ShaderJudge {
     return distance(doubt.actual, doubt.expected) <= this.formulaSlack(doubt);
   }
 
-  /**
-   * The last resort of each step: what probing the reference excuses passes, and the rest fails for `cause`.
-   * `allowances` are what the step itself found.
-   */
+  /** The last resort of each step: what probing the reference excuses passes, and the rest fails for `cause`. */
   private async appeal(
-    allowances: ReadonlyMap<Doubt, number>,
+    doubts: readonly Doubt[],
     values: Values,
     cause: Ruling['cause'],
-    excuses: (estimate: Estimate) => boolean = ({ passes }) => passes,
+    allows: Charge['allows'] = () => true,
   ): Promise<void> {
-    if (allowances.size === 0) return;
-    const estimates = await this.around.estimate(
-      [...allowances.keys()].map((doubt) => ({ ...doubt, actual: values(doubt) })),
-    );
-    [...allowances].forEach(([doubt, allowed], i) => {
-      const estimate = estimates[i];
-      if (!estimate || !excuses(estimate)) this.rulings.set(doubt, { passes: false, allowed, cause });
-      else if (estimate.besideJump) this.rulings.set(doubt, { passes: true, allowed, isInconclusive: true });
+    const { around } = this;
+    const charge = { ...blackBoxCharge(around, values), slack: ({ allowed }: Doubt) => allowed, allows };
+    if (doubts.length === 0 || (await failsScreen(around, doubts, charge, cause))) return;
+    const estimates = doubts.map(charge.estimate);
+    await around.study(estimates);
+    doubts.forEach((doubt, i) => {
+      const estimate = itemAt(estimates, i);
+      const { allowed } = doubt;
+      if (estimate.passes && estimate.besideJump) doubt.ruling = { passes: true, allowed, isInconclusive: true };
+      else if (!estimate.passes || !allows(estimate)) doubt.ruling = { passes: false, allowed, cause };
     });
+  }
+
+  private async precision(): Promise<FloatFormat> {
+    return (await this.runs.get({ kind: 'wide' }))?.simulation.precision ?? FLOAT32;
   }
 
   /** The wide run must agree with the expected value, with no allowance for a loose built-in. */
   async formula(doubts: readonly Doubt[]): Promise<void> {
     const { runs, around } = this;
     const wide = await runs.values({ kind: 'wide' });
-    const allowances = new Map<Doubt, number>();
-    const isWithin = (values: Values, doubt: Doubt, more: number) => {
-      const allowed = this.formulaSlack(doubt) + more;
-      allowances.set(doubt, Math.max(allowed, allowances.get(doubt) ?? 0));
-      return this.errorOf(values, doubt) <= allowed;
-    };
     let open = doubts.filter((doubt) => this.errorOf(wide, doubt) > this.formulaSlack(doubt));
-    const isExplainedByMove = (doubt: Doubt, { smooth }: Response) =>
-      isWithin(wide, doubt, doubt.format ? MOVED_SHARE * smooth : 0);
-    open = [...(await runs.move(open, isExplainedByMove)).keys()];
     if (open.length === 0) return;
-
     // The reference may round as it goes, or the shader may count on rounding, which the wide run takes away.
     const plain = await this.plain();
-    const isExplainedBySpread = (doubt: Doubt, spread: number) => {
-      const passes = isWithin(plain, doubt, SPREAD_MARGIN * spread);
-      const isVague = around.isVague(doubt, distance(plain(doubt), doubt.expected));
-      if (passes && isVague) this.rulings.set(doubt, { passes, allowed: 0, isInconclusive: true });
-      return passes;
-    };
-    open = open.filter((doubt) => !isWithin(plain, doubt, 0));
-    open = [...(await runs.shake(open, { patterns: RANDOM_SHAKES, loose: false }, plain, isExplainedBySpread)).keys()];
-    const { expectedFrom } = around;
-    if (typeof expectedFrom !== 'string') {
-      const isExplained = (doubt: Doubt, spread: number) => isWithin(wide, doubt, DRIVER_MARGIN * spread);
-      const shakes = { patterns: SHAKES, loose: true };
-      open = [...(await expectedFrom.shake(open, shakes, ({ expected }) => expected, isExplained)).keys()];
-    }
+    open = open.filter((doubt) => !(this.errorOf(plain, doubt) <= this.formulaSlack(doubt)));
 
+    const { expectedFrom } = around;
     const mayHaveRounded = ({ terms, doubt }: Estimate) =>
       expectedFrom !== 'reference' ||
       terms > (Math.fround(doubt.expected) === doubt.expected ? LONG_SUM.inFloat32 : LONG_SUM.inAnyCase);
-    await this.appeal(
-      new Map(open.map((doubt) => [doubt, allowances.get(doubt) ?? 0])),
-      wide,
-      'formula',
-      (estimate) => estimate.passes && (estimate.besideJump || mayHaveRounded(estimate)),
-    );
+    const precision = await this.precision();
+    const charge: Charge = {
+      ...blackBoxCharge(around, wide),
+      error: (doubt) => Math.min(this.errorOf(wide, doubt), this.errorOf(plain, doubt)),
+      slack: (doubt) => this.formulaSlack(doubt),
+      precision,
+      excusingStep: MOVED_SHARE * movedStep(precision),
+      allows: mayHaveRounded,
+      shader: {
+        slope: (doubt) => distance(plain(doubt), wide(doubt)) / precision.epsilon,
+        changes: (run, step) => runs.stirred(run, { step, movesResults: true }),
+      },
+    };
+    // Where other WGSL gave the expected values, its loose built-ins are an excuse that no stirred run shows.
+    if (typeof expectedFrom === 'string' && (await failsScreen(around, open, charge, 'formula'))) return;
+
+    const isWithin = (values: Values, doubt: Doubt, more: number) => {
+      const allowed = this.formulaSlack(doubt) + more;
+      doubt.allowed = Math.max(doubt.allowed, allowed);
+      return this.errorOf(values, doubt) <= allowed;
+    };
+    const isExplainedByMove = (doubt: Doubt, { smooth }: Response) =>
+      isWithin(wide, doubt, doubt.format ? MOVED_SHARE * smooth : 0);
+    open = await runs.move(open, isExplainedByMove);
+    const isExplainedBySpread = (doubt: Doubt, spread: number) => {
+      const passes = isWithin(plain, doubt, SPREAD_MARGIN * spread);
+      const isVague = around.isVague(doubt, distance(plain(doubt), doubt.expected));
+      if (passes && isVague) doubt.ruling = { passes, allowed: 0, isInconclusive: true };
+      return passes;
+    };
+    open = await runs.shake(open, { patterns: RANDOM_SHAKES, loose: false }, plain, isExplainedBySpread);
+    if (typeof expectedFrom !== 'string') {
+      const isExplained = (doubt: Doubt, spread: number) => isWithin(wide, doubt, DRIVER_MARGIN * spread);
+      const shakes = { patterns: SHAKES, loose: true };
+      open = await expectedFrom.shake(open, shakes, ({ expected }) => expected, isExplained);
+    }
+    await this.appeal(open, wide, 'formula', mayHaveRounded);
   }
 
   /** A loss that is not worth a rewrite, however large next to the cell itself. */
@@ -174,7 +217,7 @@ export class ShaderJudge {
     const plain = await this.plain();
     const lost = (doubt: Doubt) => Math.min(distance(plain(doubt), wide(doubt)), this.errorOf(plain, doubt));
     const ulps = FAR_MORE * FORMULA_ULPS;
-    const precision = wideRun?.simulation.precision ?? FLOAT32;
+    const precision = await this.precision();
     const slack = (doubt: Doubt) =>
       this.slack(doubt, ulps, ulps, coarser(doubt.format, precision)) +
       this.negligible(doubt, wideRun?.simulation.callsCoarseBuiltin);
@@ -191,11 +234,21 @@ export class ShaderJudge {
     // inexact division is not excused so: that is an index which is wrong on some machines.
     const addsUp = (doubt: Doubt, spread: number) => lost(doubt) <= SPREAD_MARGIN * spread;
     const shakes = { patterns: SHAKES, loose: !hasJumped };
-    if (!this.loss) open = [...(await runs.shake(open, shakes, wide, addsUp)).keys()];
+    if (!this.loss) open = await runs.shake(open, shakes, wide, addsUp);
+    const charge: Charge = {
+      ...blackBoxCharge(this.around, plain),
+      error: lost,
+      slack,
+      precision,
+      excusingStep: FAR_MORE * movedStep(precision),
+      shader: { changes: (run, step) => runs.stirred(run, { step, movesResults: false }) },
+    };
+    if (await failsScreen(this.around, open, charge, 'unstable')) return;
     const isConditioning = (doubt: Doubt, { smooth, greatest }: Response) =>
       lost(doubt) <= Math.max(doubt.format ? FAR_MORE * smooth : 0, 2 * greatest);
-    open = [...(await runs.move(open, isConditioning)).keys()];
-    await this.appeal(new Map(open.map((doubt) => [doubt, slack(doubt)])), plain, 'unstable');
+    open = await runs.move(open, isConditioning);
+    for (const doubt of open) doubt.allowed = slack(doubt);
+    await this.appeal(open, plain, 'unstable');
   }
 
   /** Those of the cells that are further from their expected value than any short formula may be. */
@@ -208,15 +261,14 @@ export class ShaderJudge {
   async driver(doubts: readonly Doubt[]): Promise<void> {
     if (doubts.length === 0) return;
     const plain = await this.plain();
-    const allowedWith = (doubt: Doubt, spread: number) => this.formulaSlack(doubt) + DRIVER_MARGIN * spread;
-    // A match settles what no spread can: an overflow that one rounding mode makes finite.
-    const isAllowed = (doubt: Doubt, spread: number, isMatched: boolean) =>
-      (isMatched && Number.isFinite(doubt.actual)) ||
-      distance(doubt.actual, plain(doubt)) <= allowedWith(doubt, spread);
-    const open = doubts.filter((doubt) => !isAllowed(doubt, 0, false));
-    const spreads = await this.runs.shake(open, { patterns: SHAKES, loose: true }, plain, isAllowed);
-    const allowances = new Map([...spreads].map(([doubt, spread]) => [doubt, allowedWith(doubt, spread)]));
-    await this.appeal(allowances, ({ actual }) => actual, 'driver');
+    const isAllowed = (doubt: Doubt, spread: number, isMatched: boolean) => {
+      doubt.allowed = this.formulaSlack(doubt) + DRIVER_MARGIN * spread;
+      // A match settles what no spread can: an overflow that one rounding mode makes finite.
+      return (isMatched && Number.isFinite(doubt.actual)) || distance(doubt.actual, plain(doubt)) <= doubt.allowed;
+    };
+    let open = doubts.filter((doubt) => !isAllowed(doubt, 0, false));
+    open = await this.runs.shake(open, { patterns: SHAKES, loose: true }, plain, isAllowed);
+    await this.appeal(open, ({ actual }) => actual, 'driver');
   }
 }
 

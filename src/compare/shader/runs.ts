@@ -1,7 +1,7 @@
 import { memo } from '../../core/memo.js';
 import { NotSimulated } from '../../wgsl/source.js';
-import { distance, type Doubt, valueAt } from '../doubt.js';
-import { type FloatRun, PATTERNS, type Rerun, type SimulatedRun } from '../float-runs.js';
+import { distance, type Doubt, valueAt, type Values } from '../doubt.js';
+import { type FloatRun, PATTERNS, type Rerun, type SimulatedRun, type Stir } from '../float-runs.js';
 import { splitInto } from '../pair.js';
 
 /** Unrelated to each other: the opposite of a pattern would move each cell just as far. */
@@ -48,53 +48,61 @@ export class Runs {
   }
 
   /** Gives each cell's value in a run, which is NaN if the run could not be made. */
-  async values(floats: FloatRun | undefined): Promise<(doubt: Doubt) => number> {
+  async values(floats: FloatRun | undefined): Promise<Values> {
     const run = await this.get(floats);
     return (doubt) => (run ? valueAt(run.results, doubt) : NaN);
   }
 
+  /** Gives how far each element goes in the stirred run of some number. That is NaN where it has no finite value. */
+  async stirred(run: number, stir: Stir): Promise<Values> {
+    const wide = await this.values({ kind: 'wide' });
+    const moved = await this.values({ kind: 'moved', pattern: PATTERNS.firstRandom + run, stir });
+    return (doubt) => {
+      const change = moved(doubt) - wide(doubt);
+      return Number.isFinite(change) ? change : NaN;
+    };
+  }
+
   /**
    * Makes shaken runs until `isSettled` holds for every doubt. It is told the furthest that any finite result has been
-   * from the `centre`, and whether the latest is the cell's `actual`. Gives the spread of those that are never settled.
+   * from the `centre`, and whether the latest is the cell's `actual`. Gives those that are never settled.
    */
   async shake(
     doubts: readonly Doubt[],
     { patterns, loose }: { readonly patterns: readonly number[]; readonly loose: boolean },
-    centre: (doubt: Doubt) => number,
+    centre: Values,
     isSettled: (doubt: Doubt, spread: number, isMatched: boolean) => boolean,
-  ): Promise<Map<Doubt, number>> {
-    const spreads = new Map(doubts.map((doubt) => [doubt, 0]));
+  ): Promise<Doubt[]> {
+    let open = doubts.map((doubt) => ({ doubt, spread: 0 }));
     for (const pattern of patterns) {
-      if (spreads.size === 0) break;
+      if (open.length === 0) break;
       const shaken = await this.values({ kind: 'shaken', pattern, loose });
-      for (const [doubt, before] of spreads) {
+      open = open.filter((seen) => {
+        const { doubt } = seen;
         const moved = distance(shaken(doubt), centre(doubt));
-        const spread = moved < Infinity ? Math.max(before, moved) : before;
-        if (isSettled(doubt, spread, shaken(doubt) === doubt.actual)) spreads.delete(doubt);
-        else spreads.set(doubt, spread);
-      }
+        if (moved < Infinity) seen.spread = Math.max(seen.spread, moved);
+        return !isSettled(doubt, seen.spread, shaken(doubt) === doubt.actual);
+      });
     }
-    return spreads;
+    return open.map(({ doubt }) => doubt);
   }
 
   /** The same for moved runs. */
-  async move(
-    doubts: readonly Doubt[],
-    isSettled: (doubt: Doubt, response: Response) => boolean,
-  ): Promise<Map<Doubt, Response>> {
-    const responses = new Map(doubts.map((doubt) => [doubt, { smooth: 0, greatest: 0 }]));
+  async move(doubts: readonly Doubt[], isSettled: (doubt: Doubt, response: Response) => boolean): Promise<Doubt[]> {
+    let open = doubts.map((doubt) => ({ doubt, smooth: 0, greatest: 0 }));
     for (const pattern of MOVES) {
-      if (responses.size === 0) break;
+      if (open.length === 0) break;
       const wide = await this.values({ kind: 'wide' });
       const there = await this.values({ kind: 'moved', pattern });
       const back = await this.values({ kind: 'moved', pattern: pattern + 1 });
-      for (const [doubt, response] of responses) {
+      open = open.filter((response) => {
+        const { doubt } = response;
         const moves = [there, back].map((moved) => distance(moved(doubt), wide(doubt))).filter(Number.isFinite);
         if (moves.length === 2) response.smooth = Math.max(response.smooth, Math.min(...moves));
         response.greatest = Math.max(response.greatest, ...moves);
-        if (isSettled(doubt, response)) responses.delete(doubt);
-      }
+        return !isSettled(doubt, response);
+      });
     }
-    return responses;
+    return open.map(({ doubt }) => doubt);
   }
 }

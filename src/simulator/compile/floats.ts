@@ -63,7 +63,7 @@ export class FloatWriter {
   round(exact: string, scalar: ScalarName, operands: readonly Atom[]): Atom {
     const { code, unit } = this;
     unit.roundsToHalf ||= scalar === 'f16';
-    if (unit.variant === 'wide') return code.constant(exact);
+    if (unit.variant === 'wide') return this.wide(exact, scalar);
     if (this.isShaken) return code.constant(`${this.floats}.round(${exact}, ${scalar === 'f16'})`);
     const rounded = code.constant(`${scalar === 'f16' ? unit.import(roundToF16) : 'fround'}(${exact})`);
     const size = code.constant(`abs(${rounded})`);
@@ -72,6 +72,13 @@ export class FloatWriter {
     const isUnusual = scalar === 'f16' ? overflows : `${overflows} || (${size} > 0 && ${size} < ${FLOAT32.minNormal})`;
     code.line(`if (${isUnusual}) ${code.run}.sawUnusual(${size}, ${this.site()}, ${operands.join(', ')});`);
     return this.operand(rounded, scalar);
+  }
+
+  private wide(exact: string, scalar: ScalarName): Atom {
+    const { code } = this;
+    const isMoved = code.shared('movesResults', `${code.run}.floats.movesResults`);
+    const moved = `${this.floats}.moveResult(${exact}, ${scalar === 'f16'}, ${this.site()}, self.group.index, self.index)`;
+    return code.constant(`${isMoved} ? ${moved} : ${exact}`);
   }
 
   quantize(value: Atom): Atom {

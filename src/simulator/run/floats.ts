@@ -1,5 +1,6 @@
 // What becomes of floats in wide and shaken runs. See `FloatRun` for what each kind is for.
 import { type FloatRun, movedStep, PATTERNS } from '../../compare/float-runs.js';
+import { noise } from '../../compare/perturb.js';
 import { mix32 } from '../../core/random.js';
 import { FLOAT16, FLOAT32, type FloatFormat } from '../../tensor/float-format.js';
 import { roundToF16 } from '../../wgsl/operations/float-bits.js';
@@ -14,6 +15,7 @@ const JUST_OVER_HALF = 0.501;
 export class Floats {
   /** Whether a built-in that drivers compute in two ways takes the second. Every other pair of loose runs does. */
   readonly takesOtherWay: boolean;
+  readonly movesResults: boolean;
   /** The share of itself by which a moved run moves a value. */
   private readonly step: number;
   private readonly pattern: number;
@@ -21,7 +23,12 @@ export class Floats {
   private readonly isShaken: boolean;
   private readonly isLoose: boolean;
   private readonly isMoved: boolean;
+  private readonly isStirred: boolean;
   private readonly flushes: boolean;
+  /** The invocation whose result was last moved, and the key of that move. */
+  private group = -1;
+  private index = -1;
+  private resultKey = 0;
 
   /** `draws` is where the random directions start, so that the dispatches of one run do not repeat each other's. */
   constructor(
@@ -29,7 +36,10 @@ export class Floats {
     private draws: number,
     precision: FloatFormat,
   ) {
-    this.step = movedStep(precision);
+    const stir = run?.kind === 'moved' ? run.stir : undefined;
+    this.isStirred = stir !== undefined;
+    this.movesResults = stir?.movesResults ?? false;
+    this.step = stir?.step ?? movedStep(precision);
     this.pattern = run && 'pattern' in run ? run.pattern : 0;
     this.isShaken = run?.kind === 'shaken';
     this.isLoose = run?.kind === 'shaken' && run.loose;
@@ -53,7 +63,7 @@ export class Floats {
   }
 
   /** Storing a texel is a rounding like any other, while a filter is as inexact as a built-in. */
-  readonly storeLean = (): number => (this.isShaken ? this.nextDirection(1) : 0);
+  readonly storeLean = (): number => (this.isShaken || this.movesResults ? this.nextDirection(1) : 0);
   readonly filterLean = (): number => (this.isLoose ? this.nextDirection(1) : 0);
 
   /** Rounds a result as this run does. An exact one stays exact in every run. */
@@ -87,8 +97,24 @@ export class Floats {
     return this.isLoose ? this.round(value, true) : roundToF16(value);
   }
 
+  /** The signed share of a step by which a value moves. */
+  private share(value: number, key: number): number {
+    if (!this.isStirred) return this.direction(value, key);
+    return (this.pattern & 1 ? -1 : 1) * noise(key ^ Math.imul(this.pattern >> 1, 0x9e3779b1));
+  }
+
   private move(value: number, key: number): number {
-    return value + this.direction(value, key) * Math.abs(value) * this.step;
+    return value + this.share(value, key) * Math.abs(value) * this.step;
+  }
+
+  /** Each invocation counts its own results, so that a pair of runs stays opposite after another takes a new branch. */
+  moveResult(exact: number, isHalf: boolean, site: number, group: number, index: number): number {
+    if (group !== this.group || index !== this.index) this.resultKey = mix32(mix32(group) + index) >> 2;
+    this.group = group;
+    this.index = index;
+    const key = ++this.resultKey ^ (site << 20);
+    if (nearest(exact, isHalf) === exact) return exact;
+    return exact + this.share(exact, key) * Math.max(Math.abs(exact), formatFor(isHalf).minNormal) * this.step;
   }
 
   /** An input as a wide run takes it. The same `key` moves the same way. */
