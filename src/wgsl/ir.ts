@@ -54,6 +54,8 @@ export interface Constant extends Typed {
   readonly values: readonly ConstantScalar[];
   /** The same, had no float been rounded to its type: 0.1 as it was written. */
   readonly unrounded: readonly ConstantScalar[];
+  /** True if it was folded from an override. */
+  readonly isFromOverride?: boolean;
 }
 
 export type Expression =

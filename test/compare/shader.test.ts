@@ -6,10 +6,9 @@ import { alongRow, binary, FLOAT_KERNELS, overRow, unary } from '../../bench/tol
 import { argsFor, checkOf, judgeOfDriver, withPlantedErrors } from '../../bench/tolerance-trials.js';
 import { listenToLedger } from '../../src/report/ledger.js';
 import { rejection, seeds } from '../support.js';
+import { onePassNorm, replacing } from './kernels.js';
 
-const { abs, cos, exp, floor, sin, sqrt } = Math;
-const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
-const replacing = (kernel, from, to) => ({ ...kernel, wgsl: kernel.wgsl.replace(from, to) });
+const { abs, cos, exp, floor, sin } = Math;
 const inHalf = (kernel) => ({ ...kernel, wgsl: `enable f16;\n${kernel.wgsl}` });
 const withParameter = (kernel, name, arbitrary) => ({
   ...kernel,
@@ -64,19 +63,6 @@ const RIGHT = {
     row.map(() => row.reduceRight((s, u) => Math.fround(s + u * 0.1), 0)),
   ),
 };
-
-const onePassNorm = (range) =>
-  alongRow(
-    `var s = 0.0; var q = 0.0; ${overRow('s += u; q += u * u;')} let m = s / f32(n);
-    let variance = q / f32(n) - m * m;
-    (v - m) * inverseSqrt(max(variance, 0) + 1e-5)`,
-    (row) => {
-      const middle = mean(row);
-      const deviation = sqrt(mean(row.map((u) => (u - middle) ** 2)) + 1e-5);
-      return row.map((v) => (v - middle) / deviation);
-    },
-    range,
-  );
 
 const FORMULA = /The formula is what differs/;
 const unstableAt = (text) => new RegExp(`It is unstable.*\\nThe digits are lost at line \\d+, where this ${text}`);

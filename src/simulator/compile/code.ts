@@ -18,6 +18,8 @@ export class Code {
   values = 0;
   /** For each rounded product, the name of its value before rounding, which a fused multiply-add uses. */
   readonly products = new Map<Atom, Atom>();
+  /** In a traced run, the values that are known to come from parameters and constants alone. */
+  readonly parameters = new Set<Atom>();
   private namesInUse = 0;
   /** About how many simple operations its lines do, less those that `charging` has turned into steps. */
   work = 0;
@@ -48,6 +50,7 @@ export class Code {
     const name = `t${this.namesInUse++}`;
     this.values++;
     this.products.delete(name);
+    this.parameters.delete(name);
     return name;
   }
 

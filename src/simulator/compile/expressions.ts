@@ -7,6 +7,7 @@ import { isFloat, lengthOf, scalarCount, scalarOf, scalarsBefore, scalarsOf, typ
 import type { Atom } from './code.js';
 import { atomsOf, type Context, pointerOf } from './context.js';
 import { writeIntrinsic } from './intrinsics.js';
+import { isParameter } from './parameters.js';
 import { elementPointer, fitsInAtoms, memberPointer, type Pointer, pointerAt, scalars, type Value } from './values.js';
 
 type Of<K> = Extract<Expression, { kind: K }>;
@@ -32,7 +33,10 @@ function writeConstant(context: Context, constant: Constant): Value {
   const { type, values, unrounded } = constant;
   if (!fitsInAtoms(type)) return { kind: 'stored', at: tableOf(context, constant) };
   const write = context.scalars;
-  return scalars(scalarsOf(type).map((scalar, i) => write.constant(Number(values[i]), Number(unrounded[i]), scalar)));
+  const atoms = scalarsOf(type).map((scalar, i) => write.constant(Number(values[i]), Number(unrounded[i]), scalar));
+  if (constant.isFromOverride) write.parameters.add(atoms, scalarsOf(type));
+  else write.parameters.addConstants(atoms, scalarsOf(type));
+  return scalars(atoms);
 }
 
 /** A part of a stored value. It needs no copy, since nothing writes the whole. */
@@ -118,7 +122,11 @@ export function writeExpression(context: Context, expression: Expression): Value
       const pointer = pointerOf(evaluate(expression.pointer));
       // A texture or a sampler is known by its variable.
       const isHandle = pointer.type.kind === 'texture' || pointer.type.kind === 'sampler';
-      return isHandle ? pointer : context.places.load(pointer, expression.span);
+      if (isHandle) return pointer;
+      const value = context.places.load(pointer, expression.span);
+      if (value.kind === 'scalars' && isParameter(pointer))
+        context.scalars.parameters.add(value.scalars, scalarsOf(pointer.type));
+      return value;
     }
     case 'index':
       return writeIndex(context, expression);

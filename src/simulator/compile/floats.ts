@@ -5,6 +5,7 @@ import { formatOf, roundToF16 } from '../../wgsl/operations/float-bits.js';
 import { FLOAT_FUNCTIONS } from '../../wgsl/operations/scalar-functions.js';
 import type { ScalarName } from '../../wgsl/types.js';
 import type { Atom, Code } from './code.js';
+import { takesParameters } from './parameters.js';
 import type { Unit } from './unit.js';
 
 const OPERATORS = new Map([...['+', '-', '*', '/'].map((name) => [name, name] as const), ['ratio', '/']]);
@@ -87,15 +88,15 @@ export class FloatWriter {
 
   compare(operator: string, scalar: ScalarName, given: readonly Atom[]): Atom {
     const args = given.map((atom) => this.operand(atom, scalar));
-    this.trace('compare', '0', '0', args);
+    this.trace('compare', '0', '0', args, given);
     return this.code.constant(args.join(` ${operator} `));
   }
 
-  private trace(name: string, result: Atom, exact: string, args: readonly Atom[]): void {
+  private trace(name: string, result: Atom, exact: string, args: readonly Atom[], given: readonly Atom[]): void {
+    const { code } = this;
     if (this.unit.variant !== 'traced') return;
-    this.code.line(
-      `${this.code.run}.losses.watch(${this.site()}, '${name}', ${result}, ${exact}, ${args.join(', ')});`,
-    );
+    const operation = `${this.site()}, '${name}', ${takesParameters(code, given)}`;
+    code.line(`${code.run}.losses.watch(${operation}, ${result}, ${exact}, ${args.join(', ')});`);
   }
 
   /** An operator or a key of `FLOAT_FUNCTIONS`. */
@@ -109,7 +110,7 @@ export class FloatWriter {
     if (EXACT_FUNCTIONS.includes(name)) result = code.constant(exact);
     else if (unit.checks) result = this.onMachine(name, scalar, exact, args, given);
     else result = this.round(this.loosened(name, scalar, exact, args), scalar, args);
-    this.trace(name, result, exact, args);
+    this.trace(name, result, exact, args, given);
     return result;
   }
 

@@ -7,6 +7,7 @@ import { isFloat, type ScalarName } from '../../wgsl/types.js';
 import { type Atom, type Code, numberLiteral } from './code.js';
 import { FloatWriter } from './floats.js';
 import { boolExpression, COMPARISONS, integerExpression, valueOfWord } from './integers.js';
+import { ParameterWriter } from './parameters.js';
 import type { Unit } from './unit.js';
 
 /** Turns any number into a scalar of a type. It also tells the engine the type, which keeps the value unboxed. */
@@ -20,12 +21,14 @@ export class ScalarWriter implements ScalarOps<Atom> {
   /** The place of the operation that is being written. */
   span: Span = { start: 0, end: 0 };
   readonly floats: FloatWriter;
+  readonly parameters: ParameterWriter;
 
   constructor(
     private readonly unit: Unit,
     private readonly code: Code,
   ) {
     this.floats = new FloatWriter(unit, code, () => unit.site({ span: this.span }));
+    this.parameters = new ParameterWriter(unit, code);
   }
 
   literal(value: number, scalar: ScalarName): Atom {
@@ -45,7 +48,8 @@ export class ScalarWriter implements ScalarOps<Atom> {
     const [a = '', b = '', condition] = args;
     if (name === 'select') return code.constant(`${condition} ? ${b} : ${a}`);
     if (scalar === 'bool') return code.constant(boolExpression(name, a, b));
-    if (scalar === 'i32' || scalar === 'u32') return code.constant(integerExpression(name, scalar, args, unit));
+    if (scalar === 'i32' || scalar === 'u32')
+      return this.parameters.follow(code.constant(integerExpression(name, scalar, args, unit)), scalar, args);
 
     const comparison = COMPARISONS.get(name);
     if (comparison) return this.floats.compare(comparison, scalar, args);
@@ -55,7 +59,7 @@ export class ScalarWriter implements ScalarOps<Atom> {
     if (name === 'toBits') return call(scalar === 'f16' ? f16ToBits : f32ToBits, 'u32');
     if (name === 'fromBits') return call(scalar === 'f16' ? f16FromBits : f32FromBits, scalar);
     if (name === 'frexpExponent') return call(FLOAT_FUNCTIONS[name], 'i32');
-    return this.floats.apply(name, scalar, args);
+    return this.parameters.follow(this.floats.apply(name, scalar, args), scalar, args);
   }
 
   convert(value: Atom, from: ScalarName, to: ScalarName): Atom {
@@ -63,7 +67,7 @@ export class ScalarWriter implements ScalarOps<Atom> {
     if (from === to || (from === 'f16' && to === 'f32')) return value;
     if (from === 'bool') return code.constant(`${value} ? 1 : 0`);
     if (to === 'bool') return code.constant(`${value} !== 0`);
-    if (isFloat(to)) return this.floats.round(valueOfWord(value, from), to, [value]);
+    if (isFloat(to)) return this.parameters.follow(this.floats.round(valueOfWord(value, from), to, [value]), to, [value]);
     if (!isFloat(from)) return value;
     const [min, max] = integerRange(from, to === 'u32' ? 'u32' : 'i32');
     const truncated = this.unit.variant === 'traced' ? this.floats.apply('trunc', from, [value]) : value;

@@ -72,6 +72,9 @@ export class Losses {
   private readonly inexact = new RecentValues();
   /** Results of `floor` and its kin. */
   private readonly wholeParts = new RecentValues();
+  /** The magnitudes of the parameters, and of what has been computed from those and constants alone. */
+  private readonly derived = new RecentValues();
+  private readonly constants = new Set<number>();
   private readonly sites: (Seen | undefined)[] = [];
 
   constructor(
@@ -81,11 +84,21 @@ export class Losses {
     for (const constant of inexactConstants) this.inexact.add(constant);
   }
 
-  watch(site: number, name: string, result: number, exact: number, x: number, y = 0): void {
+  addParameter(value: number): void {
+    this.derived.add(Math.abs(value));
+  }
+
+  addConstant(value: number): void {
+    this.constants.add(Math.abs(value));
+  }
+
+  /** `isOfParameters` is true if no operand can be data. */
+  watch(site: number, name: string, isOfParameters: boolean, result: number, exact: number, x: number, y = 0): void {
     const seen = (this.sites[site] ??= { logSum: 0, count: 0, gap: 1, largest: 0 });
     const fromInexact = this.inexact.has(x) || this.inexact.has(y);
     if ((fromInexact || result !== exact) && result !== 0) this.inexact.add(result);
     if (Number.isFinite(x + y) && Math.abs(exact) > seen.largest) seen.largest = Math.abs(exact);
+    if ((this.isDerived(x) && this.isFixed(y)) || (this.isFixed(x) && this.isDerived(y))) this.addParameter(result);
     if (!fromInexact) return;
 
     const jump = jumpNear(name, x, y);
@@ -95,7 +108,25 @@ export class Losses {
     const most = this.inexact.has(x) && this.inexact.has(y) ? TOTAL : Math.sqrt(TOTAL);
     const factor = Math.min(most, magnification(name, result, x, y));
     seen.count++;
-    if (factor > 2 && !this.isMeantToCancel(x) && !this.isMeantToCancel(y)) seen.logSum += Math.log(factor);
+    if (!(factor > 2) || this.isMeantToCancel(x) || this.isMeantToCancel(y)) return;
+    if (isOfParameters || !this.takesAwayDerived(x, y)) seen.logSum += Math.log(factor);
+  }
+
+  private isDerived(value: number): boolean {
+    return value !== 0 && this.derived.has(Math.abs(value));
+  }
+
+  private isConstant(value: number): boolean {
+    return this.constants.has(Math.abs(value));
+  }
+
+  private isFixed(value: number): boolean {
+    return value === 0 || this.isDerived(value) || this.isConstant(value);
+  }
+
+  /** What comes from parameters counts as one. A constant that it happens to equal, as in `1 - cos(x)`, does not. */
+  private takesAwayDerived(x: number, y: number): boolean {
+    return (this.isDerived(x) || this.isDerived(y)) && !this.isConstant(x) && !this.isConstant(y);
   }
 
   /** Whoever takes away a large parameter, or the whole part of a coordinate, has asked for its rounding. */

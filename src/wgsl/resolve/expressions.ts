@@ -175,7 +175,8 @@ function namesOverride(syntax: Syntax, scope: Scope): boolean {
 
 function resolve(syntax: Syntax, scope: Scope): Resolved {
   const resolved = scope.nesting.within(syntax.span, () => resolveByKind(syntax, scope));
+  if (resolved.kind !== 'constant' || !namesOverride(syntax, scope)) return resolved;
   // Overrides are folded like constants, but nothing that depends on one may stay abstract: `1 << N` is an i32.
-  const isTooAbstract = resolved.kind === 'constant' && hasAbstract(resolved.type) && namesOverride(syntax, scope);
-  return isTooAbstract ? concretize(resolved) : resolved;
+  const concrete = hasAbstract(resolved.type) ? concretize(resolved) : resolved;
+  return isConstant(concrete) ? { ...concrete, isFromOverride: true } : concrete;
 }
