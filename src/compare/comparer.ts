@@ -3,13 +3,14 @@
 import { CheckError } from '../core/errors.js';
 import type { Buildable } from '../core/source.js';
 import { DTYPES, type Entries } from '../tensor/dtype.js';
-import { FLOAT64, type FloatFormat } from '../tensor/float-format.js';
+import { FLOAT64 } from '../tensor/float-format.js';
 import { BASE_ULPS, Estimate } from './black-box/estimate.js';
 import { Probe } from './black-box/probe.js';
 import { Reference } from './black-box/reference.js';
 import type { Disagreement } from './disagreement.js';
-import { distance, type Doubt, doubtsIn, relativeError } from './doubt.js';
+import { distance, type Doubt, doubtsIn } from './doubt.js';
 import type { Loss } from './float-runs.js';
+import { inconclusiveError, showsTooLittle } from './inconclusive.js';
 import type { Pair } from './pair.js';
 import { FloatInputs, largest } from './perturb.js';
 import { type Provenance, ruleOn } from './rulings.js';
@@ -23,14 +24,9 @@ import { findDifference } from './values.js';
 /** The constants that a formula adds to its inputs are taken to be no larger than this. */
 const LARGEST_UNIT = 16;
 
-/** An error of this share of a result's usual size may be allowed, but then the cell has shown nothing. */
-const vagueShare = (format: FloatFormat | undefined) =>
-  Math.max(1 / 128, format ? relativeError(format, BASE_ULPS) : 0);
-
 /** A cell that is off by this share of itself has no relative accuracy. */
 const NO_RELATIVE_ACCURACY = 1 / 16;
 
-const MAX_INCONCLUSIVE = 1 / 4;
 const NOTABLE_SHARE = 1 / 10;
 
 const percent = (share: number) => (share < 1e-4 ? 'Under 0.01%' : `${Number((100 * share).toPrecision(2))}%`);
@@ -130,7 +126,7 @@ export class Comparer<T> {
       usualMagnitude: ({ result }) => typicalOf(result).magnitude,
       mayBeApproximated: ({ result }) => !typicalOf(result).degree,
       step: ({ result, position, expected }) => steps?.[result]?.(expected, position) ?? 0,
-      isVague: (doubt, error) => error > vagueShare(doubt.format) * (usual[doubt.result] ?? 0) + around.step(doubt),
+      isVague: (doubt, error) => error > inconclusiveError(doubt.format) * (usual[doubt.result] ?? 0) + around.step(doubt),
       estimate: (doubt, actual) => {
         const magnitude = Math.max(Math.abs(doubt.expected), around.hiddenMagnitude(doubt));
         return new Estimate(actual === doubt.actual ? doubt : { ...doubt, actual }, magnitude, around.step(doubt));
@@ -158,7 +154,7 @@ export class Comparer<T> {
     const inconclusive = this.shares.inconclusive / this.comparisons;
     const absoluteOnly = this.shares.absoluteOnly / this.comparisons;
     const unjudged = `${percent(inconclusive)} of the cells could not be judged: they lie where rounding alone changes the result greatly`;
-    if (inconclusive > MAX_INCONCLUSIVE) {
+    if (showsTooLittle(inconclusive)) {
       throw new CheckError(
         `${unjudged}. So this pass would show too little. Narrow elements to where the function is well conditioned, or set a tolerance.`,
       );

@@ -1,7 +1,9 @@
 // Counts the written cells whose bounds are too wide to show a fault, and those that shaken runs have bounded.
 import type { Evidence } from '../../check/evidence.js';
+import { inconclusiveError, showsTooLittle } from '../../compare/inconclusive.js';
 import { CheckError } from '../../core/errors.js';
 import { show } from '../../core/options.js';
+import { DTYPES } from '../../tensor/dtype.js';
 import { exponentOf } from '../../tensor/float-format.js';
 import { isFloat, type StencilDType } from '../ir/dtypes.js';
 import type { Node, Pair, Program } from '../ir/ir.js';
@@ -9,12 +11,6 @@ import { itemAt } from '../../core/present.js';
 import { assignsIn, fieldOf, flatten, rootsOf } from '../ir/walk.js';
 import { type AllBounds, type Bounds, BY_SHAKEN_RUNS } from '../reference/bounds.js';
 import { decisiveIn, upstreamOf } from '../reference/sums.js';
-
-/** An interval means something if it is narrower than this share of its own value, or of the field's usual one. */
-const MEANINGFUL = 2 ** -6;
-
-/** In float16 a few roundings come to that much, so a wider one still means something. */
-const MEANINGFUL_IN_FLOAT16 = 2 ** -3;
 
 class FieldTally {
   cells = 0;
@@ -25,10 +21,11 @@ class FieldTally {
   /** For each case, the mean magnitude of the cells that are well determined. */
   private readonly scales: number[] = [];
 
+  /** An interval means something if it is narrower than this share of its own value, or of the field's usual one. */
   private readonly meaningful: number;
 
   constructor(private readonly dtype: StencilDType) {
-    this.meaningful = dtype === 'float16' ? MEANINGFUL_IN_FLOAT16 : MEANINGFUL;
+    this.meaningful = 2 * inconclusiveError(DTYPES[dtype].format);
   }
 
   add({ marks, ends }: Bounds): void {
@@ -141,7 +138,7 @@ export class Tally {
         remedy,
       }));
     evidence.add(undefined, outputs);
-    if (share <= 0.5) return { share, notes: [`${finding}.`, ...notes] };
+    if (!showsTooLittle(share)) return { share, notes: [`${finding}.`, ...notes] };
     throw new CheckError(
       `${program.name}: ${finding}, so this is no check: their error bounds are unbounded, or too wide to mean anything. ${remedy}`,
     );
