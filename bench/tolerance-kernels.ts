@@ -55,7 +55,7 @@ export function alongRow(code: string, exact: (row: number[]) => number[], range
   return { signature: '(m,n)->(m,n)', wgsl, elements: elementsOf(range), reference: ([x]) => rowsOf(x).flatMap(exact) };
 }
 
-function ofRow(code: string, exact: (row: number[]) => number, range?: Range): FloatKernel {
+export function ofRow(code: string, exact: (row: number[]) => number, range?: Range): FloatKernel {
   const wgsl = shader(['x'], `let row = i * n;\n  ${assigning(code)}`);
   return { signature: '(m,n)->(m)', wgsl, elements: elementsOf(range), reference: ([x]) => rowsOf(x).map(exact) };
 }

@@ -4,10 +4,13 @@ import { kernelCheck } from 'tensorcheck/webgpu';
 import { Comparer } from '../src/compare/comparer.js';
 import type { Disagreement } from '../src/compare/disagreement.js';
 import type { FloatRun } from '../src/compare/float-runs.js';
+import type { Provenance } from '../src/compare/rulings.js';
 import { recordOf } from '../src/core/composite.js';
+import { Random } from '../src/core/random.js';
 import { Memory } from '../src/simulator/memory.js';
 import { Program } from '../src/simulator/program.js';
 import { Simulation } from '../src/simulator/simulation.js';
+import { wrap } from '../src/tensor/host-tensor.js';
 import { Shader } from '../src/wgsl/shader.js';
 import { ShaderSource } from '../src/wgsl/source.js';
 import { tokenize } from '../src/wgsl/syntax/tokens.js';
@@ -30,8 +33,8 @@ export function checkOf(kernel: FloatKernel, settings: object = {}) {
   });
 }
 
-export const argsFor = ({ signature, elements }: FloatKernel) =>
-  gufuncArgs(signature, { minSide: 1, maxSide: MAX_SIDE, elements });
+export const argsFor = ({ signature, elements }: FloatKernel, maxSide = MAX_SIDE) =>
+  gufuncArgs(signature, { minSide: 1, maxSide, elements });
 
 /** One kernel for each float literal that is not zero, with that literal off by `error` of itself. */
 export function withPlantedErrors(kernel: FloatKernel, error: number): { literal: string; kernel: FloatKernel }[] {
@@ -84,4 +87,40 @@ export function judgeOfDriver(kernel: FloatKernel) {
     );
     return disagreement;
   };
+}
+
+/**
+ * Gives a function that compares the simulator's result for one case, and counts the further runs and the calls of the
+ * reference that this takes. With `{ rerun: undefined }` the kernel is a black box.
+ */
+export function countingJudge(kernel: FloatKernel, maxSide = MAX_SIDE) {
+  const run = simulated(kernel);
+  const expect = (args: Args) => Float64Array.from(kernel.reference(args));
+  const generator = recordOf('inputs', { args: argsFor(kernel, maxSide) });
+  const comparer = new Comparer('auto', generator, ({ args }) => [expect(args)]);
+  return async (args: Args, provenance: Provenance = {}) => {
+    const cost = { runs: 0, calls: 0 };
+    const [actual] = run(args).results;
+    const shape = [actual.length];
+    const [disagreement] = await comparer.compare(
+      { args: args as [HostTensor<'float32'>] },
+      [{ path: '', actual: wrap('float32', shape, actual), expected: wrap('float64', shape, expect(args)) }],
+      {
+        ranOn: 'simulator',
+        rerun: (floats) => (cost.runs++, run(args, floats)),
+        checkTime: () => cost.calls++,
+        ...provenance,
+      },
+    );
+    return { disagreement, ...cost };
+  };
+}
+
+/** Evenly spread values for each input of a kernel. */
+export function evenArgs({ signature, elements }: FloatKernel, m: number, n: number): Args {
+  const { min, max } = elements ?? { min: -10, max: 10 };
+  const random = new Random(1);
+  const next = () => min + (max - min) * random.fraction();
+  const inputs = signature.includes('),(') ? 2 : 1;
+  return Array.from({ length: inputs }, () => hostTensor(Float32Array.from({ length: m * n }, next), [m, n]));
 }

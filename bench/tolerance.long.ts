@@ -2,14 +2,26 @@
 //   npm run bench -- tolerance faults         the share of planted errors that are caught
 //   npm run bench -- tolerance alarms [runs]  false alarms; TENSORCHECK_ADAPTER picks the driver
 //   npm run bench -- tolerance loose [runs]   the same, for a driver that is as wrong as WGSL allows
+//   npm run bench -- tolerance screen [runs]  cases that the screen fails and the full measurement does not
+//   npm run bench -- tolerance cost           the runs and the calls of the reference that a failure takes
 import { Falsified, sample } from 'tensorcheck';
 import { simulator } from 'tensorcheck/webgpu';
 import { PATTERNS } from '../src/compare/float-runs.js';
 import { checkOneOf } from '../src/core/options.js';
 import { listenToLedger } from '../src/report/ledger.js';
 import { report } from './measure.js';
+import { AWKWARD_KERNELS, FAILING_KERNELS } from './tolerance-awkward.js';
 import { FLOAT_KERNELS, type FloatKernel } from './tolerance-kernels.js';
-import { type Args, argsFor, checkOf, judgeOfDriver, simulated, withPlantedErrors } from './tolerance-trials.js';
+import {
+  type Args,
+  argsFor,
+  checkOf,
+  countingJudge,
+  evenArgs,
+  judgeOfDriver,
+  simulated,
+  withPlantedErrors,
+} from './tolerance-trials.js';
 
 const ROUNDING = 2 ** -24;
 const runs = Number(process.argv[3] ?? 2000);
@@ -98,5 +110,48 @@ async function alarms(trial: Trial): Promise<void> {
   console.log(`${count} of ${kernels.length} kernels raised a false alarm in ${runs} cases each.`);
 }
 
-const mode = checkOneOf('tolerance', 'mode', process.argv[2] ?? 'faults', ['faults', 'alarms', 'loose'] as const);
-await (mode === 'faults' ? faults() : alarms(mode === 'alarms' ? onDriver : onLooseDriver));
+/** Many short rows, and then single long ones, whose elements all depend on one sum. */
+const SCREENED_SIDES = [
+  { maxSide: { m: 6, n: 40 }, count: runs },
+  { maxSide: { m: 1, n: 400 }, count: Math.ceil(runs / 5) },
+];
+
+async function screen(): Promise<void> {
+  const count = { cases: 0, failed: 0, wrongly: 0 };
+  for (const [name, kernel] of Object.entries(AWKWARD_KERNELS))
+    for (const { maxSide, count: cases } of SCREENED_SIDES) {
+      const judge = countingJudge(kernel, maxSide);
+      for (const [i, args] of sample(argsFor(kernel, maxSide), { count: cases, seed: 1 }).entries())
+        for (const seen of [{}, { rerun: undefined }]) {
+          count.cases++;
+          if (!(await judge(args, seen)).disagreement) continue;
+          count.failed++;
+          if ((await judge(args, { ...seen, measuresAll: true })).disagreement) continue;
+          console.error(`${name}: case ${i} with sizes up to ${JSON.stringify(maxSide)}`);
+          count.wrongly++;
+          process.exitCode = 1;
+        }
+    }
+  console.log(
+    `${count.failed} of ${count.cases} comparisons failed. The full measurement passes ${count.wrongly} of those.`,
+  );
+}
+
+async function cost(): Promise<void> {
+  const rows = [];
+  for (const [name, kernel] of Object.entries(FAILING_KERNELS)) {
+    const judge = countingJudge(kernel);
+    const args = evenArgs(kernel, 1024, 16);
+    const both = [await judge(args), await judge(args, { measuresAll: true })];
+    rows.push([
+      name,
+      ...both.flatMap(({ runs, calls, disagreement }) => [runs, calls, disagreement?.difference.count ?? 0]),
+    ]);
+  }
+  const heading = ['fault', 'runs', 'calls', 'wrong', 'runs in full', 'calls in full', 'wrong in full'];
+  report('One failing comparison of 16,384 elements', [heading, ...rows]);
+}
+
+const MODES = { faults, alarms: () => alarms(onDriver), loose: () => alarms(onLooseDriver), screen, cost };
+const names = Object.keys(MODES) as (keyof typeof MODES)[];
+await MODES[checkOneOf('tolerance', 'mode', process.argv[2] ?? 'faults', names)]();

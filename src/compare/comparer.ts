@@ -14,7 +14,7 @@ import { inconclusiveError, showsTooLittle } from './inconclusive.js';
 import type { Pair } from './pair.js';
 import { FloatInputs, largest } from './perturb.js';
 import { type Provenance, ruleOn } from './rulings.js';
-import { screen } from './screen.js';
+import { screen } from './screen/screen.js';
 import { FORMULA_ULPS, type Surroundings } from './shader/judge.js';
 import { Runs } from './shader/runs.js';
 import { type Evaluate, hiddenMagnitude, learnTypical, type Typical } from './typical.js';
@@ -126,7 +126,8 @@ export class Comparer<T> {
       usualMagnitude: ({ result }) => typicalOf(result).magnitude,
       mayBeApproximated: ({ result }) => !typicalOf(result).degree,
       step: ({ result, position, expected }) => steps?.[result]?.(expected, position) ?? 0,
-      isVague: (doubt, error) => error > inconclusiveError(doubt.format) * (usual[doubt.result] ?? 0) + around.step(doubt),
+      isVague: (doubt, error) =>
+        error > inconclusiveError(doubt.format) * (usual[doubt.result] ?? 0) + around.step(doubt),
       estimate: (doubt, actual) => {
         const magnitude = Math.max(Math.abs(doubt.expected), around.hiddenMagnitude(doubt));
         return new Estimate(actual === doubt.actual ? doubt : { ...doubt, actual }, magnitude, around.step(doubt));

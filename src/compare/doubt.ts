@@ -70,7 +70,8 @@ export function doubtsIn(
     if (a === e || typeof a !== 'number' || typeof e !== 'number') continue;
     const error = distance(a, e);
     if (error === 0 || (error < Infinity && error <= relative * Math.abs(e) + absolute)) continue;
-    if (a !== format?.round(e)) doubts.push({ result, position, actual: a, expected: e, format, allowed: 0, ruling: undefined });
+    if (a !== format?.round(e))
+      doubts.push({ result, position, actual: a, expected: e, format, allowed: 0, ruling: undefined });
   }
   return doubts;
 }

@@ -102,12 +102,12 @@ export function jitter(direction: number, step: number): Move {
   };
 }
 
-/**
- * Moves each value by up to `step` of itself. A value that is small beside `unit` moves by at least a few roundings of
- * that, as it does when a constant is added to it.
- */
+/** A value that is small beside a constant is rounded by up to this share of the constant when the two are added. */
+export const UNIT_ROUNDING = 2 ** -22;
+
+/** Moves each value by up to `step` of itself, or by the rounding of `unit` if that is more. */
 export function stir(step: number, unit: number): Move {
-  const least = unit * Math.min(Math.abs(step) / 8, 4 * FLOAT32.epsilon);
+  const least = UNIT_ROUNDING * unit;
   return (from, to, key) => {
     for (let i = 0; i < from.length; i++) {
       const size = Math.max(Math.abs(step * from[i]!), least);
@@ -126,9 +126,11 @@ export function disturb(direction: number, every: number): Move {
   };
 }
 
-export const double: Move = (from, to) => {
-  for (let i = 0; i < from.length; i++) to[i] = 2 * from[i]!;
-};
+export function scale(factor: number): Move {
+  return (from, to) => {
+    for (let i = 0; i < from.length; i++) to[i] = factor * from[i]!;
+  };
+}
 
 export function flushBelow(least: number): Move {
   return (from, to) => {

@@ -3,7 +3,7 @@ import { Random } from '../core/random.js';
 import type { Buildable } from '../core/source.js';
 import type { Entries } from '../tensor/dtype.js';
 import { copyTensors } from '../tensor/traverse.js';
-import { double, FloatInputs, largest } from './perturb.js';
+import { FloatInputs, largest, scale } from './perturb.js';
 
 /** The expected results for some inputs, each as flat data, or undefined if there are none for those inputs. */
 export type Evaluate<T> = (values: T) => Promise<readonly Entries[] | undefined>;
@@ -69,7 +69,7 @@ export async function learnTypical<T>(generator: Buildable<T>, evaluate: Evaluat
     inputMagnitude = Math.max(inputMagnitude, ...inputs.all.map(({ data }) => largest(data)));
     const results = (await evaluate(copyTensors(value))) ?? [];
     const worthDoubling = inputs.all.length > 0 && (seen.length === 0 || seen.some(({ ratios }) => ratios.size < 2));
-    const twice = worthDoubling ? (inputs.moved(double) ?? copyTensors(value)) : undefined;
+    const twice = worthDoubling ? (inputs.moved(scale(2)) ?? copyTensors(value)) : undefined;
     const doubled = twice === undefined ? undefined : await evaluate(twice);
     for (const [i, data] of results.entries()) {
       const result = (seen[i] ??= { magnitudes: [], ratios: new Set() });

@@ -40,13 +40,15 @@ describe("the tolerance 'auto' for WGSL that a test dispatches itself", () => {
       assert.match((await rejection(check('3.14 * v + sin(v)', piAndSine, options))).message, /The formula/);
     });
 
+    it(`fails a formula that is wrong in a few elements, between ${name}`, async () => {
+      const wrong = check('select(2 * v, 3 * v, i == 7)', (v) => 2 * v, options);
+      assert.match((await rejection(wrong)).message, /1 of 20 .*\nThe formula/);
+    });
+
     it(`does not pass an unstable formula between ${name}`, async () => {
       const exact = (v) => 1 / (Math.sqrt(v + 1) + Math.sqrt(v));
       const unstable = check('sqrt(v + 1) - sqrt(v)', exact, { ...options, runs: 3, elements: { min: 1e4, max: 1e6 } });
-      // Where the unstable shader is itself what the other is held to, its noise leaves nothing to judge by.
-      const isBaseline = options.baseline?.[0].name === 'webgpu';
-      const reason = isBaseline ? /could not be judged/ : /It is unstable.*\nThe digits are lost at line 7/;
-      assert.match((await rejection(unstable)).message, reason);
+      assert.match((await rejection(unstable)).message, /It is unstable.*\nThe digits are lost at line 7/);
     });
   }
 

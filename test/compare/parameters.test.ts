@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import * as fc from 'fast-check';
 import { simulator } from 'tensorcheck/webgpu';
+import { onePassNorm } from '../../bench/tolerance-awkward.js';
 import { unary } from '../../bench/tolerance-kernels.js';
 import { checkOf } from '../../bench/tolerance-trials.js';
 import { rejection, seeds } from '../support.js';
-import { onePassNorm } from './kernels.js';
 
 const UNIFORM = '@group(1) @binding(0) var<uniform> at: f32;';
 const WHOLE = '@group(1) @binding(0) var<uniform> at: u32;';

@@ -2,11 +2,11 @@ import assert from 'node:assert/strict';
 import * as fc from 'fast-check';
 import { hostTensor, sample } from 'tensorcheck';
 import { simulator } from 'tensorcheck/webgpu';
+import { onePassNorm, replacing } from '../../bench/tolerance-awkward.js';
 import { alongRow, binary, FLOAT_KERNELS, overRow, unary } from '../../bench/tolerance-kernels.js';
 import { argsFor, checkOf, judgeOfDriver, withPlantedErrors } from '../../bench/tolerance-trials.js';
 import { listenToLedger } from '../../src/report/ledger.js';
 import { rejection, seeds } from '../support.js';
-import { onePassNorm, replacing } from './kernels.js';
 
 const { abs, cos, exp, floor, sin } = Math;
 const inHalf = (kernel) => ({ ...kernel, wgsl: `enable f16;\n${kernel.wgsl}` });

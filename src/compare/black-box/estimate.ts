@@ -4,13 +4,10 @@ import { distance, type Doubt, flushError, relativeError } from '../doubt.js';
 export const BASE_ULPS = 16;
 
 /** A move that may be a jump earns at most this share of itself, so landing on its wrong side is never within it. */
-const JUMP_SHARE = 2 ** -8;
+export const JUMP_SHARE = 2 ** -8;
 
 /** The largest move, as a share of each input. */
 export const FAR_STEP = 2 ** -2;
-
-/** A step that is 16 times another and moves a result this many times as far has gone over a cliff. */
-export const CLIFF_RATIO = 24;
 
 /** What probing has shown so far of the error that one cell may have: `ulps` of `magnitude`. */
 export class Estimate {

@@ -5,8 +5,8 @@
 // 2. Long sums. A cell that depends on many inputs gets more ULPs.
 // 3. Near jumps. A cell passes if inputs within rounding of these give what the code gave.
 import type { Doubt, Values } from '../doubt.js';
-import { jitter, nudge } from '../perturb.js';
-import { CLIFF_RATIO, type Estimate, FAR_STEP } from './estimate.js';
+import { jitter, nudge, UNIT_ROUNDING } from '../perturb.js';
+import { type Estimate, FAR_STEP } from './estimate.js';
 import { COARSE_STEP, type Reference } from './reference.js';
 
 /** For steep places. Each is a sixteenth of the one before, down to two ULPs of float32. */
@@ -14,6 +14,9 @@ const STEPS = [FAR_STEP, COARSE_STEP, 2 ** -10, 2 ** -14, 2 ** -18, 2 ** -22] as
 
 /** At sixteen times the step, a slope moves a result 16 times as far, a square root 4 times, and a jump no farther. */
 const SMOOTH_RATIO = 2.5;
+
+/** Much more than 16 times as far, and a cliff lies between the two steps. The excess is its height. */
+const CLIFF_RATIO = 24;
 
 /** Improves the estimates for the cells of one case. */
 export class Probe<T> {
@@ -93,7 +96,7 @@ export class Probe<T> {
   private async nearJumps(): Promise<void> {
     const { reference } = this;
     const nudges = [
-      ...[0, 1, 2, 3, 4, 5].map((direction) => nudge(direction, 2 ** -22, reference.unit)),
+      ...[0, 1, 2, 3, 4, 5].map((direction) => nudge(direction, UNIT_ROUNDING, reference.unit)),
       ...[0, 1, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15].map((direction) => nudge(direction, 2 ** -19, 0)),
     ];
     const probes = [

@@ -50,7 +50,7 @@ export class Reference<T> {
     };
   }
 
-  private once(name: string, move: () => Move): Promise<Values> {
+  once(name: string, move: () => Move): Promise<Values> {
     return memo(this.made, name, () => this.changes(move()));
   }
 

@@ -8,7 +8,7 @@ import { COARSE_ERROR } from '../accuracy.js';
 import type { Estimate } from '../black-box/estimate.js';
 import { distance, type Doubt, flushError, relativeError, type Ruling, type Values } from '../doubt.js';
 import { LEAST_LOSS, type Loss, movedStep, TRACED_RUN } from '../float-runs.js';
-import type { Charge, Conviction } from '../screen.js';
+import type { Charge, Conviction } from '../screen/charge.js';
 import { RANDOM_SHAKES, type Response, type Runs, SHAKES } from './runs.js';
 
 /** For constants that are written to six or seven digits. These are 16 roundings, so a fault of 32 shows. */

@@ -67,7 +67,8 @@ export class ScalarWriter implements ScalarOps<Atom> {
     if (from === to || (from === 'f16' && to === 'f32')) return value;
     if (from === 'bool') return code.constant(`${value} ? 1 : 0`);
     if (to === 'bool') return code.constant(`${value} !== 0`);
-    if (isFloat(to)) return this.parameters.follow(this.floats.round(valueOfWord(value, from), to, [value]), to, [value]);
+    if (isFloat(to))
+      return this.parameters.follow(this.floats.round(valueOfWord(value, from), to, [value]), to, [value]);
     if (!isFloat(from)) return value;
     const [min, max] = integerRange(from, to === 'u32' ? 'u32' : 'i32');
     const truncated = this.unit.variant === 'traced' ? this.floats.apply('trunc', from, [value]) : value;
