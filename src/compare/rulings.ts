@@ -2,8 +2,9 @@
 import { itemAt } from '../core/present.js';
 import type { Doubt } from './doubt.js';
 import type { Loss, Rerun } from './float-runs.js';
-import { blackBoxCharge, failsScreen, ShaderJudge, type Surroundings } from './shader/judge.js';
+import { ShaderJudge } from './shader/judge.js';
 import { Runs } from './shader/runs.js';
+import { blackBoxCharge, failsScreen, type Surroundings } from './surroundings.js';
 import type { Allowance } from './tolerance.js';
 
 /** What is known of how the two results of a comparison came about. With none of it, both are black boxes. */

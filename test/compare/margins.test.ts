@@ -1,6 +1,5 @@
 // Each margin of the tolerance for WGSL lies between two kernels, which are less than four times from it on either side.
 import assert from 'node:assert/strict';
-import * as fc from 'fast-check';
 import { hostTensor } from 'tensorcheck';
 import { simulator } from 'tensorcheck/webgpu';
 import { ofRow, overRow, unary } from '../../bench/tolerance-kernels.js';
@@ -15,19 +14,10 @@ const sum = (row) => row.reduce((total, u) => total + u, 0);
 const sum32 = (row) => row.reduce((total, u) => Math.fround(total + u), 0);
 const ofLength = (n, kernel) => ({ ...kernel, minSide: { n }, maxSide: { m: 2, n } });
 
-const besideParameter = (offset) => {
-  const kernel = unary('(v + at) - at', (v) => v + offset, [0.5, 1]);
-  const wgsl = `@group(1) @binding(0) var<uniform> at: f32;\n${kernel.wgsl}`;
-  return { ...kernel, wgsl, parameters: { at: fc.constant(1000) } };
-};
-
 /** Each step rounds down by 0.45 ULPs, where a run that rounds up errs by 0.55. */
 const STEP = 2 ** -13 + 0.45 * ULP;
-const equalSteps = unary(
-  `var s = v; for (var k = 0; k < 2000; k++) { s += ${STEP}; } s`,
-  (v) => v + 2000 * STEP,
-  [1, 1.5],
-);
+const equalSteps = (meant) =>
+  unary(`var s = v; for (var k = 0; k < 2000; k++) { s += ${STEP}; } s`, (v) => v + 2000 * meant, [1, 1.5]);
 
 const throughConstant = (large) => unary(`(v + ${large}) - ${large}`, (v) => v, [0.5, 1]);
 
@@ -66,7 +56,7 @@ const MARGINS = {
     unary('v - 1000', (v) => v - 1000.0006, [999, 1001]),
     FORMULA,
   ],
-  'a result may be twice as far off as rounding can take it': [equalSteps, besideParameter(3.5e-4), FORMULA],
+  'a result may be twice as far off as rounding can take it': [equalSteps(STEP), equalSteps(STEP + 1.5 * ULP), FORMULA],
   'a line may lose 256 roundings': [throughConstant(256), throughConstant(1024), UNSTABLE],
   'errors may add up if no line magnifies them 64 times': [stepsThrough(48), stepsThrough(192), UNSTABLE],
   'a float32 reference may have rounded a sum of over 32 terms': [

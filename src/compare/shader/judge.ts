@@ -8,7 +8,8 @@ import { COARSE_ERROR } from '../accuracy.js';
 import type { Estimate } from '../black-box/estimate.js';
 import { distance, type Doubt, flushError, relativeError, type Ruling, type Values } from '../doubt.js';
 import { LEAST_LOSS, type Loss, movedStep, TRACED_RUN } from '../float-runs.js';
-import type { Charge, Conviction } from '../screen/charge.js';
+import type { Charge } from '../screen/charge.js';
+import { blackBoxCharge, failsScreen, type Surroundings } from '../surroundings.js';
 import { RANDOM_SHAKES, type Response, type Runs, SHAKES } from './runs.js';
 
 /** For constants that are written to six or seven digits. These are 16 roundings, so a fault of 32 shows. */
@@ -31,57 +32,6 @@ const FAR_MORE = 16;
 
 /** A reference that sums more terms than this may have done so in float32, if that is what it gives, or in any case. */
 const LONG_SUM = { inFloat32: 32, inAnyCase: 512 };
-
-export interface Surroundings {
-  /** Of each result. */
-  readonly lengths: readonly number[];
-  /** The size of what may cancel unseen on the way to a cell. */
-  hiddenMagnitude(doubt: Doubt): number;
-  /** The size of the result on ordinary inputs. */
-  usualMagnitude(doubt: Doubt): number;
-  /** False for a result that scales with its inputs, such as a sum or a ReLU, which nobody approximates. */
-  mayBeApproximated(doubt: Doubt): boolean;
-  /** The error that the format of a cell's storage adds, such as a texture's step. */
-  step(doubt: Doubt): number;
-  /** Whether an error is so large, next to the usual result, that allowing it leaves nothing checked. */
-  isVague(doubt: Doubt, error: number): boolean;
-  /** A black-box estimate of whether `value` may stand for the expected one, before any probe. */
-  estimate(doubt: Doubt, value: number): Estimate;
-  /** Improves some estimates, by all the probes that they need. */
-  study(estimates: readonly Estimate[]): Promise<void>;
-  /** Undefined if the doubts need the full measurement. */
-  screen(doubts: readonly Doubt[], charge: Charge): Promise<Conviction | undefined>;
-  /** What gave the expected values: a reference, code that we cannot see into, or other WGSL. */
-  readonly expectedFrom: 'reference' | 'black box' | Runs;
-}
-
-/** Rules against the doubts that a screen shows to be wrong. False if it cannot tell. */
-export async function failsScreen(
-  around: Surroundings,
-  doubts: readonly Doubt[],
-  charge: Charge,
-  cause?: Ruling['cause'],
-): Promise<boolean> {
-  const conviction = doubts.length > 0 && (await around.screen(doubts, charge));
-  if (!conviction) return false;
-  for (const doubt of doubts) {
-    const allowed = conviction(doubt);
-    if (allowed !== undefined) doubt.ruling = { passes: false, allowed, cause };
-  }
-  return true;
-}
-
-/** The charge that `values` are not the expected ones, where only the reference can give an excuse. */
-export function blackBoxCharge(around: Surroundings, values: Values): Charge {
-  return {
-    error: (doubt) => distance(values(doubt), doubt.expected),
-    slack: () => 0,
-    precision: FLOAT32,
-    excusingStep: 0,
-    estimate: (doubt) => around.estimate(doubt, values(doubt)),
-    allows: () => true,
-  };
-}
 
 /** Gives a ruling to each doubt that fails, or passes without showing anything. */
 export class ShaderJudge {
@@ -153,7 +103,7 @@ export class ShaderJudge {
     if (open.length === 0) return;
     // The reference may round as it goes, or the shader may count on rounding, which the wide run takes away.
     const plain = await this.plain();
-    open = open.filter((doubt) => !(this.errorOf(plain, doubt) <= this.formulaSlack(doubt)));
+    open = open.filter((doubt) => this.errorOf(plain, doubt) > this.formulaSlack(doubt));
 
     const { expectedFrom } = around;
     const mayHaveRounded = ({ terms, doubt }: Estimate) =>
