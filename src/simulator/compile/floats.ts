@@ -5,6 +5,7 @@ import { formatOf, roundToF16 } from '../../wgsl/operations/float-bits.js';
 import { FLOAT_FUNCTIONS } from '../../wgsl/operations/scalar-functions.js';
 import type { ScalarName } from '../../wgsl/types.js';
 import type { Atom, Code } from './code.js';
+import { takesParameters } from './parameters.js';
 import type { Unit } from './unit.js';
 
 const OPERATORS = new Map([...['+', '-', '*', '/'].map((name) => [name, name] as const), ['ratio', '/']]);
@@ -63,7 +64,7 @@ export class FloatWriter {
   round(exact: string, scalar: ScalarName, operands: readonly Atom[]): Atom {
     const { code, unit } = this;
     unit.roundsToHalf ||= scalar === 'f16';
-    if (unit.variant === 'wide') return code.constant(exact);
+    if (unit.variant === 'wide') return this.wide(exact, scalar);
     if (this.isShaken) return code.constant(`${this.floats}.round(${exact}, ${scalar === 'f16'})`);
     const rounded = code.constant(`${scalar === 'f16' ? unit.import(roundToF16) : 'fround'}(${exact})`);
     const size = code.constant(`abs(${rounded})`);
@@ -74,21 +75,28 @@ export class FloatWriter {
     return this.operand(rounded, scalar);
   }
 
+  private wide(exact: string, scalar: ScalarName): Atom {
+    const { code } = this;
+    const isMoved = code.shared('movesResults', `${code.run}.floats.movesResults`);
+    const moved = `${this.floats}.moveResult(${exact}, ${scalar === 'f16'}, ${this.site()}, self.group.index, self.index)`;
+    return code.constant(`${isMoved} ? ${moved} : ${exact}`);
+  }
+
   quantize(value: Atom): Atom {
     return this.code.constant(`${this.floats}.quantize(${value})`);
   }
 
   compare(operator: string, scalar: ScalarName, given: readonly Atom[]): Atom {
     const args = given.map((atom) => this.operand(atom, scalar));
-    this.trace('compare', '0', '0', args);
+    this.trace('compare', '0', '0', args, given);
     return this.code.constant(args.join(` ${operator} `));
   }
 
-  private trace(name: string, result: Atom, exact: string, args: readonly Atom[]): void {
+  private trace(name: string, result: Atom, exact: string, args: readonly Atom[], given: readonly Atom[]): void {
+    const { code } = this;
     if (this.unit.variant !== 'traced') return;
-    this.code.line(
-      `${this.code.run}.losses.watch(${this.site()}, '${name}', ${result}, ${exact}, ${args.join(', ')});`,
-    );
+    const operation = `${this.site()}, '${name}', ${takesParameters(code, given)}`;
+    code.line(`${code.run}.losses.watch(${operation}, ${result}, ${exact}, ${args.join(', ')});`);
   }
 
   /** An operator or a key of `FLOAT_FUNCTIONS`. */
@@ -102,7 +110,7 @@ export class FloatWriter {
     if (EXACT_FUNCTIONS.includes(name)) result = code.constant(exact);
     else if (unit.checks) result = this.onMachine(name, scalar, exact, args, given);
     else result = this.round(this.loosened(name, scalar, exact, args), scalar, args);
-    this.trace(name, result, exact, args);
+    this.trace(name, result, exact, args, given);
     return result;
   }
 
