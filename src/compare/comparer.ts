@@ -18,8 +18,8 @@ import { screen } from './screen/screen.js';
 import { FORMULA_ULPS } from './shader/judge.js';
 import { Runs } from './shader/runs.js';
 import type { Surroundings } from './surroundings.js';
-import { type Evaluate, hiddenMagnitude, learnTypical, type Typical } from './typical.js';
 import { type Allowance, allowanceOf, EXCUSED, type Tolerance } from './tolerance.js';
+import { type Evaluate, hiddenMagnitude, learnTypical, type Typical } from './typical.js';
 import { findDifference } from './values.js';
 
 /** The constants that a formula adds to its inputs are taken to be no larger than this. */
@@ -156,7 +156,7 @@ export class Comparer<T> {
     const inconclusive = this.shares.inconclusive / this.comparisons;
     const absoluteOnly = this.shares.absoluteOnly / this.comparisons;
     const unjudged = `${percent(inconclusive)} of the cells could not be judged: they lie where rounding alone changes the result greatly`;
-    if (showsTooLittle(inconclusive)) {
+    if (showsTooLittle(inconclusive, 'measured')) {
       throw new CheckError(
         `${unjudged}. So this pass would show too little. Narrow elements to where the function is well conditioned, or set a tolerance.`,
       );

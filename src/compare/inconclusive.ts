@@ -8,5 +8,9 @@ import { FLOAT32, type FloatFormat } from '../tensor/float-format.js';
 export const inconclusiveError = (format: FloatFormat | undefined) =>
   format && format.precision < FLOAT32.precision ? 1 / 16 : 1 / 128;
 
-/** Whether a pass is refused, given the share of its elements that were inconclusive. */
-export const showsTooLittle = (share: number) => share > 1 / 2;
+/** A proven bound holds for the worst case, so it makes more elements inconclusive than a measured error does. */
+const MOST_INCONCLUSIVE = { measured: 1 / 4, proven: 1 / 2 };
+
+/** Whether a pass is refused, given the share of its elements that were inconclusive, and how their errors are known. */
+export const showsTooLittle = (share: number, errors: keyof typeof MOST_INCONCLUSIVE) =>
+  share > MOST_INCONCLUSIVE[errors];

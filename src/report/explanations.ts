@@ -64,8 +64,6 @@ export function describeExplanation(explanation: Explanation): string {
         : 'The driver may be at fault.';
       return `Only ${explanation.device} gives this: the simulator passes the case. ${suspect}`;
     }
-    case 'also-threw':
-      return `The test then failed with ${String(explanation.error)}`;
     case 'out-of-time':
       return 'There was no time to work out the cause. Raise shrinkTimeMs, or run the replay command.';
     case 'narrow-elements':

@@ -194,7 +194,7 @@ describe("the tolerance 'auto'", () => {
   });
 
   it('does not pass where rounding decides most cells', async () => {
-    const args = vector({ elements: { min: 1.5e5, max: 2e5 } });
+    const args = vector({ elements: { min: 1e5, max: 2e5 } });
     const error = await rejection(
       check(
         args,

@@ -30,8 +30,8 @@ describe('an inconclusive element', () => {
     assert.match((await notesOn([1 / 8, 1 / 32, 0, 0], 'float16'))[0], /^25% /);
   });
 
-  it('refuses a pass if most are like it', async () => {
-    assert.match((await notesOn([1 / 64, 1 / 64, 0, 0, 0]))[0], /^40% /);
-    await assert.rejects(notesOn([1 / 64, 1 / 64, 1 / 64, 0, 0]), /^CheckError: 60% /);
+  it('refuses a pass if over a quarter are like it', async () => {
+    assert.match((await notesOn([1 / 64, 0, 0, 0, 0]))[0], /^20% /);
+    await assert.rejects(notesOn([1 / 64, 1 / 64, 0, 0, 0]), /^CheckError: 40% /);
   });
 });

@@ -42,7 +42,7 @@ describe("the tolerance 'auto' for WGSL that a test dispatches itself", () => {
 
     it(`fails a formula that is wrong in a few elements, between ${name}`, async () => {
       const wrong = check('select(2 * v, 3 * v, i == 7)', (v) => 2 * v, options);
-      assert.match((await rejection(wrong)).message, /1 of 20 .*\nThe formula/);
+      assert.match((await rejection(wrong)).message, /1 of 20 .*\nRounding is not the cause/);
     });
 
     it(`does not pass an unstable formula between ${name}`, async () => {

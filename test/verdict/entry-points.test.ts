@@ -71,8 +71,10 @@ const ENTRY_POINTS = {
         backends: [webgpu(), simulator()],
         run: ({ call }) => runOwn(wgsl, call),
       }),
-    // With no reference, a value that is wrong on both is not known to be wrong. The driver's subgroups are its own.
-    cannot: ({ code, says }) => code === 'wrong-value' && !/only when/.test(String(says)),
+    // With no reference, a value that is wrong on both is not known to be wrong.
+    cannot: ({ code, says }) => code === 'wrong-value' && !/only (when|with)/.test(String(says)),
+    // The sizes that fail are those whose results differ from the driver's, and the driver's own size may be a wrong one.
+    saysInstead: ({ says }) => /only with/.test(String(says)) && /only with subgroups of/,
     needsDriver: true,
   },
   given: {
@@ -93,12 +95,13 @@ const FAULTS = Object.values(KERNELS).flatMap((kernel) => kernel.faults.map((fau
 const sorted = (lines) => [...new Set(lines)].sort((a, b) => a - b);
 
 /** The sentences that give a cause for a wrong value. */
-const DIAGNOSIS = /^(The formula is|Rounding is not|It is unstable|It happens only|It depends on|The driver's result).*/gm;
+const DIAGNOSIS =
+  /^(The formula is|Rounding is not|It is unstable|It happens only|It depends on|The driver's result).*/gm;
 
 describe('one fault, one verdict', () => {
   it('has at least 40 faults', () => assert.ok(FAULTS.length >= 40, String(FAULTS.length)));
 
-  for (const [entry, { check, cannot, needsDriver }] of Object.entries(ENTRY_POINTS)) {
+  for (const [entry, { check, cannot, saysInstead, needsDriver }] of Object.entries(ENTRY_POINTS)) {
     describe(entry, () => {
       if (needsDriver) before(needsGpu);
 
@@ -113,7 +116,7 @@ describe('one fault, one verdict', () => {
           const verdict = innermost(error.cause.diagnostic);
           const named = verdict.spans.map(({ source, span }) => source.lineOf(span));
           assert.deepEqual([verdict.code, sorted(named)], [fault.code, sorted(lines)], error.message);
-          if (fault.says) assert.match(error.message, fault.says);
+          if (fault.says) assert.match(error.message, saysInstead?.(fault) || fault.says);
           assert.equal(error.message.match(DIAGNOSIS)?.length ?? 0, fault.says ? 1 : 0, error.message);
         });
       }
@@ -179,7 +182,9 @@ describe('one fault, one verdict', () => {
       it(`gives ${fault.code} for ${fault.name}`, () => {
         const report = reports.find((text) => text.includes(JSON.stringify(fault.name))) ?? '';
         assert.match(report, OPENINGS[fault.code]);
-        const named = [...report.split('With another value')[0].matchAll(/at line (\d+)/g)].map(([, line]) => Number(line));
+        const named = [...report.split('With another value')[0].matchAll(/at line (\d+)/g)].map(([, line]) =>
+          Number(line),
+        );
         assert.deepEqual(sorted(named), sorted(planted(kernel, fault).lines), report);
       });
     }

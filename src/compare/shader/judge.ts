@@ -140,12 +140,15 @@ export class ShaderJudge {
       return passes;
     };
     open = await runs.shake(open, { patterns: RANDOM_SHAKES, loose: false }, plain, isExplainedBySpread);
-    if (typeof expectedFrom !== 'string') {
-      const isExplained = (doubt: Doubt, spread: number) => isWithin(wide, doubt, DRIVER_MARGIN * spread);
-      const shakes = { patterns: SHAKES, loose: true };
-      open = await expectedFrom.shake(open, shakes, ({ expected }) => expected, isExplained);
-    }
-    await this.appeal(open, wide, 'formula', mayHaveRounded);
+    if (typeof expectedFrom === 'string' || open.length === 0)
+      return this.appeal(open, wide, 'formula', mayHaveRounded);
+
+    // The spread is taken around the other side's own float64 run, so that its being wrong cannot widen it.
+    const theirs = await expectedFrom.values({ kind: 'wide' });
+    const isExplained = (doubt: Doubt, spread: number) => isWithin(wide, doubt, DRIVER_MARGIN * spread);
+    open = await expectedFrom.shake(open, { patterns: SHAKES, loose: true }, theirs, isExplained);
+    const isOneFormula = open.every((doubt) => distance(theirs(doubt), wide(doubt)) <= this.formulaSlack(doubt));
+    await this.appeal(open, wide, isOneFormula ? 'driver' : 'formula', mayHaveRounded);
   }
 
   /** A loss that is not worth a rewrite, however large next to the cell itself. */

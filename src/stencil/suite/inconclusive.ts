@@ -3,11 +3,11 @@ import type { Evidence } from '../../check/evidence.js';
 import { inconclusiveError, showsTooLittle } from '../../compare/inconclusive.js';
 import { CheckError } from '../../core/errors.js';
 import { show } from '../../core/options.js';
+import { itemAt } from '../../core/present.js';
 import { DTYPES } from '../../tensor/dtype.js';
 import { exponentOf } from '../../tensor/float-format.js';
 import { isFloat, type StencilDType } from '../ir/dtypes.js';
 import type { Node, Pair, Program } from '../ir/ir.js';
-import { itemAt } from '../../core/present.js';
 import { assignsIn, fieldOf, flatten, rootsOf } from '../ir/walk.js';
 import { type AllBounds, type Bounds, BY_SHAKEN_RUNS } from '../reference/bounds.js';
 import { decisiveIn, upstreamOf } from '../reference/sums.js';
@@ -138,7 +138,7 @@ export class Tally {
         remedy,
       }));
     evidence.add(undefined, outputs);
-    if (!showsTooLittle(share)) return { share, notes: [`${finding}.`, ...notes] };
+    if (!showsTooLittle(share, 'proven')) return { share, notes: [`${finding}.`, ...notes] };
     throw new CheckError(
       `${program.name}: ${finding}, so this is no check: their error bounds are unbounded, or too wide to mean anything. ${remedy}`,
     );
