@@ -1,9 +1,11 @@
 // Compares the cells of a check's results, under any tolerance. With 'auto', most cells pass at a glance. Those in doubt go to the simulator where the code is WGSL
 // (shader/), and otherwise to probes of the reference (black-box/). docs/tolerances.md has the method and its limits.
+import { isDeepStrictEqual } from 'node:util';
 import { CheckError } from '../core/errors.js';
 import type { Buildable } from '../core/source.js';
 import { DTYPES, type Entries } from '../tensor/dtype.js';
 import { FLOAT64 } from '../tensor/float-format.js';
+import { mapTensors } from '../tensor/traverse.js';
 import { BASE_ULPS, Estimate } from './black-box/estimate.js';
 import { Probe } from './black-box/probe.js';
 import { Reference } from './black-box/reference.js';
@@ -75,6 +77,8 @@ export class Comparer<T> {
   /** Sums, over the comparisons, of the shares of their cells. */
   private readonly shares = { inconclusive: 0, absoluteOnly: 0 };
   private readonly evaluate: Evaluate<T>;
+  /** A failing case is tried several times, to see whether the test's own code varies. Equal results are measured once. */
+  private lastFailure: { readonly compared: unknown; readonly found: (Disagreement | undefined)[] } | undefined;
 
   /** `expect` gives the expected results as flat data. It may throw on moved inputs, which then teach nothing. */
   constructor(
@@ -89,6 +93,15 @@ export class Comparer<T> {
   async compare(values: T, pairs: readonly Pair[], provenance: Provenance = {}): Promise<(Disagreement | undefined)[]> {
     const { tolerance } = this;
     if (tolerance !== 'auto') return pairs.map((pair, i) => compareWithin(tolerance, pair, provenance.steps?.[i]));
+    const contents = () =>
+      mapTensors([values, pairs, provenance.ranOn], ({ dtype, shape, data }) => [dtype, shape, data]);
+    if (this.lastFailure && isDeepStrictEqual(this.lastFailure.compared, contents())) return this.lastFailure.found;
+    const found = await this.measure(values, pairs, provenance);
+    if (found.some(Boolean)) this.lastFailure = { compared: contents(), found };
+    return found;
+  }
+
+  private async measure(values: T, pairs: readonly Pair[], provenance: Provenance) {
     if (provenance.ranOn !== 'checked driver') this.comparisons++;
     let inputs: FloatInputs<T> | undefined;
     const inputsOf = () => (inputs ??= new FloatInputs(values));

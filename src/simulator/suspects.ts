@@ -114,6 +114,10 @@ function findCulprit(inquiry: Inquiry, open: ReadonlyMap<number, Suspect>, inclu
   return undefined;
 }
 
+type Culprit = Effect & { readonly last: Suspect };
+
+const isReportedAtOnce = ({ hazard, last }: Culprit) => hazard !== undefined || last.hazard.code === 'race';
+
 const leadingTo = (hazard: OpenValue, leadsTo: Hazard | undefined) =>
   leadsTo && hazard.code !== 'race' ? ({ ...hazard, data: { ...hazard.data, leadsTo } } as OpenValue) : hazard;
 
@@ -137,7 +141,7 @@ export function judgeSuspects(dispatch: Dispatch, first: Run, before: Snapshot):
   if (open.size === 0) return;
 
   const inquiry = new Inquiry(dispatch, first, before);
-  const culprits: (Effect & { readonly last: Suspect })[] = [];
+  const culprits: Culprit[] = [];
   while (open.size > 0 && culprits.length < MAX_CULPRITS) {
     const effect = findCulprit(inquiry, open, (key) => !settled.has(key));
     if (!effect?.last) {
@@ -146,14 +150,18 @@ export function judgeSuspects(dispatch: Dispatch, first: Run, before: Snapshot):
       break;
     }
     // Later culprits take over the bytes that they change, so two values that matter only together are not lost.
-    culprits.push({ ...effect, last: effect.last });
-    settle(effect.last.key);
+    const culprit = { ...effect, last: effect.last };
+    culprits.push(culprit);
+    settle(culprit.last.key);
+    // A check stops at its first failure. A program goes on, and is told of each.
+    if (isReportedAtOnce(culprit) && !simulation.options.isOnlyInput) break;
   }
   inquiry.finish();
 
-  for (const { last, changes, hazard } of culprits) {
+  for (const culprit of culprits) {
+    const { last, changes, hazard } = culprit;
     const origin = { kind: 'hazard', hazard: last.hazard, alternatives: inquiry.alternatives } as const;
-    if (hazard || last.hazard.code === 'race') simulation.report(leadingTo(last.hazard, hazard));
+    if (isReportedAtOnce(culprit)) simulation.report(leadingTo(last.hazard, hazard));
     else for (const { memory, offset, size } of changes) memory.markUndefined(offset, size, origin);
   }
 }

@@ -19,7 +19,10 @@ const NEAR_MISS = { share: 2 ** -9, allowances: 2 ** 12 };
 const LEAST_FORMULA_ULPS = 16;
 
 /** Finds what about a failing machine makes the difference, by making it plain one trait at a time. */
-async function byMachine<R>(sweep: Sweep<R>, { inquiry, observation }: Failed<R>): Promise<Explanation | undefined> {
+async function byMachine<R>(
+  sweep: Sweep<R>,
+  { inquiry, observation, failure }: Failed<R>,
+): Promise<Explanation | undefined> {
   const fails = async (machine: Machine) => hasFailed(await sweep.rule(inquiry.subject, machine));
   const needed: Trait[] = [];
   let { machine } = inquiry;
@@ -37,7 +40,8 @@ async function byMachine<R>(sweep: Sweep<R>, { inquiry, observation }: Failed<R>
     const calls = subgroupSizes ? [...(observation.simulation?.subgroupCalls ?? [])] : [];
     return { code: 'needs-traits', traits, subgroupSizes, calls };
   }
-  // A failure on the plain machine may still depend on it, as when a shader counts on a fused multiply-add.
+  if (failure.code === 'race') return undefined;
+  // Any other failure on the plain machine may still depend on it, as when a shader counts on a fused multiply-add.
   if (!(await fails({ ...machine, fused: true }))) return { code: 'needs-plain', trait: 'fused' };
   return (await fails({ ...machine, order: 'backward' })) ? undefined : { code: 'needs-plain', trait: 'order' };
 }

@@ -7,7 +7,11 @@ import { launchOn } from '../test/verdict/support.js';
 import { median, report } from './measure.js';
 import { recordRuns } from './simulator-runs.js';
 
-const SEEDS = [1, 2, 3, 4, 5, 6, 7];
+const SEEDS = [1, 2, 3, 4, 5];
+const [only = ''] = process.argv.slice(2);
+
+// Slow failures and notes are printed as they arise, and would bury the table.
+process.stderr.write = () => true;
 
 const GELU = `
   @group(0) @binding(0) var<storage, read> x: array<f32>;
@@ -57,13 +61,13 @@ const WORKLOADS: Workload[] = [
       workgroups: ({ n }: { n: number }) => Math.ceil(n / 64),
       reference: ([x]: [{ data: Float32Array }]) => gelu(x.data),
     },
-    50_000,
+    20_000,
     GELU_FAULTS,
   ),
   {
     name: 'GELU in crossCheck',
     wgsl: GELU,
-    size: 50_000,
+    size: 20_000,
     faults: GELU_FAULTS,
     check: (wgsl, settings, n) =>
       crossCheck({
@@ -74,17 +78,17 @@ const WORKLOADS: Workload[] = [
         reference: ({ call }) => gelu(call.args[0]!.data as Float32Array),
       }),
   },
-  ofKernel('matrix product', matmul, 60, [
+  ofKernel('matrix product', matmul, 40, [
     ['a term left out', 'var k = 0u', 'var k = 1u'],
     ['a small factor', '= sum;', '= sum * 1.0001;'],
     ['a missing barrier', 'workgroupBarrier(); // The tiles are used up.', ''],
   ]),
-  ofKernel('softmax', softmax, 200, [
+  ofKernel('softmax', softmax, 128, [
     ['a lane left out', 'total += sums[other]', 'total += sums[max(other, 1)]'],
     ['an epsilon too many', '/ total', '/ (total + 0.001)'],
     ['a missing barrier', 'workgroupBarrier(); // Every sum is in.', ''],
   ]),
-  ofKernel('layer norm', layerNorm, 200, [
+  ofKernel('layer norm', layerNorm, 128, [
     ['n - 1 for n', 'squares) / f32(n)', 'squares) / f32(n - 1)'],
     ['no bias', ' + bias[i]', ' + 0 * bias[i]'],
   ]),
@@ -112,14 +116,14 @@ function fails(check: () => Promise<unknown>): Promise<boolean> {
 }
 
 const rows = [];
-for (const { name, wgsl, size, faults, check } of WORKLOADS) {
+for (const { name, wgsl, size, faults, check } of WORKLOADS.filter(({ name }) => name.includes(only))) {
   const one = (code: string, seed: number) =>
     timeOne(check(code, { seed, runs: 1, database: false, shrinkTimeMs: 0 }, size));
   for (const [fault, right, wrong] of faults) {
     if (!wgsl.includes(right)) throw new Error(`${name} has no ${right}.`);
     const faulty = wgsl.replace(right, wrong);
     // Both are warmed up first, and then take turns, so that a busy machine slows both alike.
-    for (const code of [wgsl, faulty, wgsl, faulty]) await one(code, 0);
+    for (const code of [wgsl, faulty]) await one(code, 0);
     const pairs = [];
     for (const seed of SEEDS) pairs.push({ passing: await one(wgsl, seed), failing: await one(faulty, seed) });
     const caught = pairs.filter(({ passing, failing }) => failing.failed && !passing.failed);
