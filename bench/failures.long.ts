@@ -1,9 +1,16 @@
 // What a failing case costs against a passing one of the same size, and whether any run of a shader is made twice.
 import { crossCheck, Falsified } from 'tensorcheck';
-import { kernelArgs, kernelCheck, type KernelCheckOptions, simulator, webgpu } from 'tensorcheck/webgpu';
+import {
+  type GpuTensor,
+  kernelArgs,
+  kernelCheck,
+  type KernelCheckOptions,
+  simulator,
+  webgpu,
+} from 'tensorcheck/webgpu';
 import { layerNorm, matmul, softmax } from '../kernels/wgsl/gallery.js';
 import { Verdicts } from '../src/check/verdicts.js';
-import { launchOn } from '../test/verdict/support.js';
+import { memo } from '../src/core/memo.js';
 import { median, report } from './measure.js';
 import { recordRuns } from './simulator-runs.js';
 
@@ -24,6 +31,30 @@ const GELU = `
   }`;
 const gelu = (x: Float32Array) =>
   Float64Array.from(x, (v) => 0.5 * v * (1 + Math.tanh(0.7978845608028654 * (v + 0.044715 * v ** 3))));
+
+const pipelines = new WeakMap<GPUDevice, Map<string, GPUComputePipeline>>();
+
+/** Dispatches an elementwise shader as a user's library would. */
+function launch(code: string, { device, buffer, shape: [n = 0] }: GpuTensor, output: GpuTensor): GpuTensor {
+  const compile = () =>
+    device.createComputePipeline({ layout: 'auto', compute: { module: device.createShaderModule({ code }) } });
+  const pipeline = memo(
+    memo(pipelines, device, () => new Map<string, GPUComputePipeline>()),
+    code,
+    compile,
+  );
+  const uniform = device.createBuffer({ size: 4, usage: GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_DST });
+  device.queue.writeBuffer(uniform, 0, Uint32Array.of(n));
+  const entries = [buffer, output.buffer, uniform].map((buffer, binding) => ({ binding, resource: { buffer } }));
+  const encoder = device.createCommandEncoder();
+  const pass = encoder.beginComputePass();
+  pass.setPipeline(pipeline);
+  pass.setBindGroup(0, device.createBindGroup({ layout: pipeline.getBindGroupLayout(0), entries }));
+  pass.dispatchWorkgroups(Math.ceil(n / 64));
+  pass.end();
+  device.queue.submit([encoder.finish()]);
+  return output;
+}
 
 type Settings = { seed: number; runs: number; database: false; shrinkTimeMs?: number };
 type Fault = readonly [name: string, right: string, wrong: string];
@@ -74,7 +105,7 @@ const WORKLOADS: Workload[] = [
         ...settings,
         inputs: { call: kernelArgs('(n)->(n)', sized(n)) },
         backends: [webgpu(), simulator()],
-        run: ({ call }) => launchOn(wgsl, call)[0],
+        run: ({ call }) => launch(wgsl, call.args[0]!, call.outputs[0]!),
         reference: ({ call }) => gelu(call.args[0]!.data as Float32Array),
       }),
   },

@@ -164,7 +164,10 @@ export interface KernelCheckOptions<
    * Default: none, and with no `verify` either, the check looks only for hazards and for results that vary.
    */
   readonly reference?: (args: Inputs<S, NoInfer<D>>, values: Values<S, P, C, K>) => unknown;
-  /** In place of `reference`, where more than one result is right. It fails by throwing or by returning false. */
+  /**
+   * In place of `reference`, where more than one result is right. It fails by throwing, or by returning false or a list
+   * with a false in it. It is also called with some corrupted outputs, which it should reject.
+   */
   readonly verify?: (
     outputs: Outputs<S, NoInfer<D>, NoInfer<O>>,
     inputs: Inputs<S, NoInfer<D>>,
