@@ -5,7 +5,7 @@ import type { ShaderSource } from '../wgsl/source.js';
 import { linesOf } from './hazards.js';
 
 /** Such as "line 3", or "lines 3, 7-9 and 12". */
-export function showLines(lines: readonly number[]): string {
+function showLines(lines: readonly number[]): string {
   const runs: number[][] = [];
   for (const line of lines.toSorted((a, b) => a - b)) {
     const run = runs.at(-1);

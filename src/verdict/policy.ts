@@ -9,7 +9,7 @@ interface Fails {
 
 const FAILS: Fails = { failsUnless: [] };
 
-export const POLICY: { readonly [Code in DiagnosticCode]: Code extends NoteCode ? 'note' : Fails } = {
+const POLICY: { readonly [Code in DiagnosticCode]: Code extends NoteCode ? 'note' : Fails } = {
   race: { failsUnless: ['race'] },
   'write-out-of-bounds': { failsUnless: ['out-of-bounds'] },
   'read-out-of-bounds': { failsUnless: ['out-of-bounds', 'undefined-value'] },

@@ -52,7 +52,7 @@ const CHEAP_STEPS = 2 ** 16;
 
 export const hasFailed = <R>(ruling: Ruling<R>): ruling is Failed<R> => ruling.failure !== undefined;
 
-export const neverWritten = ({ output, first, count, size }: UndefinedPart) =>
+const neverWritten = ({ output, first, count, size }: UndefinedPart) =>
   diagnostic('never-written', { output, first, count, size });
 
 export class Sweep<R> {

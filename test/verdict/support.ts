@@ -10,11 +10,22 @@ export function launch(device, code, buffers, n, workgroups = Math.ceil(n / 64))
   if (!known.has(code)) known.set(code, pipelineOf(device, code));
   const uniform = device.createBuffer({ size: 4, usage: GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_DST });
   device.queue.writeBuffer(uniform, 0, Uint32Array.of(n));
-  dispatch(device, known.get(code), [...buffers, uniform].map((buffer) => ({ buffer })), workgroups);
+  dispatch(
+    device,
+    known.get(code),
+    [...buffers, uniform].map((buffer) => ({ buffer })),
+    workgroups,
+  );
 }
 
 /** Runs a shader on one case of `kernelArgs`, whose only dimension is `n`. Gives its outputs. */
 export function launchOn(code, { dims, args, outputs }, workgroups?) {
-  launch(args[0].device, code, [...args, ...outputs].map(({ buffer }) => buffer), dims.n, workgroups);
+  launch(
+    args[0].device,
+    code,
+    [...args, ...outputs].map(({ buffer }) => buffer),
+    dims.n,
+    workgroups,
+  );
   return outputs;
 }
