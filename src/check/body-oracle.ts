@@ -1,20 +1,28 @@
 // The oracle of a `given`, which is its own body.
 import jsTokens from 'js-tokens';
+import { messageOf } from '../core/errors.js';
+import type { StandIn } from '../simulator/device/device-run.js';
 import { diagnostic, DiagnosticError, differenceIn } from '../verdict/diagnostic.js';
-import type { Oracle } from '../verdict/oracle.js';
-import type { Returned } from '../verdict/subject.js';
-import { hasSameOutputs, isUnmovedBy } from '../verdict/unwritten.js';
+import type { Inquiry, Oracle } from '../verdict/oracle.js';
+import { holdsStandIn, withSomeStandIn } from '../verdict/stand-ins.js';
+import type { Returned, UndefinedPart } from '../verdict/subject.js';
 import type { Heard } from './callback.js';
+
+type Body = (...args: never[]) => unknown;
 
 const PROSE = /Comment$|^StringLiteral$|^RegularExpressionLiteral$|Template/;
 
-/** Whether a function's code, apart from its comments and strings, names NaN, or expects an infinity or an empty list. */
-export function namesBlanks(body: (...args: never[]) => unknown): boolean {
+/** A function's code, without its comments and strings. */
+function codeOf(body: Body): string {
   const tokens = Array.from(jsTokens(String(body)), ({ type, value }) =>
     !PROSE.test(type) ? value : type.endsWith('Comment') ? ' ' : '""',
   );
-  return /\bNaN\b|[,:]\s*(-?Infinity|\[\s*\])\s*[)}]|fill\(-?Infinity/.test(tokens.join(''));
+  return tokens.join('');
 }
+
+/** Whether a function's code names NaN, or expects an infinity or an empty list. */
+export const namesBlanks = (body: Body) =>
+  /\bNaN\b|[,:]\s*(-?Infinity|\[\s*\])\s*[)}]|fill\(-?Infinity/.test(codeOf(body));
 
 /** A wrong number elsewhere in a result is not the fault of a NaN that was expected. */
 function isWrongNumber(error: unknown): boolean {
@@ -22,17 +30,42 @@ function isWrongNumber(error: unknown): boolean {
   return difference !== undefined && difference.worst.error < Infinity;
 }
 
-const isSameVerdict = (one: Returned<Heard>, other: Returned<Heard>) =>
-  !one.result.failure === !other.result.failure && hasSameOutputs(one, other);
+const fails = (run: Returned<Heard> | undefined) => !run || run.result.failure !== undefined;
 
-/** `expectsNaN` says that the body is plainly about values that are not finite. */
-export function bodyOracle(expectsNaN: boolean): Oracle<Heard> {
+/** Whether an `assertClose` passes with stand-ins on both sides, as when two runs of a shader are compared. */
+const comparesWithItself = (replaces: StandIn['replaces'], inquiry: Inquiry<Heard>) =>
+  withSomeStandIn(replaces, inquiry, (run) => !fails(run) && holdsStandIn(run?.outputs() ?? []));
+
+/** Whether a body's failure is its own: the poison has no part in it, and the values beside the poison have. */
+async function failsRegardless(inquiry: Inquiry<Heard>): Promise<boolean> {
+  const outcomeOf = (run: Returned<Heard> | undefined) => run?.result.failure && messageOf(run.result.failure.error);
+  const usual = outcomeOf(await inquiry.simulate({}));
+  const differs = (run: Returned<Heard> | undefined) => outcomeOf(run) !== usual;
+  return !(await withSomeStandIn('poison', inquiry, differs)) && withSomeStandIn('poisoned reads', inquiry, differs);
+}
+
+/** `expectsBlanks` says that the body is plainly about values that are not finite. */
+export function bodyOracle(body: Body, expectsBlanks: boolean): Oracle<Heard> {
+  const looksForNaN = /\b(is)?NaN\b/.test(codeOf(body));
+
+  /** For a body that has passed. Its calls may differ from each other, so only their verdicts are compared. */
+  async function meansPoison({ isNonFinite, count, size }: UndefinedPart, { data }: Heard, inquiry: Inquiry<Heard>) {
+    if (await comparesWithItself('poison', inquiry)) return false;
+    // Either it asserts that the poison is still there, or it passed only because a comparison with NaN is false.
+    if (await withSomeStandIn('poison', inquiry, fails))
+      return isNonFinite && (looksForNaN || data.some((each) => Array.prototype.some.call(each, Number.isNaN)));
+    // A body that would take any values at all has not shown that it means to ignore these.
+    if (await withSomeStandIn('poisoned reads', inquiry, fails)) return true;
+    return count === size && withSomeStandIn('all reads', inquiry, fails);
+  }
+
   return {
-    async accepts({ hazard, isNonFinite, count, size }, { result: { failure, hasOwnExpectation } }, inquiry) {
-      if (hazard) return isNonFinite && (failure ? isWrongNumber(failure.error) : expectsNaN || hasOwnExpectation);
-      if (!(await isUnmovedBy('poison', inquiry, isSameVerdict))) return false;
-      // A body that would take any values at all has not shown that it means to ignore these.
-      return (count === size && !failure) || !(await isUnmovedBy('everything', inquiry, isSameVerdict));
+    async accepts(part, { result }, inquiry) {
+      const { failure, hasOwnExpectation } = result;
+      if (!part.hazard) return failure ? failsRegardless(inquiry) : meansPoison(part, result, inquiry);
+      if (!part.isNonFinite) return false;
+      if (failure) return isWrongNumber(failure.error);
+      return expectsBlanks || (hasOwnExpectation && !(await comparesWithItself('hazard', inquiry)));
     },
     judge: ({ result: { failure } }) => failure && diagnostic('thrown', failure),
   };

@@ -39,7 +39,7 @@ export type Check = (context?: unknown) => Promise<RunSummary>;
 /** A check whose backends are open. */
 export interface Trial<T> extends Omit<Property<T>, 'generator'> {
   /** Called if every case passed. It may still fail the check, and may return remarks for the closing table. */
-  finish?(): readonly string[] | void;
+  finish?(): readonly string[] | void | Promise<readonly string[]>;
   /** The shaders of the latest case, for the page about a failure. */
   listings?(): readonly Listing[];
   /** Called when no more cases will run, whatever became of them. */
@@ -223,11 +223,11 @@ class CheckRun<T> {
   }
 
   /** For when every case has passed. It may still find that they showed too little. */
-  private pass(trial: Trial<T>): RunSummary {
+  private async pass(trial: Trial<T>): Promise<RunSummary> {
     this.sessions.assertUsed();
     const partial = this.replayed || this.environment.shard !== undefined;
     const notes = [
-      ...(trial.finish?.() ?? []),
+      ...((await trial.finish?.()) ?? []),
       ...this.sessions.verdicts.describeNotes(),
       ...this.evidence.conclude(this.spec.where, { cases: this.outcome.runs, partial }),
       ...this.sessions.notes,
@@ -275,7 +275,7 @@ class CheckRun<T> {
         const message = `${messageOf(error)}\nIt came from work that no case waited for, in the run of seed ${this.seed}.`;
         throw error instanceof CheckError ? Object.assign(new CheckError(message), { name: error.name }) : error;
       });
-      if (trial && this.outcome.runs > 0) return this.pass(trial);
+      if (trial && this.outcome.runs > 0) return await this.pass(trial);
     } catch (error) {
       const lines = [messageOf(error).split('\n')[0], this.command];
       this.enter({ outcome: 'failed', failure: lines.filter(Boolean).join(' ') });

@@ -6,8 +6,8 @@ import { itemAt, present } from '../core/present.js';
 import type { Entries } from '../tensor/dtype.js';
 import { diagnostic, type Flaw } from '../verdict/diagnostic.js';
 import type { Inquiry, Oracle } from '../verdict/oracle.js';
+import { withSomeStandIn } from '../verdict/stand-ins.js';
 import type { Returned, Subject, UndefinedPart } from '../verdict/subject.js';
-import { hasSameOutputs, isUnmovedBy } from '../verdict/unwritten.js';
 import { type KeptResult, sharedStores, withScrambled } from './snapshot.js';
 
 /** One case of a `crossCheck`. */
@@ -66,10 +66,15 @@ export class CrossOracle<V> implements Oracle<KeptResult> {
     { outputs }: Returned<KeptResult>,
     inquiry: Inquiry<KeptResult>,
   ) {
-    if (!hazard) return isUnmovedBy('poison', inquiry, hasSameOutputs);
+    if (!hazard) {
+      const usual = (await inquiry.simulate({}))?.outputs();
+      if (!(await withSomeStandIn('poison', inquiry, (run) => !isDeepStrictEqual(run?.outputs(), usual)))) return true;
+    }
     const witness = this.baseline && this.subjects.find(({ simulate }) => !simulate);
     const expected = this.baseline && !witness ? undefined : dataIn((await this.resultOf(witness, inquiry)).value);
-    return isNonFinite && expectsBlanks(outputs(), expected);
+    // Poison that shows as no NaN has been made into a number, which nothing excuses.
+    const isShown = hazard !== undefined || outputs().some((data) => Array.prototype.some.call(data, isBlank));
+    return isNonFinite && isShown && expectsBlanks(outputs(), expected);
   }
 
   /**

@@ -30,6 +30,7 @@ import type { Output } from './evidence.js';
 import type { Sessions } from './sessions.js';
 import { SETTINGS, type Settings } from './settings.js';
 import { snapshotInputs } from './snapshot.js';
+import type { CheckedCase } from './verdicts.js';
 
 type Values = Record<string, unknown>;
 type Chooser = (values: Values) => unknown;
@@ -62,11 +63,10 @@ const UNCALLED = ['cpu', 'webgpu', 'simulator', 'tfjs', 'devices'];
 
 const HOST = cpu();
 
-/** The evidence of a case in which all that the body read of some output was poison. */
-const UNWRITTEN: Output = {
-  name: 'an output that the body read back',
-  held: 'undefined',
-  remedy: 'The kernel never wrote to it. Look at the bindings and the count of workgroups.',
+/** Poison is reported before the body's own failure, which may yet have another cause. */
+const advise: CheckedCase<Heard>['advise'] = (failure, { outcome }) => {
+  const thrown = failure.code === 'never-written' && 'result' in outcome && outcome.result.failure;
+  return { failure, hints: thrown ? [{ code: 'also-threw', error: thrown.error }] : [] };
 };
 
 /** An arbitrary of backends is drawn as one of the inputs, so that it is shrunk, shown and replayed with them. */
@@ -146,7 +146,7 @@ export function given(
     async start(sessions, evidence) {
       const callback = new Callback(where, 'the body');
       const intended = toleratedBy(allow).includes('domain-error') || namesBlanks(body);
-      const oracle = bodyOracle(intended);
+      const oracle = bodyOracle(body, intended);
       const call = (values: Values, placed: unknown, backend: Backend) => {
         // An example is the user's own object, and is shown again if it fails.
         const restore = settings.examples?.includes(values) ? snapshotInputs(values) : undefined;
@@ -158,21 +158,18 @@ export function given(
         return outputs;
       };
       const runOn = async (session: Session, values: Values, context: CaseContext) => {
+        // The case may be run again, and must then find its inputs as they were.
+        const restore = snapshotInputs(values);
         const code = {
-          body: (place: (tensor: AnyTensor) => unknown) => call(values, mapTensors(values, place), session.backend),
+          body(place: (tensor: AnyTensor) => unknown) {
+            restore();
+            return call(values, mapTensors(values, place), session.backend);
+          },
           outputsOf: ({ data }: Heard) => data,
         };
         const subjects = [deviceSubject(session, code, allow)];
-        const { result, undefinedParts } = await sessions.verdicts.decide(
-          { subjects, oracleFor: () => oracle },
-          context,
-        );
-        const unwritten = undefinedParts.filter(({ hazard }) => !hazard);
-        const isBlank = unwritten.some(({ count, size }) => count === size);
-        return [
-          ...result.outputs,
-          ...(unwritten.length > 0 ? [isBlank ? UNWRITTEN : { ...UNWRITTEN, held: 'values' as const }] : []),
-        ];
+        const { result } = await sessions.verdicts.decide({ subjects, oracleFor: () => oracle, advise }, context);
+        return result.outputs;
       };
       const trial = (test: (values: Values, context: CaseContext) => Promise<Output[]>) => ({
         async test(values: Values, context: CaseContext) {

@@ -84,7 +84,7 @@ export class KernelTrial implements Trial<Case> {
         throw error;
       });
     this.wasSimulated ||= simulation !== undefined;
-    if (!context.pursued) await this.verifier?.tryCorrupted(prepared, result);
+    this.verifier?.keep(prepared, result);
     const shown = outputs.map((placed, i) => ({
       ...evidenceOf(placed, expected?.[i], result, spec.tolerance),
       ...(isUntouched(undefinedParts, i) && UNTOUCHED),
@@ -96,14 +96,14 @@ export class KernelTrial implements Trial<Case> {
     return this.launches.listings();
   }
 
-  finish(): string[] {
+  async finish(): Promise<string[]> {
     const { launches, verifier } = this;
     const isUnjudged = !this.kernel.spec.reference && !verifier;
     if (isUnjudged && !this.wasSimulated)
       throw refusal(
         `with no reference or verify, only the simulator can check anything, and it ran no case. ${launches.verdicts.describeNotes().join(' ')}`,
       );
-    launches.verdicts.note(...(verifier?.notes() ?? []));
+    launches.verdicts.note(...((await verifier?.finish()) ?? []));
     launches.noteUnreached();
     return [
       ...(isUnjudged

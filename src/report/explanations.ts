@@ -1,5 +1,6 @@
 // The words for why a case fails.
 import type { Loss } from '../compare/float-runs.js';
+import { messageOf } from '../core/errors.js';
 import { type Machine, SUBGROUP_SIZES, type Trait } from '../simulator/machines.js';
 import type { Explanation } from '../verdict/diagnostic.js';
 
@@ -64,6 +65,8 @@ export function describeExplanation(explanation: Explanation): string {
         : 'The driver may be at fault.';
       return `Only ${explanation.device} gives this: the simulator passes the case. ${suspect}`;
     }
+    case 'also-threw':
+      return `The test then failed too: ${messageOf(explanation.error)}`;
     case 'out-of-time':
       return 'There was no time to work out the cause. Raise shrinkTimeMs, or run the replay command.';
     case 'narrow-elements':

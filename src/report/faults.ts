@@ -76,7 +76,7 @@ function describeWrongValue(compared: Comparison, difference: Difference): strin
 function describeUnwritten({ output, first, count, size, difference }: Diagnostic<'never-written'>['data']): string {
   const advice = 'Look at the bounds and the count of workgroups.';
   if (!output)
-    return `Never written: of ${size} bytes that the test read back, ${count} from byte ${first} on still hold the poison of an output. ${advice}`;
+    return `Never written: of ${size} bytes that the test read back, ${count} from byte ${first} on still hold the poison of an output. ${advice} If that is meant, say allow: ['unwritten'].`;
   return (
     `Never written: the kernel left ${count} of the ${size} cells of ${output.name} as they were poisoned, ` +
     `the first at ${showShape(unravel(first, output.shape))}. ${advice} ` +

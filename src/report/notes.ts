@@ -43,12 +43,12 @@ function sentenceFor({ code, data }: Note, where: string): string {
     case 'too-many-workgroups':
       return 'An indirect dispatch was past maxComputeWorkgroupsPerDimension, so it did nothing.';
     case 'allowed':
-      return `A hazard of kind '${data.kind}' at ${where} was allowed.`;
+      return `A hazard of kind '${data.kind}'${where && ` at ${where}`} was allowed.`;
     case 'expected-nan':
       return `A built-in outside its domain, at ${where}, had no finite value, and none was expected. Not every GPU gives NaN there.`;
     case 'unwritten-ignored':
       return data.output === undefined
-        ? 'Some of an output was never written, and the test reads it back but does not depend on it.'
+        ? 'Some of an output was never written, and the test reads it back, but ignores or expects that.'
         : `Some cells of ${data.output} were never written, and verify was given their poison.`;
     case 'not-simulated':
       return `The driver ran some cases alone, with no search for hazards: ${asSentence(data.reason)}`;

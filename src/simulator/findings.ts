@@ -2,9 +2,12 @@
 import type { Place } from '../wgsl/source.js';
 
 /** The words that the option `allow` takes. The policy says which hazards each covers. */
-export const HAZARD_KINDS = ['race', 'out-of-bounds', 'undefined-value', 'domain-error'] as const;
+export const HAZARD_KINDS = ['race', 'out-of-bounds', 'undefined-value', 'domain-error', 'unwritten'] as const;
 
-/** A data race, an access out of bounds, any undefined value, or only one from a built-in outside its domain. */
+/**
+ * A data race, an access out of bounds, any undefined value, only one from a built-in outside its domain, or elements of
+ * an output that are never written.
+ */
 export type HazardKind = (typeof HAZARD_KINDS)[number];
 
 /** The members of a union of diagnostics, from a table of the data that each code has. */

@@ -114,6 +114,8 @@ export type Explanation =
   | { readonly code: 'unstable'; readonly loss: Loss | undefined }
   | { readonly code: 'illegal-result' }
   | { readonly code: 'only-driver'; readonly device: string; readonly hasAllowedHazard: boolean }
+  /** The test's own failure, where poison that it read came before it. */
+  | { readonly code: 'also-threw'; readonly error: unknown }
   | { readonly code: 'out-of-time' }
   // The test may have given the kernel what it was never meant for.
   | { readonly code: 'narrow-elements' | 'clear-outputs' }

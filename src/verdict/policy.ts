@@ -20,7 +20,7 @@ const POLICY: { readonly [Code in DiagnosticCode]: Code extends NoteCode ? 'note
   'unwritten-counts': FAILS,
 
   'wrong-value': FAILS,
-  'never-written': FAILS,
+  'never-written': { failsUnless: ['unwritten'] },
   'input-changed': FAILS,
   'stray-write': FAILS,
   'write-past-end': FAILS,

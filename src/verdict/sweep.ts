@@ -100,8 +100,9 @@ export class Sweep<R> {
     const misplaced = returned && this.oracle.inspect?.(returned, inquiry);
     if (misplaced) return misplaced;
     for (const part of undefinedParts.filter(({ hazard }) => !hazard)) {
-      if (!(await accepts(part))) return neverWritten(part);
-      notes.push(diagnostic('unwritten-ignored', { output: part.output?.name }));
+      const [allowed] = applyPolicy([neverWritten(part)], inquiry.subject.allow).notes;
+      if (!allowed && !(await accepts(part))) return neverWritten(part);
+      notes.push(allowed ?? diagnostic('unwritten-ignored', { output: part.output?.name }));
     }
     return 'error' in outcome ? diagnostic('thrown', outcome) : undefined;
   }

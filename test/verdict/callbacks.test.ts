@@ -61,6 +61,24 @@ describe('a verify that accepts corrupted outputs', () => {
     assert.deepEqual(notes.match(/made-up values in \w/g), ['made-up values in z']);
   });
 
+  it('does not fail one that keeps state', async () => {
+    let isRight = true;
+    assert.equal(await warnings(verifying(([y], [x]) => (isRight &&= agreements(y.data, x).every(Boolean)))), '');
+  });
+
+  it('does not hang one that walks a list to its end', async () => {
+    const wgsl =
+      bind('in x: array<f32>', 'out y: array<i32>', 'uniform n: u32') +
+      main('if (i < n) { y[i] = select(i32(i) + 1, -1, i + 1 == n); _ = x[i]; }');
+    const walk = ([{ data: next }]) => {
+      let length = 0;
+      for (let at = 0; at !== -1; at = next[at]) length++;
+      return length === next.length;
+    };
+    for (const verify of [walk, async (outputs) => walk(outputs)])
+      assert.equal(await warnings(verifying(verify, 2, { wgsl })), '');
+  });
+
   it('does not hang one that follows indices', async () => {
     const wgsl =
       bind('in x: array<f32>', 'out y: array<u32>', 'uniform n: u32') + main('if (i < n) { y[i] = i / 2; _ = x[i]; }');

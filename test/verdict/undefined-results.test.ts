@@ -1,5 +1,6 @@
 // When an unwritten element or a NaN is excused, for code that does its own dispatches.
 import assert from 'node:assert/strict';
+import * as fc from 'fast-check';
 import { assertClose, cpu, crossCheck, given, toHost } from 'tensorcheck';
 import { kernelArgs, simulator, webgpu } from 'tensorcheck/webgpu';
 import { namesBlanks } from '../../src/check/body-oracle.js';
@@ -52,7 +53,7 @@ describe('an element that is never written', () => {
         for (const compare of [assertClose, assert.deepEqual])
           assert.match(
             await warnings(appending(APPEND, on(), compare)),
-            /never written, and the test .* does not depend/,
+            /never written, and the test .* ignores or expects/,
           );
         const wrong = APPEND.replace('= x[i]', '= 2 * x[i]');
         assert.match(await messageOf(appending(wrong, on(), assertClose)), /assertClose: 1 of 1/);
@@ -60,9 +61,84 @@ describe('an element that is never written', () => {
     });
   }
 
-  it('is no check if the kernel never writes any of it', async () => {
+  it('fails if the kernel never writes any of it', async () => {
     const idle = COPY.replace('i < n', 'i < n && n == 0');
-    assert.match(await messageOf(reading(idle, { on: simulator() })), /The kernel never wrote to it/);
+    assert.match(await messageOf(reading(idle, { on: simulator() })), /Never written: of 4 bytes/);
+  });
+
+  describe('on purpose, at each odd index', () => {
+    const EVENS = COPY.replace('i < n', 'i < n && i % 2 == 0');
+    const on = simulator();
+    const copies = async (call, wgsl = EVENS) =>
+      (await toHost([call.args[0], launchOn(wgsl, call)[0]])).map(({ data }) => data);
+    const passes = (body, more = {}, settings = {}) =>
+      warnings(given({ ...inputs, ...more }, body, { ...QUICK, on, ...settings }));
+
+    it('passes a body whose calls differ', async () => {
+      let frame = 0;
+      await passes(async ({ call }) => {
+        const [x, y] = await copies(call);
+        await assertClose([y[0] + ++frame], [x[0] + frame]);
+      });
+    });
+
+    it('passes a body that uses up its inputs', () =>
+      passes(
+        async ({ call, probes }) => {
+          const [x, y] = await copies(call);
+          while (probes.length > 0) assert.equal(y[probes.at(-1)], x[probes.pop()]);
+        },
+        { probes: fc.array(fc.constant(0), { minLength: 1 }) },
+      ));
+
+    it('passes a body that expects the poison', async () => {
+      await passes(async ({ call }) =>
+        (await copies(call))[1].every((value, i) => Number.isNaN(value) === (i % 2 === 1)),
+      );
+      await passes(async ({ call }) => {
+        const [x, y] = await copies(call);
+        await assertClose(
+          y,
+          x.map((value, i) => (i % 2 ? 0 / 0 : value)),
+        );
+      });
+    });
+
+    it('passes a reference that expects the poison', () =>
+      warnings(
+        crossCheck({
+          ...QUICK,
+          inputs,
+          backends: [on],
+          run: ({ call }) => launchOn(EVENS, call)[0],
+          reference: ({ call }) => call.args[0].data.map((value, i) => (i % 2 ? NaN : value)),
+        }),
+      ));
+
+    it('passes a body that reads and ignores an output which is not used at all', () =>
+      passes(async ({ call }) => {
+        const [x] = await copies(call, COPY.replace('i < n', 'i < n && n == 0'));
+        assert.ok(x.every((value) => Math.abs(value) <= 10));
+      }));
+
+    it('fails a body that compares two runs, unless it is allowed', async () => {
+      const twice = async ({ call }) => assertClose((await copies(call))[1], (await copies(call))[1]);
+      await assert.rejects(passes(twice), /Never written.*allow: \['unwritten'\]/);
+      assert.match(await passes(twice, {}, { allow: ['unwritten'] }), /kind 'unwritten' was allowed/);
+    });
+
+    it("does not hide the body's own failure", async () => {
+      const wrong = EVENS.replace('= x[i]', '= x[i] + f32(i)');
+      const failing = (check) =>
+        passes(async ({ call }) =>
+          (await copies(call, wrong)).reduce((x, y) => y.forEach((v, i) => i % 2 || check(v, x[i]))),
+        );
+      await assert.rejects(failing(assert.equal), ({ cause }) => cause instanceof assert.AssertionError);
+      await assert.rejects(
+        failing((a, b) => assert.ok(a === b, 'off')),
+        /Never written[^]*failed too: off/,
+      );
+    });
   });
 
   describe('in crossCheck', () => {
@@ -121,6 +197,11 @@ describe('the NaN of a built-in outside its domain', () => {
       given(inputs, async ({ call }) => assertClose(await rootsOf(call), await expect(call)), { ...QUICK, on });
     await warnings(against(async ({ args: [x] }) => (await toHost(x)).data.map(Math.sqrt)));
     assert.match(await messageOf(against(rootsOf)), OUTSIDE);
+  });
+
+  it('is not excused by a second run whose result is a plain array', async () => {
+    const twice = async ({ call }) => assertClose((await rootsOf(call)).data, [...(await rootsOf(call)).data]);
+    assert.match(await messageOf(given(inputs, twice, { ...QUICK, on })), OUTSIDE);
   });
 
   it("is all that 'domain-error' allows", async () => {

@@ -5,7 +5,7 @@ import { SUBGROUP_SIZES } from '../../simulator/machines.js';
 export interface SimulatorOptions {
   /** Keeps subgroups to this size: 4, 8, 16, 32, 64 or 128. Default: in a check, cases take turns on all of them. */
   readonly subgroupSize?: number;
-  /** Kinds of hazard that are only notes: `'race'`, `'out-of-bounds'`, `'undefined-value'` or `'domain-error'`. Default: none. */
+  /** Kinds of hazard that are only notes: `'race'`, `'out-of-bounds'`, `'undefined-value'`, `'domain-error'` or `'unwritten'`. Default: none. */
   readonly allow?: readonly HazardKind[];
 }
 

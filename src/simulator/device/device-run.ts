@@ -29,10 +29,10 @@ export interface UndefinedRead {
   readonly isNonFinite: boolean;
 }
 
-/** Other bytes for the host to read, which show whether its result depends on those that nothing wrote. */
+/** Other bytes for the host to read, which show whether its result depends on undefined ones. */
 export interface StandIn {
-  /** Only the poison, or all of each read that has some. */
-  readonly replaces: 'poison' | 'everything';
+  /** The bytes of one origin, all of each read that has poison in it, or all of every read. */
+  readonly replaces: 'poison' | 'hazard' | 'poisoned reads' | 'all reads';
   readonly word: number;
 }
 
@@ -84,6 +84,11 @@ export class DeviceRun {
   read(memory: Memory, start: number, into: Uint8Array): void {
     const { standIn } = this;
     into.set(memory.bytes.subarray(start, start + into.length));
+    const replaceIf = (replaces: StandIn['replaces'], from = 0, to = into.length) => {
+      if (standIn?.replaces === replaces) for (let at = from; at < to; at++) into[at] = standIn.word >>> (8 * (at & 3));
+    };
+    replaceIf('all reads');
+    let hasPoison = false;
     for (const range of this.requireKnown(memory, start, into.length)) {
       const { origin, size } = range;
       if (origin.kind === 'driver') continue;
@@ -95,9 +100,9 @@ export class DeviceRun {
         readSize: into.length,
         isNonFinite: isNonFinite(memory, range),
       });
-      if (origin.kind !== 'poison' || !standIn) continue;
-      const [from, to] = standIn.replaces === 'poison' ? [offset, offset + size] : [0, into.length];
-      for (let at = from; at < to; at++) into[at] = standIn.word >>> (8 * (at & 3));
+      replaceIf(origin.kind, offset, offset + size);
+      if (origin.kind === 'poison' && !hasPoison) replaceIf('poisoned reads');
+      hasPoison ||= origin.kind === 'poison';
     }
   }
 }
