@@ -50,12 +50,14 @@ export function bodyOracle(body: Body, expectsBlanks: boolean): Oracle<Heard> {
 
   /** For a body that has passed. Its calls may differ from each other, so only their verdicts are compared. */
   async function meansPoison({ isNonFinite, count, size }: UndefinedPart, { data }: Heard, inquiry: Inquiry<Heard>) {
-    if (await comparesWithItself('poison', inquiry)) return false;
+    // A body that reads an output before it dispatches may be checking that some of it is left alone.
+    const knowsPoison = (await inquiry.observe()).undefinedParts.some(({ isInitial }) => isInitial);
+    if (!knowsPoison && (await comparesWithItself('poison', inquiry))) return false;
     // Either it asserts that the poison is still there, or it passed only because a comparison with NaN is false.
     if (await withSomeStandIn('poison', inquiry, fails))
       return isNonFinite && (looksForNaN || data.some((each) => Array.prototype.some.call(each, Number.isNaN)));
     // A body that would take any values at all has not shown that it means to ignore these.
-    if (await withSomeStandIn('poisoned reads', inquiry, fails)) return true;
+    if (knowsPoison || (await withSomeStandIn('poisoned reads', inquiry, fails))) return true;
     return count === size && withSomeStandIn('all reads', inquiry, fails);
   }
 

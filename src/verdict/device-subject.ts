@@ -16,14 +16,17 @@ export interface DeviceCode<T, R> {
 
 /** What a run on a simulated device has shown, apart from its result. */
 export function seenIn({ simulation, undefinedReads }: DeviceRun): Omit<Simulated<never>, 'outcome'> {
-  const undefinedParts = undefinedReads.map(({ origin, offset, size, readSize, isNonFinite }): UndefinedPart => ({
-    hazard: origin.kind === 'hazard' ? origin.hazard : undefined,
-    output: undefined,
-    first: offset,
-    count: size,
-    size: readSize,
-    isNonFinite,
-  }));
+  const undefinedParts = undefinedReads.map(
+    ({ origin, offset, size, readSize, isNonFinite, isInitial }): UndefinedPart => ({
+      hazard: origin.kind === 'hazard' ? origin.hazard : undefined,
+      output: undefined,
+      first: offset,
+      count: size,
+      size: readSize,
+      isNonFinite,
+      isInitial,
+    }),
+  );
   return { diagnostics: findingsOf(simulation), undefinedParts, simulation };
 }
 

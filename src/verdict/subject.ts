@@ -34,6 +34,8 @@ export interface UndefinedPart {
   readonly size: number;
   /** Whether each value in it is NaN or an infinity. */
   readonly isNonFinite: boolean;
+  /** True if the test read it before its first dispatch. */
+  readonly isInitial?: boolean;
 }
 
 /** What a run that came to its end gave. */

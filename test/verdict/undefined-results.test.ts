@@ -104,6 +104,25 @@ describe('an element that is never written', () => {
       });
     });
 
+    it('passes a body that checks that it is left alone, but not one that is blind to NaN', async () => {
+      const after = (look) =>
+        passes(async ({ call }) => {
+          const { data: before } = await toHost(call.outputs[0]);
+          const [x, y] = await copies(call);
+          return look(x, y, before);
+        });
+      await after((x, y, before) =>
+        assertClose(
+          y,
+          before.map((value, i) => (i % 2 ? value : x[i])),
+        ),
+      );
+      await assert.rejects(
+        after((x, y) => y.every((value, i) => !(Math.abs(value - x[i]) > 0))),
+        /Never written/,
+      );
+    });
+
     it('passes a reference that expects the poison', () =>
       warnings(
         crossCheck({

@@ -27,6 +27,8 @@ export interface UndefinedRead {
   /** The size of all that was read with them. */
   readonly readSize: number;
   readonly isNonFinite: boolean;
+  /** Whether nothing had been dispatched yet. */
+  readonly isInitial: boolean;
 }
 
 /** Other bytes for the host to read, which show whether its result depends on undefined ones. */
@@ -99,6 +101,7 @@ export class DeviceRun {
         size,
         readSize: into.length,
         isNonFinite: isNonFinite(memory, range),
+        isInitial: this.simulation.dispatches === 0,
       });
       replaceIf(origin.kind, offset, offset + size);
       if (origin.kind === 'poison' && !hasPoison) replaceIf('poisoned reads');
