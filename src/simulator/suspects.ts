@@ -14,6 +14,9 @@ const MAX_CULPRITS = 4;
 /** A run with substitutes is cut short once it has taken this many times the steps of the first. */
 const PATIENCE = 4;
 
+/** Finding the very access that matters takes dozens of runs, which is too slow past so many steps. */
+const MOST_STEPS_TO_NARROW = 2 ** 17;
+
 type Includes = Substitution['includes'];
 
 /** What came of one substitution. */
@@ -85,6 +88,20 @@ class Inquiry {
     return effect;
   }
 
+  /**
+   * In a large case of a check, finds a racing read that matters by its site alone. Every access there is a true race,
+   * and the case will be shrunk to one where the very access can be found.
+   */
+  racingSite(suspects: readonly Suspect[]): Effect | undefined {
+    if (this.first.steps.total <= MOST_STEPS_TO_NARROW || this.dispatch.simulation.options.isOnlyInput)
+      return undefined;
+    for (const suspect of suspects.filter(({ hazard }) => hazard.code === 'race')) {
+      const effect = this.rerun({ round: 0, includes: (key) => key === suspect.key, limit: Infinity });
+      if (isHarmful(effect)) return { ...effect, last: suspect };
+    }
+    return undefined;
+  }
+
   /** What one suspect does to a loop that it made longer. A loop that is only long is given the steps that it needs. */
   effectOnLoop(round: number, suspect: Suspect): Effect | undefined {
     const substitution = { round, includes: (key: number) => key === suspect.key, limit: Infinity };
@@ -99,6 +116,8 @@ class Inquiry {
 
 /** The first of some open values that matters, with all that they change together. */
 function findCulprit(inquiry: Inquiry, open: ReadonlyMap<number, Suspect>, includes: Includes): Effect | undefined {
+  const race = inquiry.racingSite([...open.values()]);
+  if (race) return race;
   const effects = inquiry.effectsOf(includes);
   const changes = effects.flatMap((effect) => effect.changes);
   const harmful = effects.find(isHarmful);

@@ -7,7 +7,7 @@ import { kernelArgs, simulator, webgpu } from 'tensorcheck/webgpu';
 import { recordRuns } from '../../bench/simulator-runs.js';
 import { bind, main, vectorCheck, VECTORS } from '../kernel/shaders.js';
 import { dispatch, pipelineOf } from '../simulator/device/support.js';
-import { needsGpu, rejection, scratch, scriptFile, SEEDED, shell } from '../support.js';
+import { needsGpu, rejection, scratch, scriptFile, SEEDED, shell, warnings } from '../support.js';
 import { launchOn } from './support.js';
 
 const on = simulator();
@@ -29,6 +29,21 @@ describe('a failing kernel', () => {
       assert.equal(new Set(runs).size, runs.length);
     });
   }
+
+  it('is told the race that matters, in a case too large to search for the very access', async () => {
+    const wgsl = (result) =>
+      `${VECTORS} var<workgroup> tile: array<f32, 64>;` +
+      main(`var sum = 0.0;
+        for (var k = 0; k < 500; k++) { sum += x[min(i, n - 1)] / 256; }
+        tile[i % 64] = f32(i + 1);
+        let idle = tile[(i + 1) % 64];
+        let used = tile[(i + 2) % 64];
+        if (i < n) { y[i] = select(${result}, idle + used + sum, n == 0); }`);
+    const check = (result) =>
+      vectorCheck({ wgsl: wgsl(result), on, minSide: 512, maxSide: 512, runs: 1, shrinkTimeMs: 0 });
+    assert.match(await warnings(check('2 * x[i]')), /racy value .* is discarded/);
+    assert.match((await rejection(check('2 * x[i] + used'))).message, /Data race[^]*let used/);
+  });
 
   it('is shrunk without the driver, which is not even asked to compile it', async function () {
     await needsGpu.call(this);
