@@ -5,7 +5,7 @@ import type { StandIn } from '../simulator/device/device-run.js';
 import { diagnostic, DiagnosticError, differenceIn } from '../verdict/diagnostic.js';
 import type { Inquiry, Oracle } from '../verdict/oracle.js';
 import { holdsStandIn, withSomeStandIn } from '../verdict/stand-ins.js';
-import type { Returned, UndefinedPart } from '../verdict/subject.js';
+import { hasNaN, type Returned, type UndefinedPart } from '../verdict/subject.js';
 import type { Heard } from './callback.js';
 
 type Body = (...args: never[]) => unknown;
@@ -54,8 +54,7 @@ export function bodyOracle(body: Body, expectsBlanks: boolean): Oracle<Heard> {
     const knowsPoison = (await inquiry.observe()).undefinedParts.some(({ isInitial }) => isInitial);
     if (!knowsPoison && (await comparesWithItself('poison', inquiry))) return false;
     // Either it asserts that the poison is still there, or it passed only because a comparison with NaN is false.
-    if (await withSomeStandIn('poison', inquiry, fails))
-      return isNonFinite && (looksForNaN || data.some((each) => Array.prototype.some.call(each, Number.isNaN)));
+    if (await withSomeStandIn('poison', inquiry, fails)) return isNonFinite && (looksForNaN || hasNaN(data));
     // A body that would take any values at all has not shown that it means to ignore these.
     if (knowsPoison || (await withSomeStandIn('poisoned reads', inquiry, fails))) return true;
     return count === size && withSomeStandIn('all reads', inquiry, fails);

@@ -7,7 +7,7 @@ import type { Entries } from '../tensor/dtype.js';
 import { diagnostic, type Flaw } from '../verdict/diagnostic.js';
 import type { Inquiry, Oracle } from '../verdict/oracle.js';
 import { withSomeStandIn } from '../verdict/stand-ins.js';
-import type { Returned, Subject, UndefinedPart } from '../verdict/subject.js';
+import { type Returned, someValueIn, type Subject, type UndefinedPart } from '../verdict/subject.js';
 import { type KeptResult, sharedStores, withScrambled } from './snapshot.js';
 
 /** One case of a `crossCheck`. */
@@ -73,7 +73,7 @@ export class CrossOracle<V> implements Oracle<KeptResult> {
     const witness = this.baseline && this.subjects.find(({ simulate }) => !simulate);
     const expected = this.baseline && !witness ? undefined : dataIn((await this.resultOf(witness, inquiry)).value);
     // Poison that shows as no NaN has been made into a number, which nothing excuses.
-    const isShown = hazard !== undefined || outputs().some((data) => Array.prototype.some.call(data, isBlank));
+    const isShown = hazard !== undefined || someValueIn(outputs(), isBlank);
     return isNonFinite && isShown && expectsBlanks(outputs(), expected);
   }
 

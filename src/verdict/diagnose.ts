@@ -4,9 +4,10 @@ import { LEAST_LOSS, TRACED_RUN } from '../compare/float-runs.js';
 import { largest } from '../compare/perturb.js';
 import type { Difference } from '../compare/values.js';
 import { type Machine, PLAIN_MACHINE, SUBGROUP_SIZES, type Trait } from '../simulator/machines.js';
-import { DTYPES, type Entries } from '../tensor/dtype.js';
+import { DTYPES } from '../tensor/dtype.js';
 import { NotSimulated } from '../wgsl/source.js';
 import { type Diagnostic, differenceIn, type Explanation, innermost } from './diagnostic.js';
+import { hasNaN } from './subject.js';
 import { type Failed, hasFailed, type Sweep } from './sweep.js';
 
 /**
@@ -49,8 +50,6 @@ async function byMachine<R>(
 function isNearMiss({ expected, worst }: Difference): boolean {
   return worst.error <= Math.max(NEAR_MISS.allowances * worst.allowed, NEAR_MISS.share * largest(expected.data));
 }
-
-const hasNaN = (outputs: readonly Entries[]) => outputs.some((data) => Array.prototype.some.call(data, Number.isNaN));
 
 async function lostDigits<R>({ inquiry }: Failed<R>) {
   const loss = (await inquiry.simulate({ floats: TRACED_RUN }))?.simulation.worstLoss;

@@ -3,7 +3,7 @@
 import type { StandIn } from '../simulator/device/device-run.js';
 import type { Entries } from '../tensor/dtype.js';
 import type { Inquiry } from './oracle.js';
-import type { Returned } from './subject.js';
+import { type Returned, someValueIn } from './subject.js';
 
 /** Large and positive, and large and negative, as floats and as integers. No test comes upon them by chance. */
 const RARE_WORDS = [0x7149f200, 0xf149f200];
@@ -24,5 +24,4 @@ export async function withSomeStandIn<R>(
 const RARE = Uint32Array.from(RARE_WORDS);
 const RARE_VALUES = new Set<unknown>([...RARE, ...new Int32Array(RARE.buffer), ...new Float32Array(RARE.buffer)]);
 
-export const holdsStandIn = (outputs: readonly Entries[]) =>
-  outputs.some((data) => Array.prototype.some.call(data, (value) => RARE_VALUES.has(value)));
+export const holdsStandIn = (outputs: readonly Entries[]) => someValueIn(outputs, (value) => RARE_VALUES.has(value));

@@ -45,6 +45,11 @@ export interface Returned<R> {
   outputs(): readonly Entries[];
 }
 
+export const someValueIn = (outputs: readonly Entries[], test: (value: Entries[number]) => boolean) =>
+  outputs.some((data) => Array.prototype.some.call(data, test));
+
+export const hasNaN = (outputs: readonly Entries[]) => someValueIn(outputs, Number.isNaN);
+
 /** What one run left. */
 export interface Observation<R> {
   readonly outcome: Returned<R> | { readonly error: unknown };
